@@ -1,0 +1,3 @@
+from gpufractal.cli.main import main
+
+main()

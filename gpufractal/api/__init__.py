@@ -1,0 +1,1 @@
+"""The public functions, which gpufractal/__init__.py gathers."""

@@ -1,0 +1,143 @@
+"""Pictures of any size, written to a file."""
+
+import functools
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from gpufractal.api.render import image_of, render
+from gpufractal.colour.picture import Picture
+from gpufractal.control import ProgressCallback, reporting_to
+from gpufractal.engine.devices import Device, open_device
+from gpufractal.engine.picture import plan_picture
+from gpufractal.errors import DeviceError, OutputError, SpecError
+from gpufractal.files.image import Image
+from gpufractal.files.journal import journal_for
+from gpufractal.files.layout import Layout
+from gpufractal.files.output import (
+    PICTURE_FORMATS,
+    PathLike,
+    checked_target,
+    free_disk,
+    picture_format,
+    require_disk,
+    writing,
+)
+from gpufractal.files.png import PngLayout
+from gpufractal.files.tiff import TiffLayout
+from gpufractal.machine import require_memory
+from gpufractal.poster.cluster import cluster_pieces, connected
+from gpufractal.poster.estimate import estimate
+from gpufractal.poster.pieces import local_pieces
+from gpufractal.poster.stream import PieceMaker, draft_of, identity, stream
+from gpufractal.spec.load import SpecLike, load
+from gpufractal.spec.model import Spec
+
+_LAYOUTS = {"PNG": PngLayout, "TIFF": TiffLayout}
+
+
+class Written(NamedTuple):
+    """What `render_file` wrote, and how."""
+
+    path: Path
+    device: str
+    precision: str
+    max_iter: int
+
+
+class Preview(NamedTuple):
+    """A small picture, with the full one's time on this device and size as PNG, each within about a factor of two."""
+
+    image: Image
+    seconds: float
+    bytes: int
+
+
+def render_file(
+    spec: SpecLike,
+    path: PathLike,
+    device: str = "auto",
+    *,
+    progress: ProgressCallback | None = None,
+    client: Any = None,
+    restart: bool = False,
+) -> Written:
+    """Draw a spec into a file, which appears only when it is whole.
+
+    PNG and TIFF are streamed in flat memory, and an interrupted call resumes when it is made again,
+    unless `restart` is set. `client` is a Dask client, or a scheduler's address, whose workers then
+    render on their own `device`.
+    """
+    spec, target = load(spec), checked_target(path, PICTURE_FORMATS)
+    name = picture_format(target, spec.size)
+    if name not in _LAYOUTS:
+        return _render_in_memory(spec, target, name, device, progress, client)
+    layout: Layout = _LAYOUTS[name](spec)
+    chosen = open_device(device) if client is None else _planning_device(device)
+    advice = "; mend that, and the same command resumes"
+    with writing(target, advice), journal_for(target) as journal, connected(client) as cluster, reporting_to(progress):
+        picture = plan_picture(chosen, spec)
+        _require_disk(target, chosen, picture, layout)
+        journal.resume(identity(picture), restart)
+        pieces: PieceMaker = functools.partial(local_pieces, chosen, picture, layout)
+        if cluster is not None:
+            pieces = functools.partial(cluster_pieces, cluster, device, picture, layout)
+        stream(target, layout, journal, pieces)
+    return Written(
+        target, chosen.name if client is None else device, str(picture.plan.arithmetic), picture.plan.max_iter
+    )
+
+
+def _planning_device(name: str) -> Device:
+    """The machine that plans need not have a card like its workers'. Its plan then suits any card."""
+    try:
+        return open_device(name)
+    except DeviceError:
+        if not name.lower().startswith("cuda"):
+            raise
+        return open_device("cpu")
+
+
+def _render_in_memory(
+    spec: Spec, target: Path, name: str, device: str, progress: ProgressCallback | None, client: Any
+) -> Written:
+    if client is not None:
+        raise OutputError(f"a cluster writes .png or .tif, not {name}")
+    area = spec.size[0] * spec.size[1]
+    require_memory(12 * area, f"a {name} of {spec.size[0]}x{spec.size[1]}", "write .png or .tif, which are streamed")
+    require_disk(target, 3 * area if name == "BMP" else area / 300)
+    image = render(spec, device, progress=progress)
+    image.save(target)
+    return Written(target, image.device, image.precision, image.max_iter)
+
+
+def _require_disk(target: Path, device: Device, picture: Picture, layout: Layout) -> None:
+    """Refuse only when half the estimate will not fit."""
+    width, height = picture.plan.frame.size
+    if free_disk(target) < 2 * width * height:
+        written = draft_of(target).stat().st_size if draft_of(target).exists() else 0
+        require_disk(target, estimate(device, picture, layout).bytes / 2 - written)
+
+
+def preview(
+    spec: SpecLike, device: str = "auto", *, side: int = 1200, progress: ProgressCallback | None = None
+) -> Preview:
+    """A picture at most `side` pixels long, with the framing and colours of the full one, and what that will cost."""
+    spec, chosen = load(spec), open_device(device)
+    if side < 1:
+        raise SpecError("it must be at least 1", "side")
+    scale = min(1.0, side / max(spec.size))
+    with reporting_to(progress):
+        poster = plan_picture(chosen, spec)
+        frame = poster.plan.frame
+        small = spec.replace(
+            {
+                "view.center": frame.center,
+                "view.width": frame.width,
+                "coloring.thickness": spec.coloring.thickness * scale,
+            },
+            size=[max(1, round(length * scale)) for length in spec.size],
+            samples=spec.samples if scale == 1 else 3,
+            max_iter=poster.plan.max_iter,
+            dpi=None,
+        )
+        return Preview(image_of(chosen, plan_picture(chosen, small)), *estimate(chosen, poster, PngLayout(spec)))

@@ -1,0 +1,231 @@
+"""The commands. Each reads its options and calls the API."""
+
+import time
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+
+import click
+
+import gpufractal as gf
+from gpufractal.cli.options import device_option, output_option, restart_option, set_option, takes_spec
+from gpufractal.cli.terminal import in_words, progress_bar, tell, text_picture
+from gpufractal.control import reporting_to
+from gpufractal.files.output import PICTURE_FORMATS, checked_target
+from gpufractal.machine import in_bytes
+from gpufractal.spec.changes import read_assignment
+from gpufractal.spec.presets import presets as all_presets
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(gf.__version__, prog_name="gpufractal")
+def cli() -> None:
+    """Fractals on NVIDIA GPUs and on the CPU.
+
+    SPEC is a preset's name, a .toml or .json spec, a picture saved by gpufractal, or a .kfr or .f3.toml location.
+
+    \b
+    gpufractal render seahorse -o seahorse.png
+    gpufractal render julia -o julia.png --set fractal.c=-0.4+0.6i
+    gpufractal render spiral -o poster.tif --paper A0
+    """
+
+
+@cli.command()
+@takes_spec()
+@output_option("A .png, .tif, .jpg, .webp or .bmp file; or .npz for raw fields.")
+@device_option
+@click.option("--scheduler", metavar="ADDRESS", help="Render on this Dask cluster.")
+@restart_option
+def render(spec: gf.Spec, output: str, device: str, scheduler: str | None, restart: bool) -> None:
+    """Draw SPEC to a file, at any size.
+
+    PNG and TIFF are streamed and carry the spec. If a run is interrupted, the same command resumes it.
+    """
+    start = time.perf_counter()
+    with progress_bar() as progress:
+        if output.lower().endswith(".npz"):
+            gf.save_fields(spec, output, device=device, progress=progress)
+            return
+        done = gf.render_file(spec, output, device, progress=progress, client=scheduler, restart=restart)
+    tell(
+        f"{output}: {spec.size[0]}x{spec.size[1]}, {done.precision} on {done.device}, {in_words(time.perf_counter() - start)}"
+    )
+
+
+@cli.command()
+@takes_spec()
+@output_option("Where to save the small picture.", required=False)
+@device_option
+def preview(spec: gf.Spec, output: str | None, device: str) -> None:
+    """Estimate a poster's time and disk, and draw it small."""
+    target = checked_target(output, PICTURE_FORMATS) if output else None
+    with progress_bar() as progress:
+        small = gf.preview(spec, device, progress=progress)
+    if target:
+        small.image.save(target)
+    else:
+        click.echo(text_picture(small.image.spec, device, None, None))
+    sheet = (
+        f" ({spec.size[0] / spec.dpi * 2.54:.1f} x {spec.size[1] / spec.dpi * 2.54:.1f} cm at {spec.dpi:g} dpi)"
+        if spec.dpi
+        else ""
+    )
+    click.echo(
+        f"{spec.size[0]}x{spec.size[1]}{sheet}: about {in_words(small.seconds)} on {small.image.device}, "
+        f"and {in_bytes(small.bytes)} of disk as PNG or {in_bytes(1.5 * small.bytes)} as TIFF"
+    )
+
+
+@cli.command()
+@takes_spec()
+@device_option
+@click.option("--columns", type=click.IntRange(1, 2000), help="Width in characters; by default it fits the terminal.")
+@click.option("--color/--no-color", default=None, help="By default, colour on a terminal and plain text in a pipe.")
+def show(spec: gf.Spec, device: str, columns: int | None, color: bool | None) -> None:
+    """Draw SPEC in the terminal."""
+    click.echo(text_picture(spec, device, columns, color), color=color)
+
+
+@cli.command()
+def presets() -> None:
+    """List the named specs."""
+    group = None
+    for name, preset in all_presets().items():
+        if group != (group := preset.group):
+            click.secho(f"{group}:", bold=True)
+        click.echo(f"  {name:20} {preset.about}")
+
+
+@cli.command("spec")
+@takes_spec()
+def print_spec(spec: gf.Spec) -> None:
+    """Print SPEC in full as TOML, to edit or to keep."""
+    click.echo(spec.to_toml(), nl=False)
+
+
+@cli.command()
+@takes_spec()
+@output_option("A .npz file.")
+@click.option(
+    "--fields", "-f", metavar="NAME,...", help="By default the usual ones, and those that the colouring needs."
+)
+@device_option
+def compute(spec: gf.Spec, output: str, fields: str | None, device: str) -> None:
+    """Save raw fields, for numpy or for `recolor`."""
+    with progress_bar() as progress:
+        gf.save_fields(
+            spec, output, None if fields is None else fields.replace(",", " ").split(), device, progress=progress
+        )
+
+
+@cli.command()
+@click.argument("fields")
+@output_option("A picture file.")
+@set_option
+@device_option
+def recolor(fields: str, output: str, assignments: tuple[str, ...], device: str) -> None:
+    """Colour saved FIELDS without iterating again."""
+    target = checked_target(output, PICTURE_FORMATS)
+    gf.recolor(fields, dict(map(read_assignment, assignments)), device).save(target)
+
+
+@cli.command()
+@takes_spec()
+@output_option("A mesh (.stl, .ply, .obj), or a 16-bit height map (.png, .tif).")
+@device_option
+def relief(spec: gf.Spec, output: str, device: str) -> None:
+    """Export the potential as a mesh or a height map."""
+    with progress_bar() as progress:
+        gf.export_relief(spec, output, device, progress=progress)
+
+
+@cli.command()
+@takes_spec()
+@output_option("Also draw the verdicts: black inside, white outside, red undecided.", required=False)
+@device_option
+def certify(spec: gf.Spec, output: str | None, device: str) -> None:
+    """Prove pixels inside or outside, and bound the area."""
+    with progress_bar() as progress:
+        if output:
+            gf.render_file(
+                spec.replace(coloring={"kind": "certified"}, light=None, landscape=None),
+                output,
+                device,
+                progress=progress,
+            )
+        found = gf.certify(spec, device, progress=progress)
+    inside = "inside" if found.pixels else "bounded for every step (not a proof of inside)"
+    for name, counts in (("points", found.points), ("pixels", found.pixels)):
+        if counts:
+            click.echo(f"{name}: {counts[0]} {inside}, {counts[1]} outside, {counts[2]} undecided")
+    if found.area:  # rounded outwards, so that the printed bounds are proved too
+        least, most = (
+            Context(7, way).create_decimal(bound)
+            for way, bound in zip((ROUND_FLOOR, ROUND_CEILING), found.area, strict=True)
+        )
+        click.echo(f"area of {'the set' if found.whole_set else 'the part in view'}: at least {least}, at most {most}")
+
+
+@cli.command()
+@output_option("A contact sheet (.png, .jpg, ...), or a .gif.")
+@click.option("--top", default=24, type=click.IntRange(1, 1200), show_default=True, help="How many to show.")
+@click.option("--side", default=260, type=click.IntRange(64, 2000), show_default=True, help="Pixels a side for each.")
+@device_option
+def sweep(output: str, top: int, side: int, device: str) -> None:
+    """Rank simple Hata maps, and draw the best.
+
+    Each map has one coefficient, with parts from 0, +-0.5 and +-1. Dull cases and mirror images are
+    dropped. The rest are ranked by outline: the share of a 96 x 96 grid that lies on a connected edge.
+    """
+    from gpufractal.cli.sweep import ranked, write_sheet
+
+    target = checked_target(output, [*PICTURE_FORMATS, ".gif"])
+    with progress_bar() as progress, reporting_to(progress):
+        cases = ranked()[:top]
+    write_sheet(target, cases, side, device)
+    for case in cases:
+        click.echo(f"{case.outline:.3f}  {' '.join(case.labels())}")
+
+
+@cli.command()
+@takes_spec()
+@output_option("A .mp4 or .gif file, or numbered frames such as frame-%04d.png.")
+@device_option
+@click.option("--seconds", type=float, help="By default 1 for each doubling of a zoom, or 6 for a move.")
+@click.option("--fps", type=float, default=30, show_default=True)
+@click.option("--start-width", metavar="WIDTH", help="Where a zoom starts; by default the whole fractal.")
+@click.option("--move", metavar="KEY", help="Move this number instead of zooming, as in fractal.c.")
+@click.option("--to", metavar="VALUE", help="Move it in a straight line to here.")
+@click.option("--radius", type=float, help="Move it once round a circle about its value.")
+@restart_option
+def animate(spec: gf.Spec, output: str, **options: object) -> None:
+    """Film a zoom to SPEC's view, or a moving parameter."""
+    with progress_bar() as progress:
+        gf.animate(spec, output, progress=progress, **options)  # type: ignore[arg-type]
+
+
+@cli.command()
+@takes_spec(default="mandelbrot")
+@device_option
+@click.option("--port", default=8765, type=click.IntRange(0, 65535), show_default=True, help="0 picks a free one.")
+@click.option("--browser/--no-browser", default=None, help="Open the page; by default yes, on a local desktop.")
+def explore(spec: gf.Spec, device: str, port: int, browser: bool | None) -> None:
+    """Find a view in the browser.
+
+    The page is served on loopback only. For a remote GPU: ssh -L 8765:localhost:8765 HOST
+    """
+    from gpufractal.explorer.serve import serve
+
+    serve(spec, device, port, browser, click.echo)
+
+
+@cli.command()
+def doctor() -> None:
+    """List devices, and check each against the oracle."""
+    from gpufractal.cli.doctor import examine
+
+    healthy = True
+    for well, line in examine():
+        click.echo(line)
+        healthy &= well
+    if not healthy:
+        raise gf.DeviceError("a device gives wrong results; use another with --device")

@@ -1,0 +1,68 @@
+"""The options that commands share."""
+
+import functools
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from gpufractal.spec.changes import read_assignment
+from gpufractal.spec.load import load_changed
+
+Command = Callable[..., Any]
+
+device_option = click.option(
+    "--device", "-d", default="auto", metavar="DEVICE", help="auto (default), cuda, cuda:N, cpu or numpy."
+)
+restart_option = click.option("--restart", is_flag=True, help="Discard the work of an interrupted run.")
+set_option = click.option(
+    "--set",
+    "-s",
+    "assignments",
+    multiple=True,
+    metavar="KEY=VALUE",
+    help="Change a key, as in view.width=1e-9. Repeatable.",
+)
+_SPEC_OPTIONS = (
+    click.option("--size", metavar="WxH", help="Pixels, as in 3840x2160."),
+    click.option("--paper", metavar="SHEET", help="A print size: A0, letter, 60x90cm, 24x36in."),
+    click.option("--dpi", metavar="N", help="Dots per inch; 300 with --paper."),
+    click.option("--portrait", "orientation", flag_value="portrait", help="Stand the paper upright."),
+    click.option("--landscape", "orientation", flag_value="landscape", help="Lay the paper on its side."),
+    set_option,
+)
+
+
+def output_option(help_text: str, required: bool = True) -> Callable[[Command], Command]:
+    return click.option("--output", "-o", required=required, metavar="FILE", help=help_text)
+
+
+def takes_spec(default: str | None = None) -> Callable[[Command], Command]:
+    """Add the SPEC argument and the options that change it; the command gets the finished `spec`."""
+
+    def decorate(command: Command) -> Command:
+        @functools.wraps(command)
+        def with_spec(
+            source: str, size: str | None, paper: str | None, dpi: str | None, orientation: str | None,
+            assignments: tuple[str, ...], **others: Any,
+        ) -> Any:  # fmt: skip
+            if size and paper:
+                raise click.UsageError("give --size or --paper, not both")
+            if orientation and not paper:
+                raise click.UsageError(f"--{orientation} needs --paper")
+            given = {"size": size, "dpi": dpi, "paper": paper and f"{paper} {orientation or ''}".strip()}
+            changes = dict(map(read_assignment, assignments)) | {
+                key: value for key, value in given.items() if value is not None
+            }
+            return command(spec=load_changed(source, changes), **others)
+
+        argument = (
+            click.argument("source", metavar="[SPEC]", default=default)
+            if default
+            else click.argument("source", metavar="SPEC")
+        )
+        for option in reversed((argument, *_SPEC_OPTIONS)):
+            option(with_spec)
+        return with_spec
+
+    return decorate

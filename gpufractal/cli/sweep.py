@@ -1,0 +1,81 @@
+"""A hunt for good Hata maps: every simple pair of coefficients, ranked by how much outline it draws."""
+
+import itertools
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+import gpufractal as gf
+from gpufractal.control import report
+from gpufractal.files.output import replacing
+from gpufractal.plan.frame import Box
+
+_PARTS = (-1, -0.5, 0, 0.5, 1)
+_DEPTH, _GRID = 15, 96
+_CAPTION = 34
+
+
+class Case(NamedTuple):
+    outline: float
+    coefficients: dict[str, complex]
+
+    def labels(self) -> list[str]:
+        return [f"{name}={value.real:g}{value.imag:+g}i" for name, value in self.coefficients.items()]
+
+
+def candidates() -> Iterator[dict[str, complex]]:
+    """One coefficient in each map, neither zero, not both real nor both imaginary; one of each mirror pair."""
+    values = [complex(x, y) for x in _PARTS for y in _PARTS if x or y]
+    for first, second, a, b in itertools.product(("alpha", "beta"), ("gamma", "delta"), values, values):
+        if (a.real or b.real) and (a.imag, b.imag) > (0, 0):
+            yield {first: a, second: b}
+
+
+def outline(points: np.ndarray) -> float:
+    """The share of grid cells on a connected edge: hit, beside an empty cell, and among at least 3 hit ones.
+
+    Dust and straight lines score nothing, and a solid blob little.
+    """
+    box = Box.around(points, margin=1.05)
+    cells = ((points - box.center) / max(box.width, box.height) + 0.5 + 0.5j) * _GRID + 1 + 1j
+    hit = np.zeros((_GRID + 2, _GRID + 2), bool)
+    hit[cells.imag.astype(int), cells.real.astype(int)] = True
+    around = np.lib.stride_tricks.sliding_window_view(hit, (3, 3)).sum(axis=(2, 3))
+    walled_in = hit[:-2, 1:-1] & hit[2:, 1:-1] & hit[1:-1, :-2] & hit[1:-1, 2:]
+    return float(np.mean(hit[1:-1, 1:-1] & ~walled_in & (around > 3)))
+
+
+def ranked() -> list[Case]:
+    """Best first. A case with a coefficient of modulus 1 or more does not contract, and ranks below all that do."""
+    pairs, cases = list(candidates()), []
+    for coefficients in pairs:
+        cases.append(Case(outline(gf.hata_points(gf.Hata(depth=_DEPTH, **coefficients))), coefficients))
+        report("sweep", len(cases), len(pairs))
+    return sorted(
+        (case for case in cases if case.outline),
+        key=lambda case: (max(map(abs, case.coefficients.values())) >= 1, -case.outline),
+    )
+
+
+def write_sheet(target: Path, cases: list[Case], side: int, device: str) -> None:
+    """A contact sheet, or for .gif one card after another."""
+    from PIL import Image, ImageDraw
+
+    cards = []
+    for rank, case in enumerate(cases, 1):
+        spec = gf.Spec(size=(side, side), fractal={"kind": "hata", "depth": 20, **case.coefficients})
+        cards.append(Image.new("RGB", (side, side + _CAPTION), "#0b0410"))
+        cards[-1].paste(gf.render(spec, device).to_pil())
+        caption = f"{rank}. outline {case.outline:.3f}\n{'  '.join(case.labels())}"
+        ImageDraw.Draw(cards[-1]).multiline_text((6, side), caption, "#d8d0e0", font_size=min(12, side // 18))
+    with replacing(target) as draft:
+        if target.suffix.lower() == ".gif":
+            cards[0].save(draft, "GIF", save_all=True, append_images=cards[1:], duration=800, loop=0)
+            return
+        across = int(np.ceil(np.sqrt(1.5 * len(cards))))
+        sheet = Image.new("RGB", (across * side, -(-len(cards) // across) * cards[0].height), "#0b0410")
+        for number, card in enumerate(cards):
+            sheet.paste(card, (number % across * side, number // across * card.height))
+        sheet.save(draft, Image.registered_extensions()[target.suffix.lower()])

@@ -1,0 +1,25 @@
+"""Everything that decides the pixels of a picture."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from gpufractal.colour.look import Look
+from gpufractal.colour.terrain import Terrain
+from gpufractal.plan.plan import Plan
+from gpufractal.tiles.rectangle import Tile
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    plan: Plan
+    look: Look
+    ink_reach: float | None = None  # set when a line drawing may skip cells further than this from the set
+    terrain: Terrain | None = None
+    saved: Mapping[str, np.ndarray] | None = None  # fields to colour instead of computing them
+
+    def samples_for(self, tile: Tile) -> Tile:
+        """The samples behind a tile of pixels. Slopes need one more all round, or tiles would show seams."""
+        frame = self.plan.frame
+        return tile.scaled(frame.samples).grown(int(self.look.lamp is not None), Tile(0, 0, frame.columns, frame.rows))

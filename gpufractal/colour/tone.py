@@ -1,0 +1,69 @@
+"""How a field's values become positions on a palette. A survey of the whole view decides it."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class Tone:
+    """position = offset + curve(gain * ln(1 + rate * (value - low))), odd about `low`.
+
+    The curve joins its values at 0, 1, 2, ... with straight lines. Without one it changes nothing.
+    """
+
+    low: float = 0.0
+    rate: float = 1.0
+    gain: float = 1.0
+    offset: float = 0.0
+    clamp: bool = False
+    curve: tuple[float, ...] = ()
+
+    @classmethod
+    def spanning(cls, low: float, soft: float, high: float, start: float, end: float, clamp: bool = False) -> "Tone":
+        """From `start` at `low` to `end` at `high`: linear over the first `soft`, logarithmic after."""
+        soft = max(soft, 1e-18)
+        return cls(low, 1 / soft, (end - start) / math.log1p(max(high - low, 1e-3 * soft) / soft), start, clamp)
+
+    def adjusted(self, cycles: float, offset: float) -> "Tone":
+        """With a spec's own settings. Once it asks for several cycles, a clamped tone cycles too."""
+        scaled = {"curve": tuple(cycles * at for at in self.curve)} if self.curve else {"gain": self.gain * cycles}
+        return replace(self, offset=self.offset + offset, clamp=self.clamp and cycles <= 1 and not offset, **scaled)  # type: ignore[arg-type]
+
+
+def quantiles(values: np.ndarray, *shares: float) -> list[float]:
+    finite = values[np.abs(values) < 1e30]
+    return [float(value) for value in np.quantile(finite, shares)] if finite.size else list(shares)
+
+
+def for_counts(counts: np.ndarray) -> Tone:
+    """The open ground takes the palette's dark start, and the busy parts go once round it.
+
+    Counts crowd just above their least value at every depth, with a long tail towards the set.
+    """
+    low, middle, busy = quantiles(counts, 0.002, 0.5, 0.93)
+    reach = max(busy - low, 3 * (middle - low), 4.0)
+    return Tone.spanning(low, max(middle - low, reach / 12), low + reach, 0.02, 0.56)
+
+
+def for_zoom(surveys: list[np.ndarray]) -> Tone:
+    """One tone for all the keyframes of a zoom, so that no point ever changes colour.
+
+    At each count it turns as fast as the keyframes that show that count would on their own.
+    """
+    tones = [(for_counts(counts), *quantiles(counts, 0.002, 0.98)) for counts in surveys if counts.size]
+    if not tones:
+        return for_counts(np.empty(0))
+    low, high = min(low for _, low, _ in tones), max(high for _, _, high in tones) + 1
+    knots = 8192
+    gain = (knots - 1) / math.log1p(high - low)
+    counts = low + np.expm1(np.arange(knots) / gain)
+    speed, weight = np.zeros(knots), np.zeros(knots)
+    for tone, least, most in tones:
+        beyond = np.maximum(least - counts, counts - most).clip(0) / max(most - least, 1)
+        shown = 1 / (1 + 20 * beyond) ** 4 / max(most - least, 1) ** 0.5
+        speed += shown * np.log(tone.gain * tone.rate / (1 + tone.rate * np.abs(counts - tone.low)))
+        weight += shown
+    curve = np.r_[0, np.cumsum(np.exp(speed / weight)[:-1] * np.diff(counts))]
+    return Tone(low, 1.0, gain, 0.02, curve=tuple(curve.tolist()))

@@ -1,0 +1,1 @@
+"""The engine: picks a device, surveys the view, and runs a plan's tiles."""

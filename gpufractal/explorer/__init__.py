@@ -1,0 +1,1 @@
+"""The explorer: one page on loopback, drawn by the real engine."""

@@ -1,0 +1,1 @@
+"""Fields: numbers for each sample of a tile, computed by the kernels."""

@@ -1,0 +1,181 @@
+"""What the escape-time, perturbation and Newton kernels are compiled with and given."""
+
+import cmath
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gpufractal.fields.passes import grid_values
+from gpufractal.formula.calculus import derivative, tangent
+from gpufractal.formula.tree import DC, DZ, ONE, C, Z
+from gpufractal.kernels.backend import Backend
+from gpufractal.kernels.emit import Emitter
+from gpufractal.kernels.layout import struct
+from gpufractal.kernels.source import Variant
+from gpufractal.plan import catalogue
+from gpufractal.plan.bounds import widening
+from gpufractal.plan.plan import Plan
+from gpufractal.spec.fractals import Julia, Mandelbrot, Newton
+from gpufractal.spec.numbers import split_binary
+
+ORBIT_FIELDS = set(catalogue.DTYPES) - catalogue.VERDICTS - catalogue.OFFERED["hata"]
+_TRAP_SHAPES = ("point", "line", "cross", "circle")
+
+
+class OrbitKernel(NamedTuple):
+    variant: Variant
+    constants: list[float]
+
+
+def orbit_kernel(plan: Plan, fields: set[str], clearing: bool = False) -> OrbitKernel:
+    dynamics, emitter = plan.map, Emitter(plan.map.values)
+    switches = {
+        f"FIELD_{name.upper()}": int(name in fields) for name in sorted(ORBIT_FIELDS - {"escaped", "iterations"})
+    }
+    if isinstance(plan.spec.fractal, Newton):
+        emitter.function("value", "z", dynamics.formula)
+        emitter.function("derivative", "z", derivative(dynamics.formula, Z))
+        name, vectors = "newton", 2
+        switches["STOP_AT_ROOT"] = plan.spec.fractal.stop == "root"
+    else:
+        emitter.function("step", "z c", dynamics.formula)
+        emitter.function(
+            "tangent", "z c dz dc", tangent(dynamics.formula, {Z: DZ} if dynamics.julia else {Z: DZ, C: DC})
+        )
+        emitter.function("seed", "c", dynamics.seed)
+        emitter.function("seed_tangent", "c dc", tangent(dynamics.seed, {C: DC}))
+        emitter.function("leading", "c", dynamics.leading)
+        emitter.function("escape_measure", "z c", dynamics.escape_measure, "reals")
+        switches |= _escape_switches(plan, fields)
+        switches |= _deep_switches(plan) if plan.reference else _plain_switches(plan, fields, clearing)
+        name = "deep" if plan.reference else "escape"
+        vectors = 4 if switches.get("LEAP") and not switches["TANGENTS"] and dynamics.cost <= 2 else 2
+    constants = emitter.constants()
+    vectors = vectors if dynamics.cost < 20 else 1  # a long formula hides its own latency
+    variant = Variant(name, plan.arithmetic.real, vectors, tuple(switches.items()), emitter.text, len(constants))
+    return OrbitKernel(variant, constants)
+
+
+def step_cost(plan: Plan) -> int:
+    """The work in a step, where z^2 + c is 1."""
+    fields = set(plan.fields)
+    cost = plan.map.cost * (3 if catalogue.DISTANCES & fields or plan.roots is not None else 1)
+    cost += (
+        2 * bool(catalogue.EVERY_STEP & fields) + len(plan.captures) + (0 if plan.roots is None else len(plan.roots))
+    )
+    # The search for a period runs in one go, so it is paid for as part of every step.
+    return cost * (8 if plan.reference else 256 if "period" in fields and not plan.map.julia else 1)
+
+
+def _may_overflow(plan: Plan) -> bool:
+    dynamics, single = plan.map, plan.arithmetic.real == "float32"
+    if not dynamics.degree or not (dynamics.polynomial or dynamics.family or dynamics.stays_out):
+        return True
+    return dynamics.degree * math.log2(dynamics.escape_limit) > (80 if single else 700)
+
+
+def _escape_switches(plan: Plan, fields: set[str]) -> dict[str, int]:
+    dynamics = plan.map
+    return {
+        "JULIA": dynamics.julia,
+        "HOLOMORPHIC": dynamics.holomorphic,
+        "TANGENTS": bool(catalogue.DISTANCES & fields) * (1 if dynamics.holomorphic else 2),
+        "HAS_DEGREE": dynamics.degree is not None,
+        "MONIC": dynamics.leading is ONE,
+        "SMALL_BAILOUT": dynamics.escape_limit < 100**2,
+        "TRAP_SHAPE": _TRAP_SHAPES.index(plan.spec.trap.shape) if {"trap", "trap_index"} & fields else 0,
+        "SHORTCUTS": plan.spec.shortcuts,
+    }
+
+
+def _plain_switches(plan: Plan, fields: set[str], clearing: bool) -> dict[str, int]:
+    dynamics, single = plan.map, plan.arithmetic.real == "float32"
+    unwatched = plan.spec.shortcuts and not {*catalogue.EVERY_STEP, *catalogue.ATTRACTORS, "period"} & fields
+    # A slope is rescaled only between leaps, so it must not be able to overflow within one.
+    slope_safe = not catalogue.DISTANCES & fields or (bool(dynamics.family) and (dynamics.degree == 2 or not single))
+    leaps = unwatched and dynamics.stays_out and dynamics.cost < 20 and slope_safe
+    return {
+        "LEAP": 16 * leaps,
+        "UNROLLED_STEPS": 8 if dynamics.cost <= 2 else 2,
+        "FIND_CYCLES": leaps,
+        "MAIN_COMPONENTS": unwatched and dynamics.is_quadratic and not dynamics.julia and dynamics.stays_out,
+        "MAY_OVERFLOW": _may_overflow(plan),
+        "CLEARING": clearing,
+    }
+
+
+def _deep_switches(plan: Plan) -> dict[str, int]:
+    assert plan.reference is not None
+    return {
+        "POWER": int(plan.map.degree or 2),
+        "SHIP": plan.map.family == "ship",
+        "EXTENDED": plan.reference.extended,
+        "SKIPPING": bool(plan.reference.anchors[:, 2].max() > plan.reference.tiny**2),
+    }
+
+
+def orbit_arguments(backend: Backend, plan: Plan, kernel: OrbitKernel) -> Any:
+    """Everything but the tile and its arrays."""
+    variant, frame, fractal = kernel.variant, plan.frame, plan.spec.fractal
+    arguments = struct(variant, f"{variant.name.title()}Arguments", constants={"parts": kernel.constants})
+    arguments.grid.set(**grid_values(frame, float(frame.spacing), complex(frame.center), variant.real))
+    if isinstance(fractal, Newton):
+        assert plan.roots is not None
+        # A short step of a polynomial is always near one of its roots; other functions have roots unlisted.
+        reach = 1e15 if plan.map.polynomial else max(1e-4, 100 * fractal.tolerance)
+        return arguments.set(
+            max_iter=plan.max_iter, tolerance_squared=fractal.tolerance**2, reach_squared=reach**2, root_count=len(plan.roots),
+            roots=backend.table(plan, "roots", np.r_[plan.roots, 0j].view(float).astype(variant.real)),
+        )  # fmt: skip
+    assert isinstance(fractal, Mandelbrot | Julia)
+    arguments.set(escape=_escape_values(backend, plan, variant, fractal.bailout))
+    return _with_reference(backend, plan, arguments) if plan.reference else arguments
+
+
+def _escape_values(backend: Backend, plan: Plan, variant: Variant, bailout: float) -> dict[str, Any]:
+    trap, degree = plan.spec.trap, plan.map.degree or 2
+    spacing, exponent = split_binary(plan.frame.spacing)
+    lower, upper = widening(max(4, bailout))
+    captures = [
+        bytes(struct(variant, "Capture", center=cycle.points[0], radius_squared=radius**2, period=cycle.period))
+        for cycle, radius in plan.captures
+    ]
+    return {
+        "max_iter": plan.max_iter,
+        "limit": plan.map.escape_limit,
+        "log_bailout": math.log(bailout),
+        "degree": degree,
+        "per_log_degree": 1 / math.log(degree),
+        "per_pixel": 1 / (spacing * plan.frame.samples),
+        "per_pixel_shift": -exponent,
+        "widen_lower": lower,
+        "widen_upper": upper,
+        "trap_center": complex(trap.center),
+        "trap_turn": cmath.rect(1, -math.radians(trap.angle)),
+        "trap_radius": trap.radius,
+        "capture_count": len(captures),
+        "captures": backend.table(plan, "captures", np.frombuffer(b"".join(captures), np.uint8)) if captures else None,
+    }
+
+
+def _with_reference(backend: Backend, plan: Plan, arguments: Any) -> Any:
+    reference, real = plan.reference, plan.arithmetic.real
+    assert reference is not None
+    spacing, exponent = split_binary(plan.frame.spacing) if reference.extended else (float(plan.frame.spacing), 0)
+    tables = {"anchors": reference.anchors, "matrices": reference.matrices, "skips": reference.details}
+    if reference.extended:
+        tables |= {"mantissas": reference.mantissas, "exponents": reference.exponents}
+    return arguments.set(
+        grid=grid_values(plan.frame, spacing, 0j, real),
+        center=complex(plan.frame.center),
+        tiny_squared=reference.tiny**2,
+        tiny_exponent=math.frexp(reference.tiny)[1] - 1,
+        cycle_tolerance=0 if plan.spec.precision == "exact" else 2.0**-24,
+        offset_exponent=exponent,
+        start=reference.start,
+        critical_end=reference.critical_end,
+        end=len(reference.anchors) - 1,
+        skip_count=len(reference.details),
+        **{name: backend.table(reference, name, table) for name, table in tables.items() if table.size},
+    )

@@ -1,0 +1,62 @@
+"""The host's side of kernels_cuda/passes.cuh: launch until no sample is left waiting."""
+
+from typing import Any
+
+import numpy as np
+
+from gpufractal.kernels.backend import Backend
+from gpufractal.kernels.layout import struct
+from gpufractal.kernels.source import Variant
+from gpufractal.plan.frame import Frame
+from gpufractal.tiles.rectangle import Tile
+
+_WIDEST_PACK = 64
+_PATIENCE = 48
+
+
+def grid_values(frame: Frame, spacing: float, center: complex, real: str) -> dict[str, Any]:
+    """The members of a Grid that are the same for every tile."""
+    right, up = frame.axes
+    rounded = complex(np.complex64(center)) if real == "float32" else center
+    return {"center": rounded, "residue": center - rounded, "right": right * spacing / 2, "up": up * spacing / 2}
+
+
+def place(frame: Frame, tile: Tile) -> dict[str, int]:
+    """The tile's first sample, in half-samples from the centre."""
+    return {"left": 2 * tile.left + 1 - frame.columns, "top": frame.rows - 1 - 2 * tile.top, "columns": tile.columns}
+
+
+def _read_int(backend: Backend, array: Any) -> int:
+    value = np.empty(1, np.int32)
+    backend.deliver(array, value)
+    return int(value[0])
+
+
+def _state_bytes(backend: Backend, variant: Variant) -> int:
+    words = backend.empty((1,), np.int32)
+    backend.launch(variant, "describe", struct(variant, "Description", state_words=backend.address(words)), 1, 1)
+    return _read_int(backend, words) * np.dtype(variant.real).itemsize
+
+
+def run_passes(backend: Backend, variant: Variant, arguments: Any, shape: tuple[int, int], cost: int) -> None:
+    backend.prepare(variant)
+    slot_bytes = backend.once(backend, variant, lambda: _state_bytes(backend, variant))
+    rows, columns = shape
+    capacity = (rows * columns // _WIDEST_PACK + 2) * _WIDEST_PACK
+    queues = backend.empty((2, capacity * slot_bytes), np.uint8)
+    waiting = backend.empty((1,), np.int32)
+    launch = arguments.pass_.set(
+        first=1, capacity=capacity, waiting=backend.address(waiting),
+        queue_out=backend.address(queues), queue_in=backend.address(queues) + capacity * slot_bytes,
+    )  # fmt: skip
+    launches = 0
+    while columns:
+        launch.budget = backend.steps_allowed(rows * columns, cost, launches)
+        # Repacking a few stragglers costs more than their idle lanes do.
+        launch.patience = (
+            launch.budget if rows * columns < 4 * _WIDEST_PACK else min(launch.budget, _PATIENCE << launches)
+        )
+        waiting.fill(0)
+        backend.launch(variant, variant.name, arguments, columns, rows)
+        rows, columns, launches = 1, _read_int(backend, waiting), launches + 1
+        launch.first, launch.queue_in, launch.queue_out = 0, launch.queue_out, launch.queue_in

@@ -1,0 +1,1 @@
+"""Files: picture formats, saved fields, meshes and checkpoints."""

@@ -1,0 +1,115 @@
+"""Checkpoints: a locked file of JSON lines beside the output, saying what is already done.
+
+The first line identifies the job. Each later one records a finished piece.
+"""
+
+import contextlib
+import json
+import os
+import sys
+import time
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from gpufractal.errors import OutputError
+from gpufractal.files.output import beside
+
+VERSION = 1
+_PRECIOUS_SECONDS = 60  # less work than this is redone without asking
+
+
+def _lock(file: BinaryIO) -> None:
+    """The system releases it when the process ends, however it ends."""
+    if sys.platform == "win32":
+        import msvcrt
+
+        msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
+    else:
+        import fcntl
+
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+
+
+class Journal:
+    def __init__(self, target: Path, file: BinaryIO) -> None:
+        self._target, self._file = target, file
+        self.records: list[dict[str, Any]] = []
+        self._clock = time.monotonic()
+        self._job: object = None
+        self.finished = False
+
+    def resume(self, job: object, restart: bool) -> None:
+        """Load the records that an earlier run of the same job left."""
+        job = json.loads(json.dumps(job))
+        self._file.seek(0)
+        text, lines = self._file.read(), []
+        with contextlib.suppress(ValueError, TypeError):  # a torn line, and all after it, are dropped
+            for line in text.split(b"\n")[:-1]:
+                lines.append({**json.loads(line)})
+        head, *records = lines or [{}]
+        if restart or not text:
+            records = []
+        elif isinstance(head.get("version"), int) and head["version"] > VERSION:
+            raise OutputError(
+                f"{self._target} was begun by a later release; upgrade gpufractal, or restart (--restart)"
+            )
+        elif "job" not in head:
+            warnings.warn(f"the checkpoint of {self._target} is damaged; starting again", stacklevel=2)
+            records = []
+        elif head["job"] != job and records:
+            self._give_up_on(records)
+            records = []
+        self._job = job
+        self.keep(records)
+
+    def _give_up_on(self, records: list[dict[str, Any]]) -> None:
+        changed = f"{self._target} was begun with a changed spec or another kind of device"
+        seconds = sum(record.get("seconds", 0) for record in records)
+        if seconds > _PRECIOUS_SECONDS:
+            raise OutputError(
+                f"{changed}; run that command again to keep its {seconds / 60:.0f} min of work, or restart (--restart)"
+            )
+        warnings.warn(f"{changed}; starting again", stacklevel=2)
+
+    def keep(self, records: list[dict[str, Any]]) -> None:
+        """Cut the journal back to these, its first records."""
+        lines = [json.dumps(line).encode() + b"\n" for line in [{"version": VERSION, "job": self._job}, *records]]
+        self._file.seek(0)
+        self._file.write(b"".join(lines))  # in place, so that a crash here loses nothing
+        self._file.truncate()
+        self.records, self._clock = records, time.monotonic()
+
+    def add(self, **record: Any) -> None:
+        before, self._clock = self._clock, time.monotonic()
+        self.records.append({**record, "seconds": round(self._clock - before, 3)})
+        self._file.write(json.dumps(self.records[-1]).encode() + b"\n")
+        self._file.flush()
+
+    @property
+    def worth_keeping(self) -> bool:
+        if self._job is None:  # not read yet: it may hold an earlier run's work
+            return os.fstat(self._file.fileno()).st_size > 0
+        return bool(self.records) and not self.finished
+
+
+@contextlib.contextmanager
+def journal_for(target: Path) -> Iterator[Journal]:
+    """Hold the lock on `target`. The journal is removed once it has nothing left to say."""
+    path = beside(target, ".journal")
+    with open(os.open(path, os.O_RDWR | os.O_CREAT, 0o666), "r+b") as file:
+        try:
+            _lock(file)
+            ours = os.path.samestat(os.fstat(file.fileno()), path.stat())  # its last holder may have removed it
+        except (BlockingIOError, PermissionError, FileNotFoundError):
+            ours = False
+        if not ours:
+            raise OutputError(f"another run is writing {target}; wait for it, or choose another name")
+        journal = Journal(target, file)
+        try:
+            yield journal
+        finally:
+            if not journal.worth_keeping:
+                with contextlib.suppress(OSError):
+                    path.unlink()

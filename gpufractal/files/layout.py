@@ -1,0 +1,38 @@
+"""What a format must offer to be written a piece at a time."""
+
+from collections.abc import Sequence
+from typing import BinaryIO, NamedTuple, Protocol
+
+import numpy as np
+from zlib_ng import zlib_ng
+
+from gpufractal.tiles.rectangle import Tile
+
+# The fastest setting measured that keeps files within 1.2 times Pillow's (docs/performance.md).
+DEFLATE_LEVEL = 3
+
+
+class Piece(NamedTuple):
+    data: bytes
+    notes: list[int]  # what the format needs to know of it at the end
+
+
+class Placed(NamedTuple):
+    offset: int
+    notes: list[int]
+
+
+class Layout(Protocol):
+    """The file is header(), then each tile's piece in order, then whatever finish() adds."""
+
+    def tiles(self) -> list[Tile]: ...
+
+    def header(self) -> bytes: ...
+
+    def encode(self, pixels: np.ndarray) -> Piece: ...
+
+    def finish(self, file: BinaryIO, placed: Sequence[Placed]) -> None: ...
+
+
+def crc32(data: bytes, start: int = 0) -> int:
+    return int(zlib_ng.crc32(data, start))

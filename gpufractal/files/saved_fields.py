@@ -1,0 +1,57 @@
+"""Fields in a .npz file that numpy alone can read: an array for each, plus the spec and the survey."""
+
+import json
+import os
+import zipfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gpufractal.errors import SpecError
+from gpufractal.files.output import PathLike, replacing
+from gpufractal.plan.catalogue import DTYPES
+from gpufractal.spec.embedded import NPZ_ENTRY, embedded_text
+from gpufractal.spec.model import Spec
+
+VERSION = 1
+_SURVEY = "survey_"
+
+
+class SavedFields(NamedTuple):
+    spec: Spec
+    max_iter: int
+    fields: Mapping[str, np.ndarray]
+    survey: Mapping[str, np.ndarray]  # lets a recolouring choose the same range as a render
+
+
+def write_fields(target: Path, saved: SavedFields) -> None:
+    entries: dict[str, Any] = {
+        "version": VERSION,
+        NPZ_ENTRY: embedded_text(saved.spec),
+        "max_iter": saved.max_iter,
+        **saved.fields,
+    }
+    with replacing(target) as draft, draft.open("wb") as file:
+        np.savez(file, **entries, **{_SURVEY + name: values for name, values in saved.survey.items()})
+
+
+def read_fields(path: PathLike) -> SavedFields:
+    try:
+        with np.load(os.path.expanduser(path), allow_pickle=False) as archive:
+            if (version := int(archive["version"])) != VERSION:
+                raise SpecError(f"this release reads fields of version {VERSION}, not {version}; upgrade gpufractal")
+            spec = Spec(**json.loads(str(archive[NPZ_ENTRY])))
+            fields = {name: archive[name].astype(DTYPES[name], copy=False) for name in archive if name in DTYPES}
+            if any(values.shape != spec.size[::-1] for values in fields.values()):
+                raise SpecError("its arrays do not have the size that its spec gives")
+            return SavedFields(
+                spec, int(archive["max_iter"]), fields, {name: archive[_SURVEY + name] for name in fields}
+            )
+    except SpecError as error:
+        raise SpecError(str(error), os.fspath(path)) from None
+    except OSError as error:
+        raise SpecError(f"cannot read it: {error.strerror or error}", os.fspath(path)) from None
+    except (ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile):
+        raise SpecError("it is damaged, or is not a .npz file from `gpufractal compute`", os.fspath(path)) from None

@@ -1,0 +1,1 @@
+"""Films: zooms and moving parameters."""

@@ -1,0 +1,68 @@
+"""Frames into a file."""
+
+import contextlib
+import re
+import subprocess
+import tempfile
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+
+from gpufractal.errors import OutputError, import_extra
+from gpufractal.files.image import write_png
+from gpufractal.files.output import replacing
+from gpufractal.spec.model import Spec
+
+FORMATS = (".mp4", ".gif", ".png")
+_COUNTER = re.compile(r"%(?:0(\d))?d")
+_OPTIONS = {
+    ".mp4": "-vf scale=out_color_matrix=bt709,format=yuv420p -colorspace bt709 -color_primaries bt709 "
+    "-color_trc iec61966-2-1 -c:v libx264 -preset veryfast -crf 18 -movflags +faststart -f mp4",
+    # One palette for the whole film and an ordered dither, or colours would shimmer.
+    ".gif": "-vf split[a][b];[a]palettegen[p];[b][p]paletteuse=dither=bayer:bayer_scale=4 -f gif",
+}
+
+
+def _ffmpeg() -> str:
+    try:
+        return str(import_extra("imageio_ffmpeg", "film", "Writing MP4 or GIF").get_ffmpeg_exe())
+    except RuntimeError as error:
+        raise OutputError("FFmpeg was not found; install it, or write numbered frames") from error
+
+
+def check_format(target: Path, size: tuple[int, int]) -> None:
+    suffix = target.suffix.lower()
+    if suffix == ".png":
+        if not _COUNTER.search(target.name):
+            raise OutputError(f"numbered frames need a counter in the name, such as {target.stem}-%04d.png")
+        return
+    _ffmpeg()
+    if suffix == ".mp4" and (size[0] % 2 or size[1] % 2):
+        raise OutputError(f"MP4 needs an even width and height, not {size[0]}x{size[1]}; change the size")
+    if max(size) > 16_384:
+        raise OutputError("films allow 16384 pixels a side; write numbered frames")
+
+
+def encode(target: Path, frames: Iterable[np.ndarray], spec: Spec, fps: float) -> None:
+    if target.suffix.lower() == ".png":
+        for number, pixels in enumerate(frames):
+            name = _COUNTER.sub(lambda found: str(number).zfill(int(found[1] or 0)), target.name)  # noqa: B023
+            with replacing(target.with_name(name)) as draft, draft.open("wb") as file:
+                write_png(file, pixels, spec, with_spec=False)
+        return
+    source = f"-v error -y -f rawvideo -pix_fmt rgb24 -s {spec.size[0]}x{spec.size[1]} -r {fps} -i -"
+    with replacing(target) as draft, tempfile.TemporaryFile() as log:
+        command = [_ffmpeg(), *source.split(), *_OPTIONS[target.suffix.lower()].split(), f"file:{draft}"]
+        with (
+            contextlib.suppress(BrokenPipeError),
+            subprocess.Popen(command, stdin=subprocess.PIPE, stderr=log) as ffmpeg,
+        ):
+            assert ffmpeg.stdin is not None
+            for pixels in frames:
+                ffmpeg.stdin.write(pixels.tobytes())
+        if ffmpeg.wait():
+            log.seek(0)
+            raise OutputError(
+                f"FFmpeg could not write {target}: {' '.join(log.read(300).decode(errors='replace').split())}"
+            )

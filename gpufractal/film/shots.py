@@ -1,0 +1,181 @@
+"""A film as stills, which are rendered and kept, and frames, which are made from the stills."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from typing import Any, Protocol
+
+import numpy as np
+
+from gpufractal.colour.look import Look, Survey, coloring_kind, fields_for, make_look
+from gpufractal.colour.picture import Picture
+from gpufractal.colour.tone import for_zoom
+from gpufractal.control import report
+from gpufractal.engine.devices import Device
+from gpufractal.engine.picture import colour_survey, plan_picture
+from gpufractal.engine.run import paint_areas, render_pixels
+from gpufractal.engine.survey import planner_for, settled_plan
+from gpufractal.errors import SpecError
+from gpufractal.plan.frame import Frame
+from gpufractal.plan.plan import frame_for
+from gpufractal.spec.model import Spec
+from gpufractal.spec.numbers import ROUGH, log2, read_complex
+from gpufractal.spec.section import key_name
+from gpufractal.tiles.rectangle import Tile
+
+Stills = Callable[[int], np.ndarray]
+_SAME_AT_ANY_SCALE = {"solid", "count", "parity", "smooth", "trap", "root", "basin", "attractor"}
+_SURVEYED_FRAMES = 12
+
+
+class Shot(Protocol):
+    frames: int
+    stills: int
+
+    def still(self, number: int, earlier: Stills) -> np.ndarray:
+        """Stills are made in order, and may build on earlier ones."""
+
+    def frame(self, number: int, stills: Stills) -> np.ndarray: ...
+
+
+def _pooled(surveys: list[Survey]) -> Survey:
+    return {name: np.concatenate([survey[name].ravel() for survey in surveys]) for name in surveys[0]}
+
+
+def opening_width(spec: Spec) -> Decimal:
+    """Wide enough to show the whole fractal from the spec's centre."""
+    whole, target = frame_for(spec.replace(view=None)), frame_for(spec)
+    away = complex(target.center) - complex(whole.center)
+    return Decimal(f"{float(whole.width) + max(abs(away.real), abs(away.imag) * spec.size[0] / spec.size[1]):.3g}")
+
+
+class Zoom:
+    """Stills run from the deepest outwards, so that the first reference orbit serves them all.
+
+    Where the look allows, each is a keyframe of twice the film's size and twice the width of the
+    last, which supplies its middle. Frames are cut from keyframes, and nothing jumps between them.
+    """
+
+    def __init__(self, device: Device, spec: Spec, frames: int, start_width: Decimal) -> None:
+        if spec.landscape:
+            raise SpecError("a landscape cannot be zoomed; move one of its keys instead", "landscape")
+        self._device, self._spec, self.frames = device, spec, frames
+        self._end = frame_for(spec, 1 if coloring_kind(spec) == "certified" else spec.samples)
+        self._octaves = log2(start_width) - log2(self._end.width)
+        keyframes = math.ceil(self._octaves) + 1
+        scale_free = coloring_kind(spec) in _SAME_AT_ANY_SCALE and not spec.light
+        self._keyed = spec.shortcuts and scale_free and 4 * keyframes < frames
+        self.stills = keyframes if self._keyed else frames
+        self._planner = planner_for(device, spec)
+        self._limits: list[int] = []
+        self._survey: Survey = {}
+        self._counts: list[np.ndarray] = []
+
+    def _view(self, octaves: float) -> Frame:
+        return replace(self._end, width=ROUGH.multiply(self._end.width, ROUGH.power(2, Decimal(octaves))))
+
+    def _keyframe(self, number: int) -> Frame:
+        """A multiple of 4 pixels each way, so that the next one in covers whole pixels."""
+        size = (-(-self._spec.size[0] // 2) * 4, -(-self._spec.size[1] // 2) * 4)
+        view = self._view(number)
+        return replace(view, size=size, width=ROUGH.multiply(view.width, ROUGH.divide(size[0], 2 * view.size[0])))
+
+    def _survey_every_octave(self) -> None:
+        surveys, octaves = [], math.ceil(self._octaves) + 1
+        for octave in range(octaves):
+            view = self._keyframe(octave) if self._keyed else self._view(octave)
+            plan = settled_plan(self._device, self._planner, view, fields_for(self._spec))
+            self._limits.append(plan.max_iter)
+            surveys.append(colour_survey(self._device, plan))
+            report("colours", octave + 1, octaves)
+        self._survey = _pooled(surveys)
+        if name := {"smooth": "smooth", "count": "iterations"}.get(coloring_kind(self._spec)):
+            self._counts = [survey[name][survey["escaped"]] for survey in surveys]
+
+    def _picture(self, view: Frame, octave: int) -> Picture:
+        if not self._limits:
+            self._survey_every_octave()
+            self._tone = for_zoom(self._counts).adjusted(self._spec.coloring.cycles, self._spec.coloring.offset)
+        plan = settled_plan(self._device, self._planner, view, fields_for(self._spec), self._limits[octave])
+        look: Look = make_look(plan, self._survey)
+        return Picture(plan, replace(look, outside=replace(look.outside, tone=self._tone)) if self._counts else look)
+
+    def _octaves_out(self, frame: int) -> float:
+        return self._octaves * (self.frames - 1 - frame) / max(1, self.frames - 1)
+
+    def still(self, number: int, earlier: Stills) -> np.ndarray:
+        if not self._keyed:
+            octaves = self._octaves_out(self.frames - 1 - number)
+            return render_pixels(self._device, self._picture(self._view(octaves), int(octaves)), stage="still")
+        picture = self._picture(self._keyframe(number), number)
+        if number == 0:
+            return render_pixels(self._device, picture, stage="still")
+        from PIL import Image
+
+        whole = Tile.whole(picture.plan.frame.size)
+        middle = Tile(whole.columns // 4, whole.rows // 4, whole.columns // 2, whole.rows // 2)
+        pixels = paint_areas(self._device, picture, whole.without(middle), stage="still")
+        pixels[middle.within(whole)] = Image.fromarray(earlier(number - 1)).reduce(2)
+        return pixels
+
+    def frame(self, number: int, stills: Stills) -> np.ndarray:
+        if not self._keyed:
+            return stills(self.frames - 1 - number)
+        from PIL import Image
+
+        octaves = self._octaves_out(number)
+        key = min(math.ceil(octaves), self.stills - 1)
+        source = Image.fromarray(stills(key))
+        half_width, half_height = (min(1.0, 2 ** (octaves - key)) * side for side in self._spec.size)
+        x, y = source.width / 2, source.height / 2
+        box = (x - half_width, y - half_height, x + half_width, y + half_height)
+        return np.asarray(source.resize(self._spec.size, Image.Resampling.BILINEAR, box))
+
+
+@dataclass
+class Move:
+    """One number of the spec goes along a line or round a circle, in a fixed frame and colour range."""
+
+    device: Device
+    spec: Spec
+    frames: int
+    key: str
+    to: Any = None
+    radius: float | None = None
+
+    def __post_init__(self) -> None:
+        self.stills, self._survey = self.frames, None
+        frame = frame_for(self.spec)
+        if not self.spec.landscape:
+            self.spec = self.spec.replace({"view.center": frame.center, "view.width": frame.width})
+        value: Any = self.spec.to_dict()
+        for part in self.key.split("."):
+            if not isinstance(value, dict) or key_name(part) not in value:
+                raise SpecError("the spec has no such number to move; try fractal.c", self.key)
+            value = value[key_name(part)]
+        try:
+            self._start, self._end = complex(read_complex(value)), complex(read_complex(self.to or 0))
+        except SpecError as error:
+            raise SpecError(error.problem, self.key) from None
+        self._spec_at(self.frames // 3), self._spec_at(self.frames - 1)  # refuse a bad path before any work
+
+    def _spec_at(self, frame: int) -> Spec:
+        if self.radius is None:
+            value = self._start + (self._end - self._start) * frame / max(1, self.frames - 1)
+        else:  # the last frame leads back to the first
+            value = self._start + self.radius * complex(np.exp(2j * np.pi * frame / self.frames))
+        return self.spec.replace({self.key: value if value.imag else value.real})
+
+    def still(self, number: int, earlier: Stills) -> np.ndarray:
+        picture = plan_picture(self.device, self._spec_at(number))
+        if picture.terrain is None:
+            if self._survey is None:
+                chosen = np.unique(np.linspace(0, self.frames - 1, _SURVEYED_FRAMES).round().astype(int))
+                plans = (plan_picture(self.device, self._spec_at(int(frame))).plan for frame in chosen)
+                self._survey = _pooled([colour_survey(self.device, plan) for plan in plans])
+            picture = replace(picture, look=make_look(picture.plan, self._survey))
+        return render_pixels(self.device, picture, stage="still")
+
+    def frame(self, number: int, stills: Stills) -> np.ndarray:
+        return stills(number)

@@ -1,0 +1,63 @@
+"""Formulas that go by a name, and the reading of a spec's `formula` key."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from gpufractal.errors import SpecError, quoted, suggestion
+from gpufractal.formula.evaluate import value_of
+from gpufractal.formula.parse import parse
+from gpufractal.formula.tree import Node, fold
+
+MAX_EXPONENT = 256
+
+
+@dataclass(frozen=True)
+class Named:
+    text: str
+    c: str = "-0.8+0.156i"  # a Julia set worth seeing
+    params: Mapping[str, str] = field(default_factory=dict)
+    bailout: float = 256.0
+    z0: str | None = None  # only where no critical point can be found
+
+
+NAMED = {
+    "mandelbrot": Named("z^2 + c"),
+    "multibrot": Named("z^d + c", "-0.12+0.79i", {"d": "3"}),
+    "lambda": Named("c z (1 - z)", "3+0.1i"),
+    "exp": Named("c exp(z)", "0.35", z0="0"),
+    "sin": Named("c sin(z)", "1+0.4i", z0="pi/2"),
+    # Infinity repels when abs(c) > 1, so orbits that merely pass near the pole must not count as escaped.
+    "blaschke": Named("z (z + c) / (1 + conj(c) z)", "-0.7+1.2i", bailout=1e12),
+    "milnor": Named("z^3 - 3 p z + c", "0.3+0.1i", {"p": "0.3"}),
+    "burning-ship": Named("(abs(re(z)) + i abs(im(z)))^2 + c", "0.87-1.52i"),
+    "tricorn": Named("conj(z)^2 + c", "-1.18+0.06i"),
+}
+_ALIASES = {"milnor-cubic": "milnor", "burningship": "burning-ship", "mandelbar": "tricorn", "logistic": "lambda"}
+
+
+def look_up(formula: str) -> Named:
+    """The named formula, or else `formula` itself with the usual defaults."""
+    key = "-".join(formula.lower().replace("_", " ").split())
+    return NAMED.get(_ALIASES.get(key, key)) or Named(formula)
+
+
+def read_formula(formula: str, variables: set[str], params: Mapping[str, complex]) -> Node:
+    """The tree of a formula or its name, with whole exponents made "power" nodes."""
+    try:
+        tree = parse(look_up(formula).text, {*variables, *params})
+    except SpecError as error:
+        hint = suggestion(formula, NAMED)
+        if error.problem.startswith("unknown name") and hint.startswith("did") and len(formula) < 20:
+            raise SpecError(f"no formula is named {quoted(formula)}; {hint}") from None
+        raise
+
+    def combine(node: Node, *args: Node) -> Node:
+        if node.op == "pow" and not args[1].names & variables:
+            exponent = value_of(args[1], params)
+            if not abs(exponent) <= MAX_EXPONENT:
+                raise SpecError(f"an exponent is over the limit of {MAX_EXPONENT}")
+            if exponent == round(exponent.real):
+                return args[0] ** round(exponent.real)
+        return Node(node.op, *args, value=node.value)
+
+    return fold(tree, combine)

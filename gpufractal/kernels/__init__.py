@@ -1,0 +1,1 @@
+"""The backends: each compiles kernels_cuda/, holds arrays and launches kernels."""

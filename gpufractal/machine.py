@@ -1,0 +1,45 @@
+"""What this process may use of the machine."""
+
+import contextlib
+import os
+from pathlib import Path
+
+from gpufractal.errors import OutputError, quoted
+from gpufractal.errors import Error
+
+_CGROUP = Path("/sys/fs/cgroup")
+
+
+def usable_cores() -> int:
+    """GPUFRACTAL_THREADS, or else the cores that affinity and the container's quota allow."""
+    if chosen := os.environ.get("GPUFRACTAL_THREADS"):
+        if not (chosen.isdecimal() and 1 <= int(chosen) <= 4096):
+            raise Error(f"GPUFRACTAL_THREADS must be a whole number from 1 to 4096, not {quoted(chosen)}")
+        return int(chosen)
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    with contextlib.suppress(OSError, ValueError):
+        quota, period = map(int, (_CGROUP / "cpu.max").read_text().split())
+        cores = min(cores, -(-quota // period))
+    return cores
+
+
+def free_memory() -> int:
+    import psutil
+
+    free = int(psutil.virtual_memory().available)
+    with contextlib.suppress(OSError, ValueError):
+        free = min(free, int((_CGROUP / "memory.max").read_text()))
+    return free
+
+
+def in_bytes(count: float) -> str:
+    for unit in ("bytes", "KiB", "MiB", "GiB"):
+        if count < 1000:
+            return f"{count:.3g} {unit}"
+        count /= 1024
+    return f"{count:.3g} TiB"
+
+
+def require_memory(needed: int, what: str, mend: str) -> None:
+    if needed > 64 << 20 and needed > (free := free_memory()):
+        raise OutputError(f"{what} needs {in_bytes(needed)} of memory and {in_bytes(free)} is free; {mend}")

@@ -1,0 +1,100 @@
+"""Orbits by perturbation with rebasing, one step at a time."""
+
+import functools
+import math
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from gpufractal.control import check_stop
+from gpufractal.oracle.orbits import Orbits
+from gpufractal.oracle.wide import Wide, rounded, where
+from gpufractal.plan.plan import Plan
+from gpufractal.spec.fractals import Julia
+from gpufractal.spec.numbers import ExactComplex, log2, split_binary
+
+
+@functools.lru_cache(maxsize=4)
+def _reference(
+    start: ExactComplex, c: ExactComplex, degree: int, ship: bool, bits: int, steps: int, radius: float
+) -> Wide:
+    import gmpy2
+
+    with gmpy2.context(precision=bits):
+        z, constant = (gmpy2.mpc(gmpy2.mpfr(str(value.real)), gmpy2.mpfr(str(value.imag))) for value in (start, c))
+        mantissas: list[complex] = []
+        exponents: list[int] = []
+        while True:
+            check_stop()
+            exponents.append(max((gmpy2.get_exp(part) for part in (z.real, z.imag) if part), default=0))
+            mantissas.append(complex(z * gmpy2.exp2(-exponents[-1])))
+            if len(mantissas) > steps or (len(mantissas) > 1 and exponents[-1] > math.log2(radius) + 2):
+                return Wide(np.array(mantissas), np.array(exponents))
+            z = (gmpy2.mpc(abs(z.real), abs(z.imag)) if ship else z) ** degree + constant
+
+
+def _abs_difference(large: Any, small: Any) -> Any:
+    """abs(large + small) - abs(large)."""
+    before, after = (np.where(value < 0, -1.0, 1.0) for value in (large, large + small))
+    return after * small + (after - before) * large
+
+
+class PerturbedOrbits(Orbits):
+    """z is reference[m] + offset. Plain arrays are used for the offsets where their range is enough."""
+
+    def __init__(self, plan: Plan, offsets: np.ndarray, with_slopes: bool) -> None:
+        dynamics, frame, fractal = plan.map, plan.frame, plan.spec.fractal
+        super().__init__(dynamics, complex(frame.center) + float(frame.spacing) * offsets, with_slopes)
+        self._degree, depth = int(dynamics.degree or 2), max(0, math.ceil(-log2(frame.spacing)))
+        origin = ExactComplex(Decimal(0))
+        c, starts = (fractal.c, [origin, frame.center]) if isinstance(fractal, Julia) else (frame.center, [origin])
+        bits = 128 + depth * (self._degree if dynamics.julia else 1)
+        radius = max(256.0, dynamics.escape_limit**0.5)
+        orbits = [
+            _reference(start, c, self._degree, dynamics.family == "ship", bits, plan.max_iter, radius)
+            for start in starts
+        ]
+        self._ends = np.cumsum([len(orbit.mantissa) for orbit in orbits]) - 1
+        reference = Wide(np.concatenate([o.mantissa for o in orbits]), np.concatenate([o.exponent for o in orbits]))
+        spacing, exponent = split_binary(frame.spacing)
+        offset = Wide(offsets * spacing, exponent)
+        narrow = depth < 400 and not dynamics.julia
+        self._reference: Any = rounded(reference) if narrow else reference
+        sample: Any = rounded(offset) if narrow else offset
+        self._offset, self._dc = (sample, 0.0 * sample) if dynamics.julia else (0.0 * sample, sample)
+        self._m = np.full(len(offsets), self._ends[0] + 1 if dynamics.julia else 0)
+
+    def advance(self) -> None:
+        anchor, offset = self._reference[self._m], self._offset
+        point = anchor + offset
+        rebase = (abs(point) < abs(offset)) | (self._m == self._ends[0]) | (self._m == self._ends[-1])
+        offset, self._m = where(rebase, point, offset), np.where(rebase, 0, self._m)
+        self.slopes = [
+            self._carried(point, slope) + direction * (not self.dynamics.julia)
+            for slope, direction in zip(self.slopes, self.directions, strict=True)
+        ]
+        self._offset = self._difference(self._reference[self._m], offset) + self._dc
+        self._m = self._m + 1
+        self.z = rounded(self._reference[self._m] + self._offset)
+
+    def _carried(self, point: Any, slope: Any) -> Any:
+        for _ in range(self._degree - 1):
+            slope = slope * point
+        if self.dynamics.family == "ship":
+            slope = slope.real + np.where(point.real * point.imag < 0, -1j, 1j) * slope.imag
+        return float(self._degree) * slope
+
+    def _difference(self, anchor: Any, offset: Any) -> Any:
+        """f(anchor + offset) - f(anchor), by the binomial theorem."""
+        total, power = offset, anchor
+        for k in range(1, self._degree):
+            total = (total + float(math.comb(self._degree, k)) * power) * offset
+            power = power * anchor
+        if self.dynamics.family == "ship":
+            return total.real + 1j * _abs_difference(2.0 * anchor.real * anchor.imag, total.imag)
+        return total
+
+    def keep(self, chosen: np.ndarray) -> None:
+        super().keep(chosen)
+        self._offset, self._dc, self._m = self._offset[chosen], self._dc[chosen], self._m[chosen]

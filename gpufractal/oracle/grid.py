@@ -1,0 +1,21 @@
+"""Where a tile's samples lie."""
+
+import numpy as np
+
+from gpufractal.plan.plan import Plan
+from gpufractal.tiles.rectangle import Tile
+
+
+def offsets(plan: Plan, tile: Tile) -> np.ndarray:
+    """From the centre of the view, in samples, row by row."""
+    frame = plan.frame
+    right, up = frame.axes
+    across = np.arange(tile.left, tile.left + tile.columns) + 0.5 - frame.columns / 2
+    above = frame.rows / 2 - np.arange(tile.top, tile.top + tile.rows)[:, None] - 0.5
+    return np.asarray(across * right + above * up).ravel()
+
+
+def points(plan: Plan, tile: Tile) -> np.ndarray:
+    if plan.points is not None:
+        return plan.points[tile.left : tile.left + tile.columns]
+    return complex(plan.frame.center) + float(plan.frame.spacing) * offsets(plan, tile)

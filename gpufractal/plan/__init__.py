@@ -1,0 +1,1 @@
+"""The plan: everything that is decided once for a whole picture."""

@@ -1,0 +1,46 @@
+"""How far the distance estimate E can be from the true distance d."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gpufractal.errors import SpecError
+from gpufractal.plan.cycles import critical_orbits_stay
+from gpufractal.plan.dynamics import Dynamics
+
+
+def widening(bailout: float) -> tuple[float, float]:
+    """The factors on the lower and upper bound that allow for a finite bailout."""
+    if not bailout >= 4:
+        raise SpecError("the distance bounds are proved only for a bailout of at least 4", "fractal.bailout")
+    return (1 + 4 / bailout**2) ** -1.5, (1 - 4 / bailout**2) ** -1.5
+
+
+def distance_constants(extent: float, bailout: float) -> tuple[float, float]:
+    """C1 and C2 with C1 < d / E < C2, for a connected Julia set of z^2 + c and abs(z) <= `extent`.
+
+    This is Theorem 9 of Yoshida, Fujimura and Gotoh.
+    """
+    if not extent > 0:
+        raise SpecError("it must be above 0", "extent")
+    lower, upper = widening(bailout)
+    root = math.hypot(extent, 2)
+    return extent / (root + 2) / math.asinh(extent / 2) * lower, 2 * upper
+
+
+def milnor_bounds(potential: ArrayLike, distance: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
+    """Milnor's lower and upper bound on d, from the fields `potential` and `distance`."""
+    green, estimate = np.maximum(np.asarray(potential, float), 1e-100), np.asarray(distance, float)
+    return estimate * -np.expm1(-2 * green) / (4 * green), estimate * 2 * np.sinh(green) / green
+
+
+def why_no_bounds(dynamics: Dynamics) -> str:
+    """Empty if the theorems apply."""
+    if not dynamics.is_quadratic:
+        return "the distance bounds are proved only for z^2 + c"
+    if dynamics.escape_limit < 4**2:
+        return "the distance bounds are proved only for a bailout of at least 4"
+    if dynamics.julia and not critical_orbits_stay(dynamics):
+        return "the distance bounds are proved only for connected Julia sets, and 0 escapes for this c"
+    return ""

@@ -1,0 +1,122 @@
+"""Attracting cycles of polynomial and rational maps. Each attracts a critical point (Fatou)."""
+
+import functools
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from gpufractal.errors import SpecError
+from gpufractal.formula import rational
+from gpufractal.plan.dynamics import Dynamics
+
+LONGEST_PERIOD = 4096
+_PATIENCE = (300, 3_000, 30_000)  # further steps along a critical orbit before each look
+_FAR = 1e30
+
+
+@dataclass(frozen=True)
+class Cycle:
+    """An attracting cycle. Its first point is the image of the one nearest a critical point."""
+
+    points: tuple[complex, ...]
+    multiplier: complex
+
+    @property
+    def period(self) -> int:
+        return len(self.points)
+
+
+class _Map:
+    def __init__(self, dynamics: Dynamics) -> None:
+        ratio = rational.as_rational(dynamics.formula, dynamics.values)
+        if ratio is None:
+            raise SpecError("attracting cycles can be found only for polynomial and rational maps", "fractal.formula")
+        self.top, self.bottom = (rational.coefficients(part, dynamics.values) for part in ratio)
+        critical = rational.coefficients(rational.critical_polynomial(ratio, dynamics.values), dynamics.values)
+        self.critical_points = list(dict.fromkeys(map(complex, np.roots(critical))))
+        if len(self.top) <= len(self.bottom):  # infinity may be critical too; follow it from its image
+            self.critical_points.append(self.top[0] / self.bottom[0] if len(self.top) == len(self.bottom) else 0j)
+
+    def orbit(self, z: complex, steps: int) -> Iterator[tuple[complex, complex]]:
+        """Each point with the derivative so far, until the orbit goes far away."""
+        slope = 1 + 0j
+        for _ in range(steps):
+            p = dp = q = dq = 0j
+            for term in self.top:
+                p, dp = p * z + term, dp * z + p
+            for term in self.bottom:
+                q, dq = q * z + term, dq * z + q
+            if not q or not abs((z := p / q).real) + abs(z.imag) < _FAR:
+                return
+            slope *= (dp - z * dq) / q
+            yield z, slope
+
+    def after(self, z: complex, steps: int) -> tuple[complex, complex] | None:
+        path = list(self.orbit(z, steps))
+        return path[-1] if len(path) == steps else None
+
+
+@functools.lru_cache(maxsize=32)
+def find_cycles(dynamics: Dynamics) -> tuple[Cycle, ...]:
+    """The attracting cycles in the finite plane, by period and then by position."""
+    f = _Map(dynamics)
+    cycles: list[Cycle] = []
+    for critical in f.critical_points:
+        cycle = _cycle_attracting(f, critical)
+        if cycle and all(abs(cycle.points[0] - point) > 1e-8 for other in cycles for point in other.points):
+            cycles.append(cycle)
+    return tuple(sorted(cycles, key=lambda c: (c.period, round(c.points[0].real, 9), round(c.points[0].imag, 9))))
+
+
+def critical_orbits_stay(dynamics: Dynamics) -> bool:
+    """Whether no critical point was seen to escape, so that the Julia set counts as connected."""
+    f = _Map(dynamics)
+    return all(f.after(critical, sum(_PATIENCE)) for critical in f.critical_points)
+
+
+def _cycle_attracting(f: _Map, critical: complex) -> Cycle | None:
+    z = critical
+    for steps in _PATIENCE:
+        if (end := f.after(z, steps)) is None:
+            return None
+        z, closest = end[0], 0.1
+        for period, (point, slope) in enumerate(f.orbit(z, min(steps, LONGEST_PERIOD)), 1):
+            if abs(point - z) < closest:
+                closest = abs(point - z)
+                if abs(slope.real) + abs(slope.imag) < 3 and (cycle := _refine(f, z, period, critical)):
+                    return cycle
+    return None
+
+
+def _refine(f: _Map, z: complex, period: int, critical: complex) -> Cycle | None:
+    """Newton's method on f^period(z) = z."""
+    for _ in range(20):
+        end = f.after(z, period)
+        if end is None or not abs(end[1].real) + abs(end[1].imag) < 100 or end[1] == 1:
+            return None
+        step = (end[0] - z) / (end[1] - 1)
+        z -= step
+        if abs(step) < 1e-12 * max(1, abs(z)):
+            break
+    else:
+        return None
+    points = []
+    for point, slope in f.orbit(z, period):
+        points.append(point)
+        if abs(point - z) < 1e-10 * max(1, abs(z)):  # the period may be a divisor of the one tried
+            first = min(range(len(points)), key=lambda k: abs(points[k] - critical)) + 1
+            return Cycle((*points[first:], *points[:first]), slope) if abs(slope) < 1 - 1e-6 else None
+    return None
+
+
+def capture_radius(dynamics: Dynamics, cycle: Cycle) -> float:
+    """A radius round the cycle's first point that the cycle's return map pulls inwards."""
+    f, center, radius = _Map(dynamics), cycle.points[0], 0.05
+    rim = np.exp(2j * np.pi * np.arange(16) / 16).tolist()
+    while radius > 1e-12:
+        ends = [f.after(center + radius * direction, cycle.period) for direction in rim]
+        if all(end and abs(end[0] - center) < radius * (1 + abs(cycle.multiplier)) / 2 for end in ends):
+            break
+        radius /= 2
+    return radius

@@ -1,0 +1,140 @@
+"""High-precision reference orbits for perturbation. docs/deep-zoom.md uses the same symbols."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from gpufractal.control import report
+from gpufractal.machine import require_memory
+from gpufractal.plan.dynamics import Dynamics
+from gpufractal.plan.frame import Frame
+from gpufractal.spec.numbers import ExactComplex, log2
+
+ZERO_EXPONENT = -(1 << 28)
+_BYTES_PER_STEP = 260  # the orbit, its tables, and the peak while they are built
+_GUARD_BITS = 160  # 53 for the stored value, 64 for the slope's drift between rescalings, and some to spare
+_ORIGIN = ExactComplex(Decimal(0))
+
+
+@dataclass(frozen=True, eq=False)
+class Orbit:
+    """Z_m = mantissa[m] * 2^exponent[m]."""
+
+    mantissa: np.ndarray
+    exponent: np.ndarray
+    log2_reach: np.ndarray  # abs(Z_m / (dZ_m/dC)): a view this wide has a sample with z_m = 0
+    whole: bool  # it ended by itself, so a higher limit would add nothing
+
+    def __len__(self) -> int:
+        return len(self.mantissa)
+
+    def enough_for(self, log2_radius: float) -> "Orbit":
+        """Once some sample of the view is at 0, rebasing costs no accuracy and the orbit may end."""
+        covered = np.flatnonzero(self.log2_reach < log2_radius)
+        end = int(covered[0]) + 1 if covered.size else len(self)
+        return Orbit(self.mantissa[:end], self.exponent[:end], self.log2_reach[:end], self.whole or bool(covered.size))
+
+
+def reference_orbits(dynamics: Dynamics, c: ExactComplex | None, frame: Frame, max_iter: int) -> tuple[Orbit, ...]:
+    """The critical orbit, and for a Julia set (`c` given) that of the view's centre too."""
+    require_memory(
+        max_iter * _BYTES_PER_STEP * (1 if c is None else 2), f"a reference orbit of {max_iter} steps", "lower max_iter"
+    )
+    depth = max(0, math.ceil(-log2(frame.spacing)))
+    if c is None:
+        return (_follow(dynamics, _ORIGIN, frame.center, depth, max_iter, frame.log2_radius),)
+    # A pass by the critical point raises a Julia view's offsets to the power d.
+    bits = depth * int(dynamics.degree or 2)
+    return tuple(_follow(dynamics, start, c, bits, max_iter, -math.inf) for start in (_ORIGIN, frame.center))
+
+
+def _fixed(value: Decimal, bits: int) -> Any:
+    import gmpy2
+
+    top, bottom = value.as_integer_ratio()
+    return (gmpy2.mpz(top) << bits) // bottom
+
+
+def _power_step(dynamics: Dynamics) -> Callable[[Any, Any, int], tuple[Any, Any]]:
+    """The formula less its c, on integers with `bits` binary places."""
+
+    def square(x: Any, y: Any, bits: int) -> tuple[Any, Any]:
+        return (x + y) * (x - y) >> bits, x * y >> bits - 1
+
+    def power(x: Any, y: Any, bits: int) -> tuple[Any, Any]:
+        u, v = x, y
+        for digit in bin(int(dynamics.degree or 2))[3:]:
+            u, v = square(u, v, bits)
+            if digit == "1":
+                u, v = u * x - v * y >> bits, u * y + v * x >> bits
+        return u, v
+
+    if dynamics.family == "ship":
+        return lambda x, y, bits: square(abs(x), abs(y), bits)
+    return square if dynamics.degree == 2 else power
+
+
+def _rounded(x: Any, y: Any, bits: int) -> tuple[complex, int]:
+    length = max(x.bit_length(), y.bit_length())
+    cut = max(0, length - 1000)
+    return complex(x >> cut, y >> cut) * 2.0 ** (cut - length), length - bits if length else ZERO_EXPONENT
+
+
+def _follow(
+    dynamics: Dynamics, start: ExactComplex, c: ExactComplex, depth: int, max_iter: int, log2_radius: float
+) -> Orbit:
+    """Iterate in fixed point.
+
+    An error in Z_m moves C by that error over dZ_m/dC, so the precision tapers as the slope grows.
+    """
+    advance, degree = _power_step(dynamics), int(dynamics.degree or 2)
+    tapers = dynamics.family == "power" and not dynamics.julia
+    far = math.log2(max(256.0**2, dynamics.escape_limit)) / 2 + 1.5
+    bits = full = depth + _GUARD_BITS
+    x, y, full_cx, full_cy = (_fixed(part, full) for part in (start.real, start.imag, c.real, c.imag))
+    cx, cy = full_cx, full_cy
+    z, exponent = _rounded(x, y, bits)
+    slope, shift, unit = 0j, 0, 1.0  # dZ/dC = slope * 2^shift, and unit = 2^-shift
+    chunks = [(np.array([z]), np.array([exponent], np.int32), np.array([np.inf]))]
+    steps, covered, chunk_steps = 0, False, max(16, min(4096, 40_000_000 // (full * degree)))
+    while not steps or (steps < max_iter and exponent <= far and not covered):
+        report("reference", steps, max_iter)
+        rows = []
+        for _ in range(min(chunk_steps, max_iter - steps)):
+            if tapers:
+                slope *= degree * z ** (degree - 1)
+                growth = exponent * (degree - 1)
+                if not (-32 < growth < 32 and 1e-9 < abs(slope := slope * 2.0**growth + unit) < 1e9):
+                    slope, shift = _rescaled(slope, shift, growth)
+                    unit = 2.0**-shift
+                    old, bits = bits, max(_GUARD_BITS, full - shift)
+                    x, y = (part << bits >> old for part in (x, y))
+                    cx, cy = full_cx >> full - bits, full_cy >> full - bits
+            x, y = advance(x, y, bits)
+            x, y = x + cx, y + cy
+            z, exponent = _rounded(x, y, bits)
+            rows.append((z, exponent, slope, shift))
+            if exponent > far:
+                break
+        steps += len(rows)
+        mantissas, exponents, slopes, shifts = map(np.array, zip(*rows, strict=True))
+        with np.errstate(all="ignore"):
+            reach = np.log2(np.maximum(np.abs(mantissas), 0.5) / np.abs(slopes)) + exponents - shifts
+        covered = bool((reach < log2_radius).any())
+        chunks.append((mantissas, exponents.astype(np.int32), reach))
+    report("reference", max_iter, max_iter)
+    mantissas, exponents, reach = map(np.concatenate, zip(*chunks, strict=True))
+    return Orbit(mantissas, exponents, reach, whole=exponent > far).enough_for(log2_radius)
+
+
+def _rescaled(slope: complex, shift: int, growth: int) -> tuple[complex, int]:
+    """Bring the slope back near 1, first finishing its step if `growth` was too large to apply."""
+    if not -32 < growth < 32:
+        top = max(0, shift + growth)
+        slope, shift = slope * 2.0 ** (shift + growth - top) + 2.0**-top, top
+    by = max(-shift, math.frexp(abs(slope))[1])
+    return slope * 2.0**-by, shift + by

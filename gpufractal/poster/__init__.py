@@ -1,0 +1,1 @@
+"""Posters: pictures of any size, streamed to a file in flat memory."""

@@ -1,0 +1,80 @@
+"""Writes a picture's pieces to a draft file, resuming whatever an earlier run left whole."""
+
+import contextlib
+import os
+import warnings
+from collections.abc import Callable, Generator, Iterable
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from gpufractal.colour.picture import Picture
+from gpufractal.control import report
+from gpufractal.files.journal import Journal
+from gpufractal.files.layout import Layout, Piece, Placed, crc32
+from gpufractal.files.output import beside, put_in_place
+from gpufractal.tiles.rectangle import Tile
+
+PieceMaker = Callable[[Iterable[Tile]], Generator[Piece, None, None]]
+
+
+def identity(picture: Picture) -> dict[str, Any]:
+    """Everything that a resumed run must agree on, including what the survey decided."""
+    plan, tones = picture.plan, (picture.look.outside.tone, picture.look.inside.tone)
+    return {
+        "spec": plan.spec.to_dict(),
+        "max_iter": plan.max_iter,
+        "precision": str(plan.arithmetic),
+        "tones": [[tone.low, tone.rate, tone.gain, tone.offset] for tone in tones],
+    }
+
+
+def draft_of(target: Path) -> Path:
+    return beside(target, ".part")
+
+
+def stream(target: Path, layout: Layout, journal: Journal, make_pieces: PieceMaker) -> None:
+    draft, tiles = draft_of(target), layout.tiles()
+    try:
+        with open(os.open(draft, os.O_RDWR | os.O_CREAT, 0o666), "r+b") as file:
+            file.write(layout.header())
+            placed = _verified(file, journal, target)
+            file.truncate()
+            report("render", len(placed), len(tiles))
+            with contextlib.closing(make_pieces(tiles[len(placed) :])) as pieces:
+                for piece in pieces:
+                    placed.append(Placed(file.tell(), piece.notes))
+                    file.write(piece.data)
+                    file.flush()
+                    journal.add(length=len(piece.data), crc=_seal(piece), notes=piece.notes)
+                    report("render", len(placed), len(tiles))
+            layout.finish(file, placed)
+        put_in_place(draft, target)
+        journal.finished = True
+    finally:
+        if not journal.worth_keeping:
+            draft.unlink(missing_ok=True)
+
+
+def _seal(piece: Piece) -> int:
+    return crc32(piece.data, crc32(repr(piece.notes).encode()))
+
+
+def _verified(file: BinaryIO, journal: Journal, target: Path) -> list[Placed]:
+    """Leave the file just after the last piece that matches its record."""
+    placed, end = [], file.tell()
+    for record in journal.records:
+        length, notes = record.get("length"), record.get("notes", [])
+        if not (
+            isinstance(length, int)
+            and 0 < length < 1 << 30
+            and _seal(Piece(file.read(length), notes)) == record.get("crc")
+        ):
+            warnings.warn(
+                f"the checkpoint of {target} is torn after piece {len(placed)}; redoing the rest", stacklevel=2
+            )
+            journal.keep(journal.records[: len(placed)])
+            break
+        placed.append(Placed(end, notes))
+        end += length
+    file.seek(end)
+    return placed

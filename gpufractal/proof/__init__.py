@@ -1,0 +1,1 @@
+"""Proofs made on the host, in ball arithmetic of any precision."""

@@ -1,0 +1,1 @@
+"""The spec: frozen, validated data that says what to draw."""

@@ -1,0 +1,88 @@
+"""From anything that stands for a spec to a `Spec`."""
+
+import contextlib
+import os
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from gpufractal.errors import SpecError, quoted, suggestion
+from gpufractal.spec import foreign
+from gpufractal.spec.changes import with_changes
+from gpufractal.spec.embedded import find_embedded
+from gpufractal.spec.model import Spec
+from gpufractal.spec.palettes import is_palette_file
+from gpufractal.spec.presets import presets
+from gpufractal.spec.section import word
+from gpufractal.spec.text import MAX_BYTES, decode, read_table
+
+SpecLike = Spec | Mapping[str, Any] | str | os.PathLike[str]
+
+
+def load(source: SpecLike) -> Spec:
+    """Read a spec from a file, a saved picture, a preset's name or a dict.
+
+    Files may be TOML or JSON specs; PNG, TIFF or .npz files that gpufractal saved; Kalles Fraktaler
+    or Fraktaler 3 locations; or Fractint palettes.
+    """
+    return load_changed(source, {})
+
+
+def load_changed(source: SpecLike, changes: Mapping[str, Any]) -> Spec:
+    """`load`, with changes by dotted key made before the spec is judged."""
+    if isinstance(source, Spec):
+        spec = source.replace(dict(changes)) if changes else source
+    elif isinstance(source, Mapping):
+        spec = Spec(**with_changes(source, changes))
+    elif not isinstance(source, str | os.PathLike):
+        raise SpecError(f"expected a Spec, a dict, a path or a preset's name, not {type(source).__name__}")
+    elif os.path.isfile(path := os.path.expanduser(source)):
+        with _naming(path):
+            table = _read_file(Path(path))
+        spec = Spec(**with_changes(table, changes))
+        if "coloring.palette" not in changes:
+            return _with_palette_read(spec, Path(path).parent)
+    elif isinstance(source, str) and word(source) in presets():
+        spec = Spec(**with_changes(presets()[word(source)].table, changes))
+    else:
+        raise _not_found(path)
+    return _with_palette_read(spec, Path())
+
+
+def _not_found(path: str) -> SpecError:
+    if os.path.isdir(path):
+        return SpecError(f"{quoted(path, 200)} is a folder, not a spec")
+    hint = suggestion(word(path), presets())
+    hint = hint if hint.startswith("did") else "`gpufractal presets` lists the presets"
+    return SpecError(f"no file or preset is named {quoted(path, 200)}; {hint}")
+
+
+@contextlib.contextmanager
+def _naming(path: str | Path) -> Iterator[None]:
+    try:
+        yield
+    except SpecError as error:
+        raise SpecError(str(error), str(path)) from None
+    except OSError as error:
+        raise SpecError(f"cannot read it: {error.strerror or error}", str(path)) from None
+
+
+def _read_file(path: Path) -> dict[str, Any]:
+    with path.open("rb") as file:
+        text = find_embedded(file) or decode(file.read(MAX_BYTES + 1))
+    if path.suffix.lower() == ".kfr":
+        return foreign.read_kfr(text)
+    if path.suffix.lower() == ".map":
+        return {"coloring": {"palette": foreign.read_map(text)}}
+    table = read_table(text)
+    return foreign.read_f3(table) if path.name.lower().endswith(".f3.toml") or foreign.is_f3(table) else table
+
+
+def _with_palette_read(spec: Spec, folder: Path) -> Spec:
+    """Put a palette file's colours into the spec, so that a saved picture needs no other file."""
+    if not is_palette_file(spec.coloring.palette):
+        return spec
+    path = folder / os.path.expanduser(str(spec.coloring.palette))
+    with _naming(f"coloring.palette: {path}"), path.open("rb") as file:
+        colors = foreign.read_map(decode(file.read(MAX_BYTES + 1)))
+    return spec.replace({"coloring.palette": colors})

@@ -1,0 +1,121 @@
+"""Numbers as people type them, held as exact decimals."""
+
+import numbers
+import re
+import unicodedata
+from dataclasses import dataclass
+from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, InvalidOperation
+from typing import Any
+
+from gpufractal.errors import SpecError, quoted
+
+MAX_DIGITS = 100_000
+ROUGH = Context(prec=40, Emax=MAX_EMAX, Emin=MIN_EMIN)  # for widths, which need range but few digits
+
+_UNSIGNED = r"(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?"
+_REAL = re.compile(rf"[+-]?{_UNSIGNED}", re.ASCII)
+_TERM = re.compile(rf"([+-]?)(?:[ij]\*?({_UNSIGNED})|({_UNSIGNED})?(\*?[ij])|({_UNSIGNED}))", re.ASCII)
+_DASHES = str.maketrans("\u2212\u2013\u2014\u2010\u2011", "-----")
+
+
+@dataclass(frozen=True, eq=False)
+class ExactComplex:
+    """A complex number that keeps every digit it was given. `complex(number)` rounds it."""
+
+    real: Decimal
+    imag: Decimal = Decimal(0)
+
+    def __complex__(self) -> complex:
+        return complex(float(self.real), float(self.imag))
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, ExactComplex):
+            return (self.real, self.imag) == (other.real, other.imag)
+        return complex(self) == other
+
+    def __hash__(self) -> int:
+        return hash(complex(self))
+
+    def __str__(self) -> str:
+        if self.imag == 0:
+            return write_real(self.real)
+        return f"{write_real(self.real)}{'' if self.imag < 0 else '+'}{write_real(self.imag)}i"
+
+    def __repr__(self) -> str:
+        return repr(str(self))
+
+
+def write_real(value: Decimal) -> str:
+    """Every digit, with an exponent only where plain notation would be mostly zeros."""
+    digits = len(value.as_tuple().digits)
+    return format(value, "f" if -max(8, digits) <= value.adjusted() < max(16, digits) else "e")
+
+
+def _tidy(text: str) -> str:
+    if len(text) > 2 * MAX_DIGITS + 100:
+        raise SpecError(f"it is too long; the limit is {MAX_DIGITS} digits")
+    text = unicodedata.normalize("NFKC", text).translate(_DASHES).lower().replace("_", "")
+    if re.search(r"[\d.] +[\d.]", text) and len(text) < 40:  # long coordinates do get wrapped
+        raise SpecError(f"{quoted(text)} is not one number")
+    return "".join(text.split())
+
+
+def read_real(value: Any) -> Decimal:
+    """A float counts as the shortest decimal that names it."""
+    if isinstance(value, numbers.Integral) and not isinstance(value, bool):
+        value = Decimal(int(value))
+    if not isinstance(value, Decimal):
+        if not _REAL.fullmatch(text := _tidy(str(value))):
+            comma = "; write decimals with a point" if "," in text else ""
+            raise SpecError(f"{quoted(value)} is not a finite real number{comma}")
+        try:
+            value = Decimal(text)
+        except InvalidOperation:
+            raise SpecError(f"the exponent of {quoted(value)} is out of range") from None
+    if not value.is_finite():
+        raise SpecError(f"{quoted(value)} is not a finite number")
+    if len(value.as_tuple().digits) > MAX_DIGITS:
+        raise SpecError(f"it has more than {MAX_DIGITS} digits, which is the limit")
+    if value and not -MAX_DIGITS <= value.adjusted() < 100:
+        raise SpecError(f"{quoted(value)} is out of range; the limits are 1e-{MAX_DIGITS} and 1e100")
+    return value
+
+
+def read_complex(value: Any) -> ExactComplex:
+    """From a number, a pair [re, im], or text such as "0.3 + 0.5i"."""
+    if isinstance(value, ExactComplex):
+        return value
+    if isinstance(value, list | tuple) and len(value) == 2:
+        return ExactComplex(read_real(value[0]), read_real(value[1]))
+    if isinstance(value, numbers.Real | Decimal):
+        return ExactComplex(read_real(value))
+    text = _tidy(str(value)).removeprefix("(").removesuffix(")").replace("+-", "-")
+    parts: dict[bool, str] = {}
+    position = 0
+    while (term := _TERM.match(text, position)) and (term[1] or not position):
+        sign, after_unit, before_unit, _, real = term.groups()
+        if (real is None) in parts:
+            break
+        parts[real is None] = sign + (real or after_unit or before_unit or "1")
+        position = term.end()
+    if not parts or position < len(text):
+        raise SpecError(f'{quoted(value)} is not a complex number; write it like "0.3+0.5i" or [0.3, 0.5]')
+    return ExactComplex(read_real(parts.get(False, "0")), read_real(parts.get(True, "0")))
+
+
+def read_whole(value: Any) -> int:
+    exact = read_real(value)
+    if exact != exact.to_integral_value():
+        raise SpecError(f"{quoted(value)} is not a whole number")
+    return int(exact)
+
+
+def log2(value: Decimal) -> float:
+    """For positive decimals of any exponent."""
+    return float(ROUGH.log10(ROUGH.plus(value))) * 3.321928094887362
+
+
+def split_binary(value: Decimal) -> tuple[float, int]:
+    """`value` as mantissa * 2^exponent, for decimals beyond the range of a float."""
+    exponent = round(log2(value))
+    return float(ROUGH.multiply(value, ROUGH.power(2, -exponent))), exponent

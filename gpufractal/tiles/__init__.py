@@ -1,0 +1,1 @@
+"""Tiles: rectangles of a picture, and the threads that work through them."""

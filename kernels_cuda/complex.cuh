@@ -1,0 +1,71 @@
+// Complex arithmetic on lanes. Compilers never contract here: every fma is written out, so a card
+// and the host round alike.
+#pragma once
+#include "lanes.cuh"
+
+struct Complex {
+    reals x, y;
+    Complex() = default;
+    INLINE Complex(reals x, reals y) : x(x), y(y) {}
+    INLINE explicit Complex(reals x) : x(x), y(real(0)) {}
+    template <class F> INLINE void each_word(F& f) { f(x), f(y); }
+};
+
+INLINE Complex pair(const real* parts) { return {parts[0], parts[1]}; }
+INLINE Complex select(mask which, Complex yes, Complex no) { return {select(which, yes.x, no.x), select(which, yes.y, no.y)}; }
+INLINE reals norm(Complex z) { return fused(z.x, z.x, z.y * z.y); }
+INLINE reals dot(Complex a, Complex b) { return fused(a.x, b.x, a.y * b.y); }
+INLINE reals larger_part(Complex z) { return greater(absolute(z.x), absolute(z.y)); }
+INLINE Complex conjugate(Complex z) { return {z.x, -z.y}; }
+
+INLINE Complex operator-(Complex a) { return {-a.x, -a.y}; }
+INLINE Complex operator+(Complex a, Complex b) { return {a.x + b.x, a.y + b.y}; }
+INLINE Complex operator+(Complex a, reals b) { return {a.x + b, a.y}; }
+INLINE Complex operator+(reals a, Complex b) { return {a + b.x, b.y}; }
+INLINE Complex operator-(Complex a, Complex b) { return {a.x - b.x, a.y - b.y}; }
+INLINE Complex operator-(Complex a, reals b) { return {a.x - b, a.y}; }
+INLINE Complex operator-(reals a, Complex b) { return {a - b.x, -b.y}; }
+INLINE Complex operator*(Complex a, Complex b) { return {fused(a.x, b.x, -(a.y * b.y)), fused(a.x, b.y, a.y * b.x)}; }
+INLINE Complex operator*(Complex a, reals b) { return {a.x * b, a.y * b}; }
+INLINE Complex operator*(reals a, Complex b) { return b * a; }
+INLINE Complex operator/(Complex a, reals b) { return {a.x / b, a.y / b}; }
+
+INLINE Complex operator/(Complex a, Complex b) {
+    constexpr real SAFE = real(SINGLE ? 0x1p60 : 0x1p500);
+    reals size = norm(b);
+    const mask extreme = !((size < SAFE) & (size > 1 / SAFE));
+    if (any_lane(extreme)) {
+        const reals scale = power_of_two(select(extreme, -exponent_of(larger_part(b)), ints(0)));
+        a = a * scale, b = b * scale, size = norm(b);
+    }
+    return (a * conjugate(b)) * (real(1) / size);
+}
+INLINE Complex operator/(reals a, Complex b) { return Complex(a) / b; }
+
+INLINE Complex multiply_add(Complex a, Complex b, Complex c) {
+    return {fused(a.x, b.x, fused(-a.y, b.y, c.x)), fused(a.x, b.y, fused(a.y, b.x, c.y))};
+}
+INLINE Complex square(Complex z) { return {fused(z.x, z.x, -(z.y * z.y)), (z.x + z.x) * z.y}; }
+INLINE reals square(reals x) { return x * x; }
+INLINE Complex square_add(Complex z, Complex c) { return {fused(z.x, z.x, fused(-z.y, z.y, c.x)), fused(z.x + z.x, z.y, c.y)}; }
+
+INLINE reals sign(reals x) { return select(x < real(0), reals(real(-1)), reals(real(1))); }
+INLINE reals absolute(Complex z) { return lane_hypot(z.x, z.y); }
+
+INLINE Complex complex_exp(Complex z) { return Complex(lane_cos(z.y), lane_sin(z.y)) * lane_exp(z.x); }
+// Adding 0 turns -0 into 0, which keeps the negative axis on the upper side of the cut.
+INLINE Complex complex_log(Complex z) { return {lane_log(absolute(z)), lane_atan2(z.y + real(0), z.x)}; }
+INLINE Complex complex_sin(Complex z) { return {lane_sin(z.x) * lane_cosh(z.y), lane_cos(z.x) * lane_sinh(z.y)}; }
+INLINE Complex complex_cos(Complex z) { return {lane_cos(z.x) * lane_cosh(z.y), -lane_sin(z.x) * lane_sinh(z.y)}; }
+
+INLINE Complex complex_sqrt(Complex z) {
+    const reals large = square_root((absolute(z) + absolute(z.x)) * real(0.5));
+    const reals small = select(large > real(0), absolute(z.y) / (large + large), reals(real(0)));
+    const mask left = z.x < real(0);
+    return {select(left, small, large), select(left, large, small) * sign(z.y)};
+}
+
+INLINE Complex complex_pow(Complex base, Complex exponent) {
+    const mask vanishes = (larger_part(base) == real(0)) & (exponent.x > real(0));
+    return select(vanishes, Complex(real(0)), complex_exp(exponent * complex_log(base)));
+}

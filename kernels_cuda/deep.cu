@@ -1,0 +1,231 @@
+// Escape time by perturbation: each sample follows its offset z from a reference orbit Z.
+// docs/deep-zoom.md has the derivations, in these symbols.
+#include "grid.cuh"
+#include "outcome.cuh"
+#include "passes.cuh"
+#include "watch.cuh"
+#include "wide.cuh"
+
+constexpr int SHORTEST_SKIP = 4;
+
+struct alignas(4 * sizeof(real)) Anchor {
+    real x, y;
+    real reach;  // squared: a smaller offset can skip from here, or needs an exponent
+};
+struct alignas(4 * sizeof(real)) Matrices {
+    real a[4], b[4];
+};
+struct alignas(16) Skip {
+    int a_exponent, b_exponent, largest_offset, steps;
+};
+
+// abs(X + x) - abs(X), without cancellation.
+INLINE reals abs_difference(reals X, reals x) {
+    const reals sum = X + x, crossed = X + sum;
+    return select(X >= real(0), select(sum >= real(0), x, -crossed), select(sum >= real(0), crossed, -x));
+}
+
+// f(Z + z) - f(Z) + c. `z_own` is the offset at its own exponent, which is z * ratio.
+INLINE Complex perturb(Complex Z, Complex z, Complex z_own, reals ratio, Complex c) {
+    const Complex w = Z + z;
+    Complex factor = Z + w;
+    if constexpr (SHIP) {
+        const reals cross = abs_difference(Z.x * Z.y * ratio, fused(Z.x, z_own.y, z_own.x * w.y));
+        return {fused(factor.x, z_own.x, fused(-factor.y, z_own.y, c.x)), fused(cross, reals(real(2)), c.y)};
+    }
+    Complex power = Z;
+    UNROLL for (int k = 2; k < POWER; k++) power = power * Z, factor = multiply_add(factor, w, power);
+    return multiply_add(factor, z_own, c);
+}
+
+struct Matrix {
+    reals xx, xy, yx, yy;
+    INLINE Complex operator()(Complex z) const { return {fused(xx, z.x, xy * z.y), fused(yx, z.x, yy * z.y)}; }
+};
+
+// Only the burning ship needs a full matrix: a complex factor is its first column.
+template <class Entry> INLINE Matrix matrix_from(Entry entry) {
+    const reals xx = entry(0), yx = entry(2);
+    return SHIP ? Matrix{xx, entry(1), yx, entry(3)} : Matrix{xx, -yx, yx, xx};
+}
+
+struct DeepOrbit {
+    Wide z;       // z.e is 0 unless the offset is tiny
+    Complex c;    // the mantissa of the sample's offset, at DeepArguments::offset_exponent
+    ints m, n, index;
+    Wide mark;    // for finding cycles
+    ints next_mark;
+    Slope slope;
+    Watch watch;
+
+    // Follow from the above.
+    Complex Z, w;
+    reals size, reach;
+
+    template <class F> INLINE void each_word(F& f) {
+        z.m.each_word(f), f(m), f(n), f(index), slope.each_word(f), watch.each_word(f);
+        if constexpr (EXTENDED) f(z.e);
+        if constexpr (!JULIA) c.each_word(f);
+        if constexpr (SKIPPING) mark.each_word(f), f(next_mark);
+    }
+
+    INLINE mask start(const DeepArguments& a, int column, int row, mask live) {
+        index = sample_index(a.grid, column, row);
+        c = sample_point(a.grid, column, row, live);
+        z = mark = {Complex(real(0)), 0};
+        if constexpr (JULIA) keep(a, live, {c, a.offset_exponent});
+        m = a.start, n = 0, next_mark = 0;
+        slope.start(a.constants, c);
+        watch.start(a.escape, c, live);
+        return live;
+    }
+
+    INLINE void keep(const DeepArguments& a, mask active, Wide offset) {
+        if constexpr (EXTENDED) {
+            offset = normalised(offset);
+            offset = select(offset.e < a.tiny_exponent, offset, Wide{narrowed(offset), 0});
+        }
+        z = select(active, offset, z);
+    }
+
+    // Find Z and the point w = Z + z. Rebase where w is nearer 0 than z is, or the reference ends.
+    template <bool MAYBE_TINY> INLINE void locate(const DeepArguments& a, mask active) {
+        const Anchor* anchors = (const Anchor*)a.anchors;
+        const Rows<Anchor> at(anchors, m);
+        Z = {at.reals_of([](const Anchor& r) { return r.x; }), at.reals_of([](const Anchor& r) { return r.y; })};
+        if constexpr (SKIPPING || EXTENDED) reach = at.reals_of([](const Anchor& r) { return r.reach; });
+        const Complex offset = MAYBE_TINY ? narrowed(z) : z.m;
+        w = Z + offset, size = norm(offset);
+        const reals w_size = norm(w);
+        mask rebase = active & ((w_size < size) | at_end(a));
+        if constexpr (EXTENDED) rebase = rebase & (size >= a.tiny_squared);  // tiny_step() sees to the others
+        if (LANES == 1 || any_lane(rebase)) {
+            z.m = select(rebase, w, z.m), Z = select(rebase, Complex(real(0)), Z), m = select(rebase, ints(0), m);
+            if constexpr (SKIPPING || EXTENDED) size = select(rebase, w_size, size), reach = select(rebase, reals(a.tiny_squared), reach);
+        }
+    }
+
+    INLINE mask at_end(const DeepArguments& a) const { return JULIA ? (m == a.critical_end) | (m == a.end) : m == a.critical_end; }
+
+    // The longest skip that each lane may take, or -1.
+    INLINE ints find_skips(const DeepArguments& a, mask near) const {
+        const Skip* skips = (const Skip*)a.skips;
+        const ints exponent = EXTENDED ? z.e + exponent_of(larger_part(z.m)) : exponent_of(larger_part(z.m));
+        return map_ints([&](int from, int offset, int steps_left) {
+            int best = -1;
+            if (from % SHORTEST_SKIP != 1) return best;
+            const int leaf = from / SHORTEST_SKIP;
+            for (int span = 1, at = 2 * leaf; at < a.skip_count; at += span, span *= 2) {
+                if (offset > skips[at].largest_offset || skips[at].steps > steps_left) break;
+                best = at;
+                if (leaf & span) break;
+            }
+            return best;
+        }, select(near, m, ints(0)), exponent, a.escape.max_iter - n);
+    }
+
+    // An orbit that starts the reference twice with the same offset is periodic.
+    INLINE mask has_returned(const DeepArguments& a, mask active) {
+        const mask starting = active & (m == 1);
+        if (!any_lane(starting)) return starting;
+        const mask same = starting & (z.e == mark.e) & (n > 1) & (larger_part(z.m - mark.m) <= larger_part(z.m) * a.cycle_tolerance);
+        const mask due = starting & (n >= next_mark);
+        mark = select(due, z, mark);
+        next_mark = select(due, map_ints([](int steps) { return steps + (steps < 1900000000 ? steps / 8 : 0); }, n), next_mark);
+        return same;
+    }
+
+    INLINE void skip(const DeepArguments& a, mask active, ints entry) {
+        const Rows<Matrices> matrices((const Matrices*)a.matrices, entry);
+        const Rows<Skip> details((const Skip*)a.skips, entry);
+        const Matrix A = matrix_from([&](int k) { return matrices.reals_of([=](const Matrices& r) { return r.a[k]; }); });
+        const Matrix B = matrix_from([&](int k) { return matrices.reals_of([=](const Matrices& r) { return r.b[k]; }); });
+        ints a_exponent = 0, b_exponent = 0;
+        if constexpr (EXTENDED) {
+            a_exponent = details.ints_of([](const Skip& r) { return r.a_exponent; });
+            b_exponent = details.ints_of([](const Skip& r) { return r.b_exponent; });
+            const Wide from = normalised(z), moved = {A(from.m), from.e + a_exponent};
+            keep(a, active, JULIA ? moved : moved + Wide{B(c), b_exponent + a.offset_exponent});
+        } else {
+            z.m = select(active, A(z.m) + B(c), z.m);
+        }
+        slope.transform(active, A, a_exponent, B, b_exponent);
+        const ints steps = select(active, details.ints_of([](const Skip& r) { return r.steps; }), ints(0));
+        m = m + steps, n = n + steps;
+    }
+
+    // One step, with rebasing first, for offsets that need their exponent.
+    INLINE void tiny_step(const DeepArguments& a, mask active) {
+        Wide reference = {{gather(a.mantissas, m + m), gather(a.mantissas + 1, m + m)}, gather_ints(a.exponents, m)};
+        Wide offset = normalised(z);
+        const Wide point = reference + offset;
+        const mask rebase = active & ((norm(point.m) < norm(at_exponent(offset, point.e))) | at_end(a));
+        offset = select(rebase, normalised(point), offset);
+        reference = select(rebase, Wide{Complex(real(0)), ZERO_EXPONENT}, reference);
+        const ints e = greater(reference.e, offset.e), growth = greater(e, ints(ZERO_EXPONENT / POWER)) * (POWER - 1);
+        const Complex Z_scaled = at_exponent(reference, e), z_scaled = at_exponent(offset, e);
+        const reals ratio = two_to(lesser(e - offset.e, ints(EXPONENT_BIAS - 8)));
+        const Wide moved = {perturb(Z_scaled, z_scaled, offset.m, ratio, Complex(real(0))), offset.e + growth};
+        keep(a, active, JULIA ? moved : normalised(moved) + normalised({c, a.offset_exponent}));
+        const Complex zero(real(0));
+        slope.transform(active, [&](Complex d) { return tangent(a.constants, Z_scaled + z_scaled, zero, d, zero); }, growth,
+                        [](Complex d) { return d; }, 0);
+        m = count_where(active, select(rebase, ints(0), m), 1), n = count_where(active, n, 1);
+    }
+
+    // Skip or take a tiny step where either applies. Returns the lanes that moved.
+    INLINE mask detour(const DeepArguments& a, mask near) {
+        if constexpr (SKIPPING) {
+            const ints entry = find_skips(a, near);
+            const mask skipping = entry >= 0;
+            if (any_lane(skipping)) {
+                const mask periodic = has_returned(a, skipping);
+                skip(a, skipping, greater(entry, ints(0)));
+                n = select(periodic, ints(a.escape.max_iter), n);
+                return skipping;
+            }
+        }
+        const mask tiny = EXTENDED ? near & (size < a.tiny_squared) : mask(false);
+        if (any_lane(tiny)) tiny_step(a, tiny);
+        return tiny;
+    }
+
+    INLINE mask run(const DeepArguments& a, mask live) {
+        const Escape& e = a.escape;
+        if constexpr (!EXTENDED) z.e = 0;
+        const Complex offset = JULIA ? Complex(real(0)) : EXTENDED ? narrowed({c, a.offset_exponent}) : c;
+        locate<EXTENDED>(a, live);
+        mask active = live & (norm(w) <= e.limit);
+        ROLLED for (int spent = 0; keep_going(a.pass, spent, active); spent++) {
+            mask moved = false;
+            if constexpr (SKIPPING || EXTENDED)
+                if (const mask near = active & (size < reach); any_lane(near)) moved = detour(a, near);
+            if (any_lane(moved)) {
+                locate<EXTENDED>(a, moved);
+            } else {
+                moved = active;
+                Slope next = slope;
+                next.step(a.constants, w, offset);
+                slope.take(active, next);
+                z.m = select(active, perturb(Z, z.m, z.m, real(1), offset), z.m);
+                m = count_where(active, m, 1), n = count_where(active, n, 1);
+                locate<false>(a, active);
+            }
+            slope.keep_in_range(moved);
+            watch.see(e, w, n, moved);
+            active = active & (norm(w) <= e.limit) & (n < e.max_iter);
+        }
+        const mask done = live & !active;
+        if (any_lane(done)) finish(a, offset, done);
+        return active;
+    }
+
+    INLINE void finish(const DeepArguments& a, Complex offset, mask done) const {
+        const mask escaped = done & !(norm(w) <= a.escape.limit);
+        const Outcome outcome{index, select(escaped, n, ints(a.escape.max_iter)), escaped, w, pair(a.center) + offset, n, real(0)};
+        write_outcome(a.out, a.escape, a.constants, outcome, slope, done);
+        watch.write(a.out, a.escape, index, n, escaped, done);
+    }
+};
+
+ORBIT_ENTRIES(deep, DeepOrbit, DeepArguments)

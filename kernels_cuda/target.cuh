@@ -1,0 +1,82 @@
+// What differs between a card and the host: entry points, atomics and the bits of a number.
+#pragma once
+#include "variant.h"
+
+using int64 = long long;
+using real = REAL;
+constexpr bool SINGLE = sizeof(real) == 4;
+constexpr int MANTISSA_BITS = SINGLE ? 23 : 52;
+constexpr int EXPONENT_BIAS = SINGLE ? 127 : 1023;
+
+#ifdef __CUDACC__
+
+#define INLINE __device__ __forceinline__
+#define UNROLL _Pragma("unroll")
+#define ROLLED _Pragma("unroll 1")
+#define LIBM(name) ::name
+
+// `body(arguments, column, row, live)` runs once for every cell of a columns x rows grid.
+#define ENTRY(name, Arguments, body)                                   \
+    extern "C" __global__ void __launch_bounds__(128)                  \
+        name(const Arguments arguments, int columns, int rows) {       \
+        const int column = blockIdx.x * blockDim.x + threadIdx.x;      \
+        const int row = blockIdx.y * blockDim.y + threadIdx.y;         \
+        if (column < columns && row < rows) body(arguments, column, row, true); \
+    }
+
+INLINE int claim(int* counter, int slots) { return atomicAdd(counter, slots); }
+INLINE void add_to(int64* total, int64 amount) {
+    atomicAdd((unsigned long long*)total, (unsigned long long)amount);
+}
+INLINE void raise_to(int* greatest, int value) { atomicMax(greatest, value); }
+
+INLINE int high_word(float x) { return __float_as_int(x); }
+INLINE int high_word(double x) { return __double2hiint(x); }
+INLINE float float_from_word(int word) { return __int_as_float(word); }
+INLINE double double_from_high_word(int word) { return __hiloint2double(word, 0); }
+INLINE float fused(float a, float b, float c) { return fmaf(a, b, c); }
+INLINE double fused(double a, double b, double c) { return ::fma(a, b, c); }
+INLINE float square_root(float x) { return sqrtf(x); }
+INLINE double square_root(double x) { return ::sqrt(x); }
+INLINE float absolute(float x) { return fabsf(x); }
+INLINE double absolute(double x) { return ::fabs(x); }
+
+#else
+
+#define INLINE inline __attribute__((always_inline))
+#define UNROLL _Pragma("GCC unroll 64")
+#define ROLLED _Pragma("GCC unroll 1")
+#define LIBM(name) __builtin_##name
+
+// Another thread sets *stop to abandon the launch.
+#define ENTRY(name, Arguments, body)                                                         \
+    extern "C" __attribute__((flatten)) void name(const Arguments* given, int columns, int rows, \
+                                                  const volatile int* stop) {                \
+        const Arguments arguments = *given;                                                  \
+        for (int row = 0; row < rows; row++)                                                 \
+            for (int column = 0; column < columns && !*stop; column += LANES)                \
+                body(arguments, column, row, lane_numbers() < columns - column);             \
+    }
+
+// One host thread owns a tile, so nothing here needs to be atomic.
+INLINE int claim(int* counter, int slots) { return (*counter += slots) - slots; }
+INLINE void add_to(int64* total, int64 amount) { *total += amount; }
+INLINE void raise_to(int* greatest, int value) { *greatest = value > *greatest ? value : *greatest; }
+
+template <class To, class From> INLINE To same_bits(From from) {
+    To to;
+    __builtin_memcpy(&to, &from, sizeof to);
+    return to;
+}
+INLINE int high_word(float x) { return same_bits<int>(x); }
+INLINE int high_word(double x) { return int(same_bits<int64>(x) >> 32); }
+INLINE float float_from_word(int word) { return same_bits<float>(word); }
+INLINE double double_from_high_word(int word) { return same_bits<double>(int64(word) << 32); }
+INLINE float fused(float a, float b, float c) { return __builtin_fmaf(a, b, c); }
+INLINE double fused(double a, double b, double c) { return __builtin_fma(a, b, c); }
+INLINE float square_root(float x) { return __builtin_sqrtf(x); }
+INLINE double square_root(double x) { return __builtin_sqrt(x); }
+INLINE float absolute(float x) { return __builtin_fabsf(x); }
+INLINE double absolute(double x) { return __builtin_fabs(x); }
+
+#endif
