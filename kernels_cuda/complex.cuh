@@ -30,15 +30,19 @@ INLINE Complex operator*(Complex a, reals b) { return {a.x * b, a.y * b}; }
 INLINE Complex operator*(reals a, Complex b) { return b * a; }
 INLINE Complex operator/(Complex a, reals b) { return {a.x / b, a.y / b}; }
 
-INLINE Complex operator/(Complex a, Complex b) {
+// a / b is right by the schoolbook formula when norm(b) is moderate.
+INLINE Complex plain_quotient(Complex a, Complex b, reals norm_b) { return (a * conjugate(b)) * (real(1) / norm_b); }
+INLINE mask is_moderate(reals size) {
     constexpr real SAFE = real(SINGLE ? 0x1p60 : 0x1p500);
+    return (size < SAFE) & (size > 1 / SAFE);
+}
+INLINE Complex operator/(Complex a, Complex b) {
     reals size = norm(b);
-    const mask extreme = !((size < SAFE) & (size > 1 / SAFE));
-    if (any_lane(extreme)) {
+    if (const mask extreme = !is_moderate(size); any_lane(extreme)) {
         const reals scale = power_of_two(select(extreme, -exponent_of(larger_part(b)), ints(0)));
         a = a * scale, b = b * scale, size = norm(b);
     }
-    return (a * conjugate(b)) * (real(1) / size);
+    return plain_quotient(a, b, size);
 }
 INLINE Complex operator/(reals a, Complex b) { return Complex(a) / b; }
 
@@ -47,7 +51,10 @@ INLINE Complex multiply_add(Complex a, Complex b, Complex c) {
 }
 INLINE Complex square(Complex z) { return {fused(z.x, z.x, -(z.y * z.y)), (z.x + z.x) * z.y}; }
 INLINE reals square(reals x) { return x * x; }
-INLINE Complex square_add(Complex z, Complex c) { return {fused(z.x, z.x, fused(-z.y, z.y, c.x)), fused(z.x + z.x, z.y, c.y)}; }
+INLINE Complex square_add(Complex z, Complex c) {
+    const reals y = fused(z.x + z.x, z.y, c.y);  // first, so that x86 can overwrite z.y without a copy
+    return {fused(z.x, z.x, fused(-z.y, z.y, c.x)), y};
+}
 
 INLINE reals sign(reals x) { return select(x < real(0), reals(real(-1)), reals(real(1))); }
 INLINE reals absolute(Complex z) { return lane_hypot(z.x, z.y); }

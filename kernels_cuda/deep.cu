@@ -76,7 +76,7 @@ struct DeepOrbit {
         if constexpr (JULIA) keep(a, live, {c, a.offset_exponent});
         m = a.start, n = 0, next_mark = 0;
         slope.start(a.constants, c);
-        watch.start(a.escape, c, live);
+        watch.start(a.escape, c);
         return live;
     }
 
@@ -112,11 +112,11 @@ struct DeepOrbit {
         const Skip* skips = (const Skip*)a.skips;
         const ints exponent = EXTENDED ? z.e + exponent_of(larger_part(z.m)) : exponent_of(larger_part(z.m));
         return map_ints([&](int from, int offset, int steps_left) {
-            int best = -1;
-            if (from % SHORTEST_SKIP != 1) return best;
+            const auto allowed = [&](int at) { return offset <= skips[at].largest_offset && skips[at].steps <= steps_left; };
+            if (from % SHORTEST_SKIP != 1) return -1;
             const int leaf = from / SHORTEST_SKIP;
-            for (int span = 1, at = 2 * leaf; at < a.skip_count; at += span, span *= 2) {
-                if (offset > skips[at].largest_offset || skips[at].steps > steps_left) break;
+            int best = -1;
+            for (int span = 1, at = 2 * leaf; at < a.skip_count && allowed(at); at += span, span *= 2) {
                 best = at;
                 if (leaf & span) break;
             }
@@ -212,7 +212,9 @@ struct DeepOrbit {
                 locate<false>(a, active);
             }
             slope.keep_in_range(moved);
-            watch.see(e, w, n, moved);
+            Watch seen = watch;
+            seen.see(e, w, n);
+            watch.take(moved, seen);
             active = active & (norm(w) <= e.limit) & (n < e.max_iter);
         }
         const mask done = live & !active;

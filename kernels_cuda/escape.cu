@@ -30,7 +30,7 @@ struct EscapeOrbit {
         n = 0;
         if constexpr (MAIN_COMPONENTS) n = select(in_main_components(c), ints(a.escape.max_iter), n);
         slope.start(a.constants, c);
-        watch.start(a.escape, z, live);
+        watch.start(a.escape, z);
         return live;
     }
 
@@ -53,23 +53,28 @@ struct EscapeOrbit {
 
     // Single steps, each one tested, while `more(steps taken, lanes left)`. Returns the lanes left.
     template <class More> INLINE mask walk(const EscapeArguments& a, mask active, Outcome& outcome, More more) {
+        Complex ahead = z;  // runs on in finished lanes, so that no step waits for the tests
+        Slope slope_ahead = slope;
+        Watch watch_ahead = watch;
         ROLLED for (int spent = 0; more(spent, active); spent++) {
-            const Complex next = step(a.constants, z, c);
+            if constexpr (!HAS_DEGREE)
+                outcome.measure_before = select(active, escape_measure(a.constants, ahead, c), outcome.measure_before);
+            slope_ahead.step(a.constants, ahead, c);
+            ahead = step(a.constants, ahead, c);
+            const mask inside = bounded(a, ahead);
             mask moved = active;
             if constexpr (MAY_OVERFLOW) {
-                moved = active & ((norm(next) < ENORMOUS) | bounded(a, next));
+                moved = active & ((norm(ahead) < ENORMOUS) | inside);
                 outcome.z_step = count_where(active & !moved, outcome.z_step, -1);
             }
-            if constexpr (!HAS_DEGREE)
-                outcome.measure_before = select(active, escape_measure(a.constants, z, c), outcome.measure_before);
-            Slope next_slope = slope;
-            next_slope.step(a.constants, z, c);
-            slope.take(moved, next_slope);
-            z = select(moved, next, z);
+            z = select(moved, ahead, z);
+            slope.take(moved, slope_ahead);
             n = count_where(active, n, 1);
-            watch.see(a.escape, next, n, active);
-            active = moved & bounded(a, next) & (n < a.escape.max_iter) & !watch.satisfied();
-            if (SINGLE || !LEAP) slope.keep_in_range(active);
+            watch_ahead.see(a.escape, ahead, n);
+            watch.take(active, watch_ahead);
+            active = moved & inside & (n < a.escape.max_iter) & !watch.satisfied();
+            if (!LEAP && slope.keep_in_range(active)) slope_ahead = slope;
+            if constexpr (COSTLY) ahead = select(active, ahead, Complex(real(1)));  // libm is slow on huge numbers
         }
         return active;
     }
@@ -83,22 +88,24 @@ struct EscapeOrbit {
         ROLLED for (int spent = 0; keep_going(a.pass, spent, active); spent += LEAP) {
             Complex ahead = z;
             Slope slope_ahead = slope;
+            Watch watch_ahead = watch;
             ROLLED for (int done = 0; done < LEAP; done += UNROLLED_STEPS) {
                 UNROLL for (int i = 0; i < UNROLLED_STEPS; i++) {
                     slope_ahead.step(a.constants, ahead, c);
                     ahead = step(a.constants, ahead, c);
+                    watch_ahead.see(a.escape, ahead, n + (done + i + 1));
                 }
             }
             active = active & bounded(a, ahead) & (n < a.escape.max_iter - LEAP);
             z = select(active, ahead, z);
             slope.take(active, slope_ahead);
             slope.keep_in_range(active);
+            watch.take(active, watch_ahead);
             n = count_where(active, n, LEAP);
-            if constexpr (FIND_CYCLES) {  // Brent's method. An exact repeat can never escape.
-                repeating = repeating | (active & (z.x == mark.x) & (z.y == mark.y));
-                active = active & !repeating;
-                if (spent >= next_mark) mark = z, next_mark += next_mark;
-            }
+            // Brent's method. An orbit that repeats exactly can never escape.
+            repeating = repeating | (active & (z.x == mark.x) & (z.y == mark.y));
+            active = active & !repeating;
+            if (spent >= next_mark) mark = z, next_mark += next_mark;
         }
         n = select(repeating, ints(a.escape.max_iter), n);
         return active;
@@ -112,7 +119,7 @@ struct EscapeOrbit {
         mask waiting = live & bounded(a, z) & (n < e.max_iter) & !watch.satisfied();
         if constexpr (LEAP > 0) {
             const auto at_most = [](int steps) { return [=](int spent, mask left) { return spent < steps && any_lane(left); }; };
-            if (a.pass.first) waiting = walk(a, waiting, outcome, at_most(OPENING_STEPS));
+            if (a.pass.first) waiting = walk(a, waiting, outcome, at_most(OPENING_STEPS)), slope.keep_in_range(waiting);
             if (any_lane(waiting)) {
                 const mask leaping = leap(a, waiting);
                 walk(a, waiting & !leaping & (n < e.max_iter), outcome, at_most(LEAP));

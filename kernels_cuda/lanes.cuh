@@ -12,9 +12,6 @@ constexpr real LN_2 = real(0.693147180559945309417);
 constexpr real ENORMOUS = real(SINGLE ? 0x1p120 : 0x1p1000);  // with room to spare below overflow
 constexpr real MINUSCULE = 1 / ENORMOUS;
 
-// Both give b when a is NaN.
-INLINE reals lesser(reals a, reals b) { return select(a < b, a, b); }
-INLINE reals greater(reals a, reals b) { return select(a > b, a, b); }
 INLINE ints lesser(ints a, ints b) { return select(a < b, a, b); }
 INLINE ints greater(ints a, ints b) { return select(a > b, a, b); }
 INLINE reals clamped(reals x, real low, real high) { return lesser(greater(x, reals(low)), reals(high)); }
@@ -29,7 +26,13 @@ template <class T> INLINE ints gather_ints(const T* table, ints index) {
     return map_ints([&](auto i) { return int(table[i]); }, index);
 }
 template <class T, class Lanes> INLINE void scatter(T* table, ints index, Lanes values, mask active) {
-    each_lane(active, [&](auto i, auto value) { table[i] = T(value); }, index, values);
+    store(table, index, active, [](auto value) { return T(value); }, values);
+}
+
+// whole + fraction, summed in float64: float32 would band past 2^24.
+INLINE void scatter_sum(double* table, ints index, ints whole, reals fraction, mask active) {
+    if constexpr (SINGLE) store(table, index, active, [](int n, real part) { return double(n) + double(part); }, whole, fraction);
+    else scatter(table, index, to_real(whole) + fraction, active);
 }
 
 // Natural logarithm for MINUSCULE <= x <= ENORMOUS, within 3 ulp. The series for 2 atanh(s) gives

@@ -7,13 +7,9 @@ template <bool> struct IntegerOfWidth { using type = int64; };
 template <> struct IntegerOfWidth<true> { using type = int; };
 using integer = IntegerOfWidth<SINGLE>::type;  // as wide as `real`, so that both share masks
 
-#if defined(__AVX2__) && defined(__FMA__)
-#include <immintrin.h>
-#define X86 1
-#endif
-#if X86 && defined(__AVX512F__)
+#if defined(__AVX512DQ__)
 #define VECTOR_BYTES 64
-#elif X86
+#elif defined(__AVX2__) && defined(__FMA__)
 #define VECTOR_BYTES 32
 #else
 #define VECTOR_BYTES 16
@@ -25,34 +21,54 @@ constexpr int WIDTH = VECTOR_BYTES / sizeof(real);
 constexpr int LANES = WIDTH * VECTORS;
 static_assert(LANES <= 64, "a mask's bits fill one word");
 
-#if VECTOR_BYTES == 64
-INLINE __m512 fused(__m512 a, __m512 b, __m512 c) { return _mm512_fmadd_ps(a, b, c); }
-INLINE __m512d fused(__m512d a, __m512d b, __m512d c) { return _mm512_fmadd_pd(a, b, c); }
-INLINE __m512 square_root(__m512 x) { return _mm512_sqrt_ps(x); }
-INLINE __m512d square_root(__m512d x) { return _mm512_sqrt_pd(x); }
-INLINE unsigned set_lanes(IntVector m) {
-    return SINGLE ? _mm512_test_epi32_mask((__m512i)m, (__m512i)m) : _mm512_test_epi64_mask((__m512i)m, (__m512i)m);
-}
-#elif VECTOR_BYTES == 32
-INLINE __m256 fused(__m256 a, __m256 b, __m256 c) { return _mm256_fmadd_ps(a, b, c); }
-INLINE __m256d fused(__m256d a, __m256d b, __m256d c) { return _mm256_fmadd_pd(a, b, c); }
-INLINE __m256 square_root(__m256 x) { return _mm256_sqrt_ps(x); }
-INLINE __m256d square_root(__m256d x) { return _mm256_sqrt_pd(x); }
-INLINE unsigned set_lanes(IntVector m) { return SINGLE ? _mm256_movemask_ps((__m256)m) : _mm256_movemask_pd((__m256d)m); }
-#else
-INLINE RealVector fused(RealVector a, RealVector b, RealVector c) {
+// Builtins are used directly, as reading <immintrin.h> alone would take a second. These loops serve
+// wherever no overload below does, and compilers vectorise them.
+template <class Vector> INLINE Vector fused(Vector a, Vector b, Vector c) {
     UNROLL for (int i = 0; i < WIDTH; i++) c[i] = fused(a[i], b[i], c[i]);
     return c;
 }
-INLINE RealVector square_root(RealVector x) {
+template <class Vector> INLINE Vector square_root(Vector x) {
     UNROLL for (int i = 0; i < WIDTH; i++) x[i] = square_root(x[i]);
     return x;
 }
-INLINE unsigned set_lanes(IntVector m) {
+template <class Vector> INLINE Vector blend(IntVector which, Vector yes, Vector no) { return which < 0 ? yes : no; }
+template <class Vector> INLINE Vector lesser(Vector a, Vector b) { return a < b ? a : b; }
+template <class Vector> INLINE Vector greater(Vector a, Vector b) { return a > b ? a : b; }
+template <class Vector> INLINE unsigned set_lanes(Vector m) {
     unsigned bits = 0;
     UNROLL for (int i = 0; i < WIDTH; i++) bits |= m[i] & (1 << i);
     return bits;
 }
+
+typedef float Floats __attribute__((vector_size(VECTOR_BYTES)));
+typedef double Doubles __attribute__((vector_size(VECTOR_BYTES)));
+typedef int Ints __attribute__((vector_size(VECTOR_BYTES)));
+typedef int64 Longs __attribute__((vector_size(VECTOR_BYTES)));
+
+#if VECTOR_BYTES == 64
+INLINE unsigned set_lanes(Ints m) { return __builtin_ia32_cvtd2mask512(m); }
+INLINE unsigned set_lanes(Longs m) { return __builtin_ia32_cvtq2mask512(m); }
+#elif VECTOR_BYTES == 32
+INLINE unsigned set_lanes(Ints m) { return __builtin_ia32_movmskps256((Floats)m); }
+INLINE unsigned set_lanes(Longs m) { return __builtin_ia32_movmskpd256((Doubles)m); }
+#endif
+#if VECTOR_BYTES == 64 && !defined(__clang__)  // every lane, in the current rounding mode
+INLINE Floats fused(Floats a, Floats b, Floats c) { return __builtin_ia32_vfmaddps512_mask(a, b, c, -1, 4); }
+INLINE Doubles fused(Doubles a, Doubles b, Doubles c) { return __builtin_ia32_vfmaddpd512_mask(a, b, c, -1, 4); }
+INLINE Floats square_root(Floats x) { return __builtin_ia32_sqrtps512_mask(x, x, -1, 4); }
+INLINE Doubles square_root(Doubles x) { return __builtin_ia32_sqrtpd512_mask(x, x, -1, 4); }
+#elif VECTOR_BYTES == 32 && !defined(__clang__)
+INLINE Floats fused(Floats a, Floats b, Floats c) { return __builtin_ia32_vfmaddps256(a, b, c); }
+INLINE Doubles fused(Doubles a, Doubles b, Doubles c) { return __builtin_ia32_vfmaddpd256(a, b, c); }
+INLINE Floats blend(Ints which, Floats yes, Floats no) { return __builtin_ia32_blendvps256(no, yes, (Floats)which); }
+INLINE Doubles blend(Longs which, Doubles yes, Doubles no) { return __builtin_ia32_blendvpd256(no, yes, (Doubles)which); }
+INLINE IntVector blend(IntVector which, IntVector yes, IntVector no) { return (IntVector)blend(which, (RealVector)yes, (RealVector)no); }
+INLINE Floats lesser(Floats a, Floats b) { return __builtin_ia32_minps256(a, b); }
+INLINE Doubles lesser(Doubles a, Doubles b) { return __builtin_ia32_minpd256(a, b); }
+INLINE Floats greater(Floats a, Floats b) { return __builtin_ia32_maxps256(a, b); }
+INLINE Doubles greater(Doubles a, Doubles b) { return __builtin_ia32_maxpd256(a, b); }
+INLINE Floats square_root(Floats x) { return __builtin_ia32_sqrtps256(x); }
+INLINE Doubles square_root(Doubles x) { return __builtin_ia32_sqrtpd256(x); }
 #endif
 
 #define EACH_VECTOR(Result, expression)                                   \
@@ -88,7 +104,7 @@ struct ints {
     COMPARISON(Pack, ==) COMPARISON(Pack, !=)                                                        \
     INLINE Pack operator-(const Pack& a) { EACH_VECTOR(Pack, -a.v[i]); }                             \
     INLINE Pack select(const mask& which, const Pack& yes, const Pack& no) {                         \
-        EACH_VECTOR(Pack, which.v[i] < 0 ? yes.v[i] : no.v[i]);                                      \
+        EACH_VECTOR(Pack, blend(which.v[i], yes.v[i], no.v[i]));                                     \
     }
 
 ARITHMETIC(reals)
@@ -97,6 +113,8 @@ OPERATOR(reals, reals, /)
 OPERATOR(ints, ints, &)
 OPERATOR(mask, mask, &)
 OPERATOR(mask, mask, |)
+INLINE reals lesser(const reals& a, const reals& b) { EACH_VECTOR(reals, lesser(a.v[i], b.v[i])); }
+INLINE reals greater(const reals& a, const reals& b) { EACH_VECTOR(reals, greater(a.v[i], b.v[i])); }
 INLINE mask operator!(const mask& a) { EACH_VECTOR(mask, ~a.v[i]); }
 
 INLINE unsigned long long set_lanes(const mask& active) {
@@ -128,7 +146,7 @@ INLINE RealVector to_real(IntVector n) {
 INLINE reals to_real(const ints& n) { EACH_VECTOR(reals, to_real(n.v[i])); }
 INLINE ints truncated(const reals& x) { EACH_VECTOR(ints, __builtin_convertvector(x.v[i], IntVector)); }
 INLINE ints exponent_of(const reals& x) {
-    typedef unsigned long long Words __attribute__((vector_size(VECTOR_BYTES)));  // nor shift signed ones
+    typedef unsigned long long Words __attribute__((vector_size(VECTOR_BYTES)));  // nor shift them with a sign
     EACH_VECTOR(ints, (SINGLE ? magnitude_bits(x.v[i]) >> MANTISSA_BITS
                               : (IntVector)((Words)magnitude_bits(x.v[i]) >> MANTISSA_BITS)) - EXPONENT_BIAS);
 }
@@ -161,6 +179,15 @@ template <class F, class... Spreads> INLINE void each_spread(unsigned long long 
 }
 template <class F, class... Packs> INLINE void each_lane(const mask& active, F f, const Packs&... packs) {
     each_spread(set_lanes(active), f, spread(packs)...);
+}
+
+template <class T, class F, class... Spreads> INLINE void store_all(T* __restrict to, F f, const Spreads&... values) {
+    for (int lane = 0; lane < LANES; lane++) to[lane] = f(values.at[lane]...);
+}
+template <class T, class F, class... Packs> INLINE void store(T* table, const ints& index, const mask& active, F f, const Packs&... packs) {
+    const integer first = index.v[0][0];
+    if (!any_lane(!active) && index.v[VECTORS - 1][WIDTH - 1] - first == LANES - 1) store_all(table + first, f, spread(packs)...);
+    else each_lane(active, [&](integer at, auto... values) { table[at] = f(values...); }, index, packs...);
 }
 
 template <class Row> struct Rows {

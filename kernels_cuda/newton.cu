@@ -33,18 +33,19 @@ struct NewtonOrbit {
     INLINE mask run(const NewtonArguments& a, mask live) {
         gap_before = gap;
         mask active = live & (gap >= a.tolerance_squared);
+        Complex ahead = z;  // runs on in finished lanes, so that no step waits for the tests
         ROLLED for (int spent = 0; keep_going(a.pass, spent, active); spent++) {
-            const Complex height = value(a.constants, z);
-            Complex stride = height / derivative(a.constants, z);
-            reals length = norm(stride);
-            if (any_lane(active & !(length < ENORMOUS))) {  // 0 / 0 is a repeated root, hit exactly
-                const mask on_root = (height.x == real(0)) & (height.y == real(0));
-                stride = select(on_root, Complex(real(0)), stride), length = norm(stride);
-                n = select(active & !(length < ENORMOUS), ints(a.max_iter - 1), n);
+            const Complex height = value(a.constants, ahead), slope = derivative(a.constants, ahead);
+            const reals steepness = norm(slope);
+            Complex stride = plain_quotient(height, slope, steepness);
+            if (const mask unusual = active & !is_moderate(steepness); any_lane(unusual)) {
+                const mask on_root = (height.x == real(0)) & (height.y == real(0));  // 0 / 0 is a repeated root
+                stride = select(on_root, Complex(real(0)), height / slope);
             }
-            z = select(active, z - stride, z);
+            ahead = ahead - stride;
+            z = select(active, ahead, z);
             if constexpr (FIELD_SMOOTH) gap_before = select(active, gap, gap_before);
-            gap = select(active, STOP_AT_ROOT ? NearestRoot(a, z).gap : length, gap);
+            gap = select(active, STOP_AT_ROOT ? NearestRoot(a, ahead).gap : norm(stride), gap);
             n = count_where(active, n, 1);
             active = active & (gap >= a.tolerance_squared) & (n < a.max_iter);
         }
@@ -63,11 +64,10 @@ struct NewtonOrbit {
 
     INLINE void finish(const NewtonArguments& a, mask done) const {
         const mask converged = gap < a.tolerance_squared;
+        const ints steps = select(converged, n, ints(a.max_iter));
         if (a.out.escaped) scatter(a.out.escaped, index, select(converged, ints(1), ints(0)), done);
-        if (a.out.iterations) scatter(a.out.iterations, index, n, done);
-        if constexpr (FIELD_SMOOTH)
-            each_lane(done, [&](auto at, auto whole, auto fraction) { a.out.smooth[at] = double(whole) + double(fraction); },
-                      index, n, select(converged, last_step_fraction(a), reals(real(0))));
+        if (a.out.iterations) scatter(a.out.iterations, index, steps, done);
+        if constexpr (FIELD_SMOOTH) scatter_sum(a.out.smooth, index, steps, select(converged, last_step_fraction(a), reals(real(0))), done);
         if constexpr (FIELD_ROOT) {
             const NearestRoot nearest(a, z);
             scatter(a.out.root, index, select(converged & (nearest.gap <= a.reach_squared), nearest.index, ints(-1)), done);

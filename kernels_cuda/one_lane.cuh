@@ -13,6 +13,8 @@ INLINE bool any_lane(mask active) { return active; }
 INLINE int count_lanes(mask active) { return active; }
 INLINE reals select(mask which, reals yes, reals no) { return which ? yes : no; }
 INLINE ints select(mask which, ints yes, ints no) { return which ? yes : no; }
+INLINE reals lesser(reals a, reals b) { return a < b ? a : b; }  // both give b when a is NaN
+INLINE reals greater(reals a, reals b) { return a > b ? a : b; }
 INLINE ints count_where(mask active, ints count, int amount) { return active ? count + amount : count; }
 
 INLINE reals to_real(ints n) { return real(n); }
@@ -35,6 +37,11 @@ template <class F, class... Values> INLINE reals map_reals(F f, Values... values
 template <class F, class... Values> INLINE ints map_ints(F f, Values... values) { return f(values...); }
 template <class F, class... Values> INLINE void each_lane(mask active, F f, Values... values) {
     if (active) f(values...);
+}
+
+// table[index] = f(values...) in the active lanes. Indices rise from lane to lane.
+template <class T, class F, class... Values> INLINE void store(T* table, ints index, mask active, F f, Values... values) {
+    if (active) table[index] = f(values...);
 }
 
 // A row of a table for each lane, and the members of those rows.

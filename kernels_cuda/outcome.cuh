@@ -13,11 +13,11 @@ struct Outcome {
 // value * 2^shift in float64, saturating so that a tiny distance never becomes 0.
 INLINE void write_scaled(double* field, const Outcome& o, reals value, ints shift, mask done) {
     const ints bounded = lesser(greater(shift, ints(-1000)), ints(1000));
-    each_lane(done, [&](auto at, auto v, auto e) { field[at] = v * double_from_high_word(int(e + 1023) << 20); },
-              o.index, select(o.escaped, value, reals(real(0))), bounded);
+    value = select(o.escaped, value, reals(real(0)));
+    if constexpr (SINGLE) store(field, o.index, done, [](real v, int e) { return v * double_from_high_word((e + 1023) << 20); }, value, bounded);
+    else scatter(field, o.index, value * two_to(bounded), done);
 }
 
-// The smooth count is whole + fraction, summed in float64: float32 would band past 2^24 steps.
 struct SmoothCount {
     ints whole;
     reals fraction;
@@ -84,9 +84,7 @@ INLINE void write_outcome(const Fields& out, const Escape& e, const Constants& k
             const SmoothCount found = HAS_DEGREE ? count_by_degree(e, k, o) : count_by_crossing(e, k, o);
             count = {select(o.escaped, found.whole, count.whole), select(o.escaped, found.fraction, count.fraction)};
         }
-        if constexpr (FIELD_SMOOTH)
-            each_lane(done, [&](auto at, auto whole, auto fraction) { out.smooth[at] = double(whole) + double(fraction); },
-                      o.index, count.whole, count.fraction);
+        if constexpr (FIELD_SMOOTH) scatter_sum(out.smooth, o.index, count.whole, count.fraction, done);
         if constexpr (FIELD_POTENTIAL)
             each_lane(done, [&](auto at, auto whole, auto fraction, auto scale) {
                 out.potential[at] = scale == 0 ? 0.0 : scale * LIBM(pow)(double(e.degree), (JULIA ? 1.0 : 2.0) - whole - fraction);

@@ -46,10 +46,13 @@ struct Slope {
         unit = power_of_two(-shift);
     }
 
-    INLINE void keep_in_range(mask active) {
+    // Returns whether anything was rescaled.
+    INLINE bool keep_in_range(mask active) {
         constexpr real RANGE = real(SINGLE ? 0x1p20 : 0x1p200);
         const reals largest = size();
-        if (any_lane(active & ((largest > RANGE) | (largest < 1 / RANGE)))) normalise(active);
+        const bool stray = any_lane(active & ((largest > RANGE) | (largest < 1 / RANGE)));
+        if (stray) normalise(active);
+        return stray;
     }
 
     template <class F> INLINE void each_word(F& f) {
@@ -65,7 +68,7 @@ struct Slope {
     INLINE void step(const Constants&, Complex, Complex) {}
     INLINE void take(mask, const Slope&) {}
     template <class First, class Second> INLINE void transform(mask, First, ints, Second, ints) {}
-    INLINE void keep_in_range(mask) {}
+    INLINE bool keep_in_range(mask) { return false; }
     template <class F> INLINE void each_word(F&) {}
 };
 

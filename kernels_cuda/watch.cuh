@@ -9,16 +9,25 @@ constexpr bool WATCH_LEAST = FIELD_LEAST_MODULUS || FIELD_LEAST_INDEX;
 constexpr bool WATCH_ATTRACTOR = JULIA && (FIELD_ATTRACTOR || FIELD_ATTRACTOR_STEPS || FIELD_PERIOD);
 
 // The least value so far, and the step that gave it.
-struct Record {
+template <bool WITH_STEP> struct Record {
     reals least;
     ints step;
 
     INLINE void start() { least = ENORMOUS, step = 0; }
-    INLINE void offer(mask active, reals value, ints n) {
-        const mask better = active & (value < least);
-        least = select(better, value, least), step = select(better, n, step);
+    INLINE void offer(reals value, ints n) {
+        if constexpr (WITH_STEP) step = select(value < least, n, step);
+        least = lesser(value, least);
     }
-    template <class F> INLINE void each_word(F& f) { f(least), f(step); }
+    INLINE void take(mask active, const Record& other) {
+        least = select(active, other.least, least);
+        if constexpr (WITH_STEP) step = select(active, other.step, step);
+    }
+    // An orbit that starts outside has no z_1, and its least value is infinite.
+    INLINE reals result() const { return select(least == ENORMOUS, least * ENORMOUS, least); }
+    template <class F> INLINE void each_word(F& f) {
+        f(least);
+        if constexpr (WITH_STEP) f(step);
+    }
 };
 
 // The distance to the trap; for a point its square, which spares a root in every step.
@@ -30,29 +39,38 @@ INLINE reals trap_measure(const Escape& e, Complex z) {
     return TRAP_SHAPE == LINE ? absolute(turned.y) : lesser(absolute(turned.x), absolute(turned.y));
 }
 
+// Like Slope, a copy of it runs on in every lane, and the lanes that count take() its values.
 struct Watch {
-    Record trap, modulus;
+    Record<FIELD_TRAP_INDEX> trap;
+    Record<FIELD_LEAST_INDEX> modulus;
     ints attractor, capture_step;
 
-    INLINE void start(const Escape& e, Complex z, mask live) {
+    INLINE void start(const Escape& e, Complex z) {
         trap.start(), modulus.start();
         attractor = -1, capture_step = e.max_iter;
-        look_for_attractor(e, z, 0, live);
+        look_for_attractor(e, z, 0);
     }
 
-    INLINE void look_for_attractor(const Escape& e, Complex z, ints n, mask active) {
+    INLINE void look_for_attractor(const Escape& e, Complex z, ints n) {
         if constexpr (WATCH_ATTRACTOR)
             for (int i = 0; i < e.capture_count; i++) {
                 const Capture& disc = e.captures[i];
-                const mask caught = active & (attractor < 0) & (norm(z - pair(disc.center)) < disc.radius_squared);
+                const mask caught = (attractor < 0) & (norm(z - pair(disc.center)) < disc.radius_squared);
                 attractor = select(caught, ints(i), attractor), capture_step = select(caught, n, capture_step);
             }
     }
 
-    INLINE void see(const Escape& e, Complex z, ints n, mask active) {
-        if constexpr (WATCH_TRAP) trap.offer(active, trap_measure(e, z), n);
-        if constexpr (WATCH_LEAST) modulus.offer(active, norm(z), n);
-        look_for_attractor(e, z, n, active);
+    INLINE void see(const Escape& e, Complex z, ints n) {
+        if constexpr (WATCH_TRAP) trap.offer(trap_measure(e, z), n);
+        if constexpr (WATCH_LEAST) modulus.offer(norm(z), n);
+        look_for_attractor(e, z, n);
+    }
+
+    INLINE void take(mask active, const Watch& other) {
+        if constexpr (WATCH_TRAP) trap.take(active, other.trap);
+        if constexpr (WATCH_LEAST) modulus.take(active, other.modulus);
+        if constexpr (WATCH_ATTRACTOR)
+            attractor = select(active, other.attractor, attractor), capture_step = select(active, other.capture_step, capture_step);
     }
 
     // Lanes with nothing more to learn from their orbits.
@@ -62,11 +80,9 @@ struct Watch {
     }
 
     INLINE void write(const Fields& out, const Escape& e, ints index, ints n, mask escaped, mask done) const {
-        // An orbit that starts outside has no z_1, and its least value is infinite.
-        const auto reached = [](const Record& record, reals least) { return select(record.step == 0, reals(ENORMOUS) * ENORMOUS, least); };
-        if constexpr (FIELD_TRAP) scatter(out.trap, index, reached(trap, TRAP_SHAPE == POINT ? square_root(trap.least) : trap.least), done);
+        if constexpr (FIELD_TRAP) scatter(out.trap, index, TRAP_SHAPE == POINT ? square_root(trap.result()) : trap.result(), done);
         if constexpr (FIELD_TRAP_INDEX) scatter(out.trap_index, index, trap.step, done);
-        if constexpr (FIELD_LEAST_MODULUS) scatter(out.least_modulus, index, reached(modulus, square_root(modulus.least)), done);
+        if constexpr (FIELD_LEAST_MODULUS) scatter(out.least_modulus, index, square_root(modulus.result()), done);
         if constexpr (FIELD_LEAST_INDEX) scatter(out.least_index, index, modulus.step, done);
         // Infinity is the attractor after the last cycle.
         if constexpr (FIELD_ATTRACTOR) scatter(out.attractor, index, select(escaped, ints(e.capture_count), attractor), done);

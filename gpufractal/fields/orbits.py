@@ -50,9 +50,10 @@ def orbit_kernel(plan: Plan, fields: set[str], clearing: bool = False) -> OrbitK
         switches |= _escape_switches(plan, fields)
         switches |= _deep_switches(plan) if plan.reference else _plain_switches(plan, fields, clearing)
         name = "deep" if plan.reference else "escape"
-        vectors = 4 if switches.get("LEAP") and not switches["TANGENTS"] and dynamics.cost <= 2 else 2
+        vectors = 4 if switches.get("LEAP", 0) >= 32 and dynamics.cost <= 2 else 2
     constants = emitter.constants()
-    vectors = vectors if dynamics.cost < 20 else 1  # a long formula hides its own latency
+    # A long formula hides its own latency, and in perturbation more lanes mostly wait for each other.
+    vectors = 1 if dynamics.cost >= 20 or plan.reference else vectors
     variant = Variant(name, plan.arithmetic.real, vectors, tuple(switches.items()), emitter.text, len(constants))
     return OrbitKernel(variant, constants)
 
@@ -91,15 +92,18 @@ def _escape_switches(plan: Plan, fields: set[str]) -> dict[str, int]:
 
 def _plain_switches(plan: Plan, fields: set[str], clearing: bool) -> dict[str, int]:
     dynamics, single = plan.map, plan.arithmetic.real == "float32"
-    unwatched = plan.spec.shortcuts and not {*catalogue.EVERY_STEP, *catalogue.ATTRACTORS, "period"} & fields
+    watched = bool(catalogue.EVERY_STEP & fields)
+    hasty = plan.spec.shortcuts and not {*catalogue.ATTRACTORS, "period"} & fields
     # A slope is rescaled only between leaps, so it must not be able to overflow within one.
-    slope_safe = not catalogue.DISTANCES & fields or (bool(dynamics.family) and (dynamics.degree == 2 or not single))
-    leaps = unwatched and dynamics.stays_out and dynamics.cost < 20 and slope_safe
+    slopes = bool(catalogue.DISTANCES & fields)
+    slope_safe = not slopes or (bool(dynamics.family) and (dynamics.degree == 2 or not single))
+    leaps = hasty and dynamics.stays_out and dynamics.cost < 20 and slope_safe
     return {
-        "LEAP": 16 * leaps,
+        "LEAP": leaps * (8 if slopes or watched else 32 if plan.frame.log2_radius < -8 else 16),  # narrow views have long orbits
+        "COSTLY": dynamics.cost >= 20,
         "UNROLLED_STEPS": 8 if dynamics.cost <= 2 else 2,
-        "FIND_CYCLES": leaps,
-        "MAIN_COMPONENTS": unwatched and dynamics.is_quadratic and not dynamics.julia and dynamics.stays_out,
+        
+        "MAIN_COMPONENTS": hasty and not watched and dynamics.is_quadratic and not dynamics.julia and dynamics.stays_out,
         "MAY_OVERFLOW": _may_overflow(plan),
         "CLEARING": clearing,
     }

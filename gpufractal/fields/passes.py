@@ -11,7 +11,7 @@ from gpufractal.plan.frame import Frame
 from gpufractal.tiles.rectangle import Tile
 
 _WIDEST_PACK = 64
-_PATIENCE = 48
+_PATIENCE = 16
 
 
 def grid_values(frame: Frame, spacing: float, center: complex, real: str) -> dict[str, Any]:

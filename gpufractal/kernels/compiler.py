@@ -21,6 +21,7 @@ FLAGS = (
     "-std=c++17", "-O2", "-shared", "-fPIC", "-pipe", "-w", "-fno-exceptions",
     "-ffp-contract=off",  # every fma is written out, so results match the card's
     "-fno-math-errno",  # lets sqrt be one instruction; no result changes
+    "--param=sra-max-scalarization-size-Ospeed=8192",  # or GCC keeps packs in memory; Clang ignores it
     "-march=native" if platform.machine().lower() in ("x86_64", "amd64") else "-mcpu=native",
 )  # fmt: skip
 _SEAL_BYTES = 32
