@@ -4,18 +4,22 @@ import gpufractal as gf
 gf.render(gf.Spec(fractal=gf.Julia(c=-0.8 + 0.156j))).save("julia.png")
 """
 
-from gpufractal.api.fields import recolor, save_fields
-from gpufractal.api.film import animate
-from gpufractal.api.mathematics import attracting_cycles, certify, export_relief, hata_points
-from gpufractal.api.poster import preview, render_file
-from gpufractal.api.render import compute, evaluate, render
-from gpufractal.control import Progress
-from gpufractal.errors import DeviceError, Error, OutputError, SpecError
-from gpufractal.files.image import Image
-from gpufractal.plan.bounds import distance_constants, milnor_bounds
-from gpufractal.spec.fractals import Hata, Julia, Mandelbrot, Newton
-from gpufractal.spec.load import load
-from gpufractal.spec.model import Certify, Coloring, Landscape, Light, Spec, Trap, View
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from gpufractal.api.fields import recolor, save_fields
+    from gpufractal.api.film import animate
+    from gpufractal.api.mathematics import attracting_cycles, certify, export_relief, hata_points
+    from gpufractal.api.poster import preview, render_file
+    from gpufractal.api.render import compute, evaluate, render
+    from gpufractal.control import Progress
+    from gpufractal.errors import DeviceError, Error, OutputError, SpecError
+    from gpufractal.files.image import Image
+    from gpufractal.plan.bounds import distance_constants, milnor_bounds
+    from gpufractal.spec.fractals import Hata, Julia, Mandelbrot, Newton
+    from gpufractal.spec.load import load
+    from gpufractal.spec.model import Certify, Coloring, Landscape, Light, Spec, Trap, View
 
 __version__ = "1.0.0"
 __all__ = [
@@ -52,3 +56,31 @@ __all__ = [
     "render_file",
     "save_fields",
 ]
+
+# Names are imported on first use, so that a command loads only what it needs.
+_MODULES = {
+    "api.fields": "recolor save_fields",
+    "api.film": "animate",
+    "api.mathematics": "attracting_cycles certify export_relief hata_points",
+    "api.poster": "preview render_file",
+    "api.render": "compute evaluate render",
+    "control": "Progress",
+    "errors": "DeviceError Error OutputError SpecError",
+    "files.image": "Image",
+    "plan.bounds": "distance_constants milnor_bounds",
+    "spec.fractals": "Hata Julia Mandelbrot Newton",
+    "spec.load": "load",
+    "spec.model": "Certify Coloring Landscape Light Spec Trap View",
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _MODULES.items():
+        if name in names.split():
+            globals()[name] = getattr(importlib.import_module(f"gpufractal.{module}"), name)
+            return globals()[name]
+    raise AttributeError(f"module 'gpufractal' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

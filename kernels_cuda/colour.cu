@@ -91,7 +91,7 @@ INLINE Rgb sample_color(const ColourArguments& a, ints column, int row) {
     Rgb color{0.0f, 0.0f, 0.0f};
     ROLLED for (int side = 0; side < 2; side++) {
         const mask here = side ? !outside : outside;
-        if (any_lane(here)) color = select(here, side ? paint(a.inside, index) : paint(a.outside, index), color);
+        if (any_lane(here)) color = select(here, paint(side ? a.inside : a.outside, index), color);
     }
     if (a.lighting.height && any_lane(outside)) color = select(outside, light(a, color, column, row), color);
     return color;

@@ -28,7 +28,7 @@ INLINE reals abs_difference(reals X, reals x) {
 // f(Z + z) - f(Z) + c. `z_own` is the offset at its own exponent, which is z * ratio.
 INLINE Complex perturb(Complex Z, Complex z, Complex z_own, reals ratio, Complex c) {
     const Complex w = Z + z;
-    Complex factor = Z + w;
+    Complex factor = POWER == 2 ? Complex(fused(Z.x, reals(real(2)), z.x), fused(Z.y, reals(real(2)), z.y)) : Z + w;
     if constexpr (SHIP) {
         const reals cross = abs_difference(Z.x * Z.y * ratio, fused(Z.x, z_own.y, z_own.x * w.y));
         return {fused(factor.x, z_own.x, fused(-factor.y, z_own.y, c.x)), fused(cross, reals(real(2)), c.y)};
@@ -83,7 +83,8 @@ struct DeepOrbit {
     INLINE void keep(const DeepArguments& a, mask active, Wide offset) {
         if constexpr (EXTENDED) {
             offset = normalised(offset);
-            offset = select(offset.e < a.tiny_exponent, offset, Wide{narrowed(offset), 0});
+            // A mantissa reaches 2^1.5, and whatever keeps its exponent must test as tiny by its norm.
+            offset = select(offset.e < a.tiny_exponent - 1, offset, Wide{narrowed(offset), 0});
         }
         z = select(active, offset, z);
     }

@@ -8,6 +8,19 @@
 constexpr int OPENING_STEPS = 8;  // most of a wide view has gone by then
 constexpr int CELL = 16;          // samples along a side of a Clearing's cell
 
+// Brent's method. An orbit that repeats exactly can never escape.
+struct RepeatFinder {
+    Complex mark;
+    int next_mark = 0;
+    mask found = false;
+
+    INLINE mask still_new(Complex z, int spent, mask active) {
+        found = found | (active & (z.x == mark.x) & (z.y == mark.y));
+        if (spent >= next_mark) mark = z, next_mark = 2 * spent + 1;
+        return active & !found;
+    }
+};
+
 struct EscapeOrbit {
     Complex z, c;
     ints n, index;
@@ -56,6 +69,7 @@ struct EscapeOrbit {
         Complex ahead = z;  // runs on in finished lanes, so that no step waits for the tests
         Slope slope_ahead = slope;
         Watch watch_ahead = watch;
+        RepeatFinder repeats{z};
         ROLLED for (int spent = 0; more(spent, active); spent++) {
             if constexpr (!HAS_DEGREE)
                 outcome.measure_before = select(active, escape_measure(a.constants, ahead, c), outcome.measure_before);
@@ -73,6 +87,7 @@ struct EscapeOrbit {
             watch_ahead.see(a.escape, ahead, n);
             watch.take(active, watch_ahead);
             active = moved & inside & (n < a.escape.max_iter) & !watch.satisfied();
+            if (!LEAP && SHORTCUTS && spent % 4 == 3) active = repeats.still_new(ahead, spent, active);
             if (!LEAP && slope.keep_in_range(active)) slope_ahead = slope;
             if constexpr (COSTLY) ahead = select(active, ahead, Complex(real(1)));  // libm is slow on huge numbers
         }
@@ -82,9 +97,7 @@ struct EscapeOrbit {
     // Leaps of untested steps, kept only if they end bounded: sound where an orbit past the
     // bailout cannot return. Returns the lanes that can leap on; the rest end within one leap.
     INLINE mask leap(const EscapeArguments& a, mask active) {
-        Complex mark = z;
-        int next_mark = LEAP;
-        mask repeating = false;
+        RepeatFinder repeats{z};
         ROLLED for (int spent = 0; keep_going(a.pass, spent, active); spent += LEAP) {
             Complex ahead = z;
             Slope slope_ahead = slope;
@@ -102,12 +115,9 @@ struct EscapeOrbit {
             slope.keep_in_range(active);
             watch.take(active, watch_ahead);
             n = count_where(active, n, LEAP);
-            // Brent's method. An orbit that repeats exactly can never escape.
-            repeating = repeating | (active & (z.x == mark.x) & (z.y == mark.y));
-            active = active & !repeating;
-            if (spent >= next_mark) mark = z, next_mark += next_mark;
+            active = repeats.still_new(z, spent, active);
         }
-        n = select(repeating, ints(a.escape.max_iter), n);
+        n = select(repeats.found, ints(a.escape.max_iter), n);
         return active;
     }
 

@@ -1,12 +1,13 @@
 """The entry point. Whatever goes wrong that a user can mend ends as one line, with no traceback."""
 
+import gc
+import os
 import sys
 import warnings
 from typing import NoReturn
 
 import click
 
-from gpufractal.cli.commands import cli
 from gpufractal.errors import Error, SpecError
 
 
@@ -15,10 +16,21 @@ def _fail(message: str, status: int) -> NoReturn:
     sys.exit(status)
 
 
+def _load_commands() -> click.Group:
+    """Starting up is most of a quick render, and neither BLAS's threads nor the collector help it."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.disable()
+    from gpufractal.cli.commands import cli
+
+    gc.freeze()
+    gc.enable()
+    return cli
+
+
 def main() -> None:
     warnings.showwarning = lambda message, *_, **__: click.echo(f"gpufractal: warning: {message}", err=True)
     try:
-        cli.main(sys.argv[1:] or ["--help"], prog_name="gpufractal", standalone_mode=False)
+        _load_commands().main(sys.argv[1:] or ["--help"], prog_name="gpufractal", standalone_mode=False)
     except click.ClickException as error:
         _fail(f"{error.format_message().rstrip('.')} (see --help)", 2)
     except (click.Abort, KeyboardInterrupt):

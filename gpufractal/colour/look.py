@@ -14,7 +14,7 @@ from gpufractal.plan.catalogue import OFFERED
 from gpufractal.plan.dynamics import analyse
 from gpufractal.plan.hata import WORD_LETTERS
 from gpufractal.plan.plan import Plan
-from gpufractal.spec.fractals import Julia
+from gpufractal.spec.fractals import Julia, Mandelbrot
 from gpufractal.spec.model import Light, Spec
 
 Survey = Mapping[str, np.ndarray]
@@ -91,18 +91,31 @@ class Look:
     dither: bool = False
 
 
+def _hardly_escapes(spec: Spec) -> bool:
+    """Whether the formula is a rational map whose picture lies in its attracting cycles."""
+    if not isinstance(spec.fractal, Julia | Mandelbrot):
+        return False
+    dynamics = analyse(spec.fractal)
+    return not (dynamics.degree or dynamics.polynomial) and as_rational(dynamics.formula, None) is not None
+
+
 def coloring_kind(spec: Spec) -> str:
     if spec.coloring.kind != "auto":
         return spec.coloring.kind
-    if isinstance(spec.fractal, Julia):
-        dynamics = analyse(spec.fractal)
-        if not dynamics.degree and not dynamics.polynomial and as_rational(dynamics.formula, dynamics.values):
-            return "attractor"  # little or nothing escapes
+    if isinstance(spec.fractal, Julia) and _hardly_escapes(spec):
+        return "attractor"
     return {"newton": "root", "hata": "density"}.get(spec.fractal.kind, "smooth")
 
 
+def _inside_kind(spec: Spec) -> str:
+    if spec.coloring.inside != "auto":
+        return spec.coloring.inside
+    untouched = isinstance(spec.fractal, Mandelbrot) and spec.coloring.kind == "auto"
+    return "period" if untouched and _hardly_escapes(spec) else "solid"
+
+
 def _region(spec: Spec) -> str | None:
-    if coloring_kind(spec) in _ONE_LAYER and spec.coloring.inside == "solid":
+    if coloring_kind(spec) in _ONE_LAYER and _inside_kind(spec) == "solid":
         return None
     return "hits" if spec.fractal.kind == "hata" else "escaped"
 
@@ -116,7 +129,7 @@ def fields_for(spec: Spec) -> tuple[str, ...]:
     kind, fractal = coloring_kind(spec), spec.fractal.kind
     needs = {
         "coloring.kind": (kind, _OUTSIDE_FIELDS),
-        "coloring.inside": (spec.coloring.inside, _INSIDE_FIELDS),
+        "coloring.inside": (_inside_kind(spec), _INSIDE_FIELDS),
     }
     for key, (choice, table) in needs.items():
         if not OFFERED[fractal].issuperset(table[choice]):
@@ -125,7 +138,7 @@ def fields_for(spec: Spec) -> tuple[str, ...]:
     if spec.light and (fractal == "hata" or kind == "certified"):
         raise SpecError("Hata maps and certified pictures cannot be lit; remove this section", "light")
     outside = (_verdict_field(spec),) if kind == "certified" else _OUTSIDE_FIELDS[kind]
-    names = (_region(spec), *outside, *_INSIDE_FIELDS[spec.coloring.inside], "smooth" if spec.light else None)
+    names = (_region(spec), *outside, *_INSIDE_FIELDS[_inside_kind(spec)], "smooth" if spec.light else None)
     return tuple(dict.fromkeys(filter(None, names)))
 
 
@@ -189,8 +202,15 @@ def _outside_layer(plan: Plan, survey: Survey, outside: np.ndarray | np.bool_) -
                 return Layer("labels", _label_colors(spec, len(plan.roots)), label="root")
             return _shaded_by_steps(spec, "root", len(plan.roots), "smooth", survey["smooth"][survey["root"] >= 0])
         case "attractor":
-            steps = survey["attractor_steps"][survey["attractor"] >= 0]
-            return _shaded_by_steps(spec, "attractor", len(plan.captures) + 1, "attractor_steps", steps)
+            # Infinity comes last. It is dark, like the ground of other pictures, and its steps set no range.
+            cycles = len(plan.captures)
+            caught = (survey["attractor"] >= 0) & ((survey["attractor"] < cycles) | (not cycles))
+            layer = _shaded_by_steps(
+                spec, "attractor", cycles + 1, "attractor_steps", survey["attractor_steps"][caught]
+            )
+            if cycles and not coloring.palette:
+                layer.colors[-1] = palette.swatches(coloring.background or "#12224a")[0]
+            return layer
         case "word":
             assert spec.fractal.kind == "hata"
             count = 2 ** min(WORD_LETTERS, getattr(spec.fractal, "depth", 0))
@@ -207,8 +227,8 @@ def _ramp_tone(plan: Plan, kind: str, values: np.ndarray) -> Tone:
         (far,) = quantiles(values, 0.9)
         return Tone.spanning(0, hairline, max(far, 30 * hairline), 1.0, 0.04, clamp=True)
     if kind == "trap":
-        low, middle, high = quantiles(values, 0.002, 0.3, 0.97)
-        return Tone.spanning(low, (middle - low) / 2, high, 1.0, 0.03, clamp=True)
+        low, near, high = quantiles(values, 0.002, 0.08, 0.95)
+        return Tone.spanning(low, near - low, high, 1.0, 0.03, clamp=True)
     if kind == "density":
         low, middle, high = quantiles(values, 0.02, 0.5, 0.995)
         tone = Tone.spanning(0, max(low, middle / 30), high, 0.2, 1.0 if plan.spec.coloring.palette else 0.65)
@@ -220,15 +240,16 @@ def _inside_layer(plan: Plan, survey: Survey, inside: np.ndarray | np.bool_) -> 
     coloring = plan.spec.coloring
     chosen = coloring.palette or "ember"
     ink = palette.swatches(coloring.inside_color)
-    match coloring.inside:
+    match kind := _inside_kind(plan.spec):
         case "modulus":
             bands = np.concatenate(
                 [ink, palette.spread(chosen, 25, 0.15, 0.65), palette.spread(chosen, 25, 0.63, 0.13)]
             )
             return Layer("labels", bands, label="least_modulus", label_scale=200)
         case "index" | "period":
-            label = _INSIDE_FIELDS[coloring.inside][0]
-            return Layer("labels", _label_colors(plan.spec, len(_LABELS)), label=label, label_offset=-1)
+            label = _INSIDE_FIELDS[kind][0]
+            colors = np.concatenate([ink, palette.swatches(*_LABELS)])
+            return Layer("labels", colors, label=label, label_offset=-1)
         case "steps":
             low, high = quantiles(survey["attractor_steps"][inside].ravel(), 0.0, 0.98)
             return Layer(

@@ -16,7 +16,7 @@ from gpufractal.kernels.source import Variant
 from gpufractal.plan.catalogue import DTYPES
 from gpufractal.tiles.rectangle import Tile
 
-COLOUR = Variant("colour", "float32", vectors=2)
+COLOUR = Variant("colour", "float32", vectors=1)
 LANDSCAPE = Variant("landscape", "float32")
 _STYLES = ("ramp", "labels", "line", "direct")
 _SOURCE_TYPES = {"bool": 1, "int8": 1, "int32": 2, "int64": 3, "float64": 4}

@@ -34,7 +34,7 @@ def elevation(smooth: np.ndarray, escaped: np.ndarray) -> np.ndarray:
 
     The smooth count is minus the logarithm of the potential; two more logarithms tame its climb.
     """
-    low, middle, high = quantiles(smooth[escaped], 0.0, 0.5, 0.995)
+    low, middle, high = quantiles(smooth[escaped], 0.0, 0.5, 0.985)
     unit = max(middle - low, 1e-9)
     climb = np.log1p(np.log1p(np.maximum(smooth - low, 0) / unit)) / math.log1p(
         math.log1p(max(high - low, unit) / unit)
@@ -67,7 +67,7 @@ def make_terrain(spec: Spec, frame: Frame, levels: np.ndarray, texture: np.ndarr
     azimuth = math.radians(view.azimuth)
     right = np.array([-math.sin(azimuth), -math.cos(azimuth), 0])
     half_sample = math.tan(math.radians(view.field_of_view) / 2) / frame.columns
-    lamp = Lamp.of(spec.light or Light(azimuth=160, elevation=40, strength=0.8))
+    lamp = Lamp.of(spec.light or Light(azimuth=195, elevation=35, strength=0.85))
     return Terrain(
         heights,
         texture,

@@ -33,8 +33,8 @@ class Tone:
 
 
 def quantiles(values: np.ndarray, *shares: float) -> list[float]:
-    finite = values[np.abs(values) < 1e30]
-    return [float(value) for value in np.quantile(finite, shares)] if finite.size else list(shares)
+    finite = np.sort(values[np.abs(values) < 1e30])  # not np.quantile, whose first call costs 30 ms of imports
+    return np.interp(shares, np.linspace(0, 1, finite.size), finite).tolist() if finite.size else list(shares)
 
 
 def for_counts(counts: np.ndarray) -> Tone:
@@ -43,8 +43,10 @@ def for_counts(counts: np.ndarray) -> Tone:
     Counts crowd just above their least value at every depth, with a long tail towards the set.
     """
     low, middle, busy = quantiles(counts, 0.002, 0.5, 0.93)
-    reach = max(busy - low, 3 * (middle - low), 4.0)
-    return Tone.spanning(low, max(middle - low, reach / 12), low + reach, 0.02, 0.56)
+    reach = max(busy - low, 4.0)
+    # A view with a short tail, like an embedded Julia set, needs more of the palette to show its detail.
+    turn = 0.55 + 0.9 * min(1.0, max(0.0, (middle - low) / reach - 0.4) / 0.4)
+    return Tone.spanning(low, max(middle - low, reach / 12), low + reach, 0.02, turn)
 
 
 def for_zoom(surveys: list[np.ndarray]) -> Tone:

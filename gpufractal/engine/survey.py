@@ -17,7 +17,7 @@ from gpufractal.plan.plan import Plan, Planner
 from gpufractal.spec.model import MAX_ITER, Spec
 from gpufractal.spec.numbers import ROUGH, log2
 
-_LATE_SHARE = 0.002  # of samples, that may escape in the last three quarters of an automatic limit
+_LATE_SHARE = 0.002  # of samples, that may escape in the second half of an automatic limit
 _TRIAL_SAMPLES = 1024
 
 
@@ -54,10 +54,10 @@ def _with_enough_iterations(device: Device, planner: Planner, frame: Frame, fiel
     plan = planner.plan(frame, fields, 100 if newton else 1000)
     octaves = max(0.0, -log2(frame.width))
     patience = 1000 + 300 * octaves ** (1.5 if plan.map.family else 1) * (not newton)
-    ceiling = min(MAX_ITER, 1600 if newton or plan.map.cost >= 20 else 64_000 * (1 + octaves) ** 1.5)
+    ceiling = min(MAX_ITER, 1600 if newton or plan.map.cost >= 20 else 16_000 * (1 + octaves / 8) ** 2 + patience * 16)
     while 4 * plan.max_iter <= ceiling:
         found = survey(device, plan, "escaped", "iterations")
-        late = np.mean(found["escaped"] & (found["iterations"] > plan.max_iter // 4))
+        late = np.mean(found["escaped"] & (found["iterations"] > plan.max_iter // 2))
         if late <= _LATE_SHARE and (found["escaped"].any() or plan.max_iter >= patience):
             break
         plan = planner.plan(frame, fields, 4 * plan.max_iter)

@@ -99,11 +99,15 @@ def _plain_switches(plan: Plan, fields: set[str], clearing: bool) -> dict[str, i
     slope_safe = not slopes or (bool(dynamics.family) and (dynamics.degree == 2 or not single))
     leaps = hasty and dynamics.stays_out and dynamics.cost < 20 and slope_safe
     return {
-        "LEAP": leaps * (8 if slopes or watched else 32 if plan.frame.log2_radius < -8 else 16),  # narrow views have long orbits
+        "LEAP": leaps
+        * (8 if slopes or watched else 32 if plan.frame.log2_radius < -8 else 16),  # narrow views have long orbits
         "COSTLY": dynamics.cost >= 20,
         "UNROLLED_STEPS": 8 if dynamics.cost <= 2 else 2,
-        
-        "MAIN_COMPONENTS": hasty and not watched and dynamics.is_quadratic and not dynamics.julia and dynamics.stays_out,
+        "MAIN_COMPONENTS": hasty
+        and not watched
+        and dynamics.is_quadratic
+        and not dynamics.julia
+        and dynamics.stays_out,
         "MAY_OVERFLOW": _may_overflow(plan),
         "CLEARING": clearing,
     }

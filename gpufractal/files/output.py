@@ -2,7 +2,6 @@
 
 import contextlib
 import os
-import secrets
 import shutil
 from collections.abc import Collection, Iterator
 from pathlib import Path
@@ -78,7 +77,7 @@ def beside(target: Path, ending: str) -> Path:
 @contextlib.contextmanager
 def replacing(target: Path) -> Iterator[Path]:
     """A draft to write to, which takes the target's place if all goes well."""
-    draft = beside(target, f".{secrets.token_hex(4)}.part")
+    draft = beside(target, f".{os.urandom(4).hex()}.part")
     try:
         with writing(target):
             yield draft

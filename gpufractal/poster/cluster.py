@@ -2,8 +2,8 @@
 
 import contextlib
 import itertools
+import os
 import pickle
-import secrets
 import warnings
 from collections.abc import Generator, Iterable, Iterator
 from typing import Any
@@ -53,7 +53,7 @@ def cluster_pieces(
         # A task and not scattered data, so that the scheduler can restore it when its holders die.
         with warnings.catch_warnings(action="ignore", category=UserWarning):  # a deep reference makes a large graph
             job = client.submit(
-                pickle.loads, pickle.dumps((picture, layout)), key=f"gpufractal-plan-{secrets.token_hex(8)}"
+                pickle.loads, pickle.dumps((picture, layout)), key=f"gpufractal-plan-{os.urandom(8).hex()}"
             )
         order = itertools.count(0, -1)  # earlier tiles first, as they are written in order
 

@@ -3,14 +3,14 @@
 import re
 from typing import Annotated, Any, ClassVar
 
-from pydantic import Field, PlainValidator
+from msgspec import Meta
 
 from gpufractal.errors import SpecError, quoted, suggestion
 from gpufractal.formula.named import look_up, read_formula
 from gpufractal.formula.parse import FUNCTIONS
 from gpufractal.formula.tree import NOT_HOLOMORPHIC, Node, operations
 from gpufractal.spec.numbers import read_complex
-from gpufractal.spec.section import Complex, Params, Real, Section, Whole, one_of, tidy_keys, word
+from gpufractal.spec.section import Complex, Reader, Params, Real, Section, Whole, one_of, tidy_keys, word
 
 MAX_PARAMS = 32
 MAX_HATA_DEPTH = 36
@@ -30,14 +30,20 @@ def _read_params(table: Any) -> Params:
     return Params(values)
 
 
+def _read_text(value: Any) -> str:
+    if not isinstance(value, str):
+        raise SpecError(f'expected text such as "z^2 + c", not {quoted(value)}')
+    return value
+
+
 def _read_start(value: Any) -> str:
     return value if isinstance(value, str) else str(read_complex(value))
 
 
 class _Formula(Section):
     kind: str
-    formula: str = "z^2 + c"
-    params: Annotated[Params, PlainValidator(_read_params)] = Params()
+    formula: Annotated[str, Reader(_read_text)] = "z^2 + c"
+    params: Annotated[Params, Reader(_read_params)] = Params()
     _variables: ClassVar[set[str]] = {"z", "c"}
     _keys_elsewhere: ClassVar[dict[str, str]] = {
         "c": 'it belongs to kind = "julia"',
@@ -58,7 +64,7 @@ class _Formula(Section):
                     f"the formula is {named.text}, with no {key}; {suggestion(key, named.params)}", "params"
                 )
             values["params"] = {**named.params, **tidy_keys(given)}
-        for key in cls.model_fields.keys() & {"c", "bailout"}:
+        for key in cls._keys().keys() & {"c", "bailout"}:
             values.setdefault(key, getattr(named, key))
         return values
 
@@ -77,7 +83,7 @@ class _Formula(Section):
 
 
 class _EscapeTime(_Formula):
-    bailout: Annotated[Real, Field(gt=1, le=1e15)] = 256.0
+    bailout: Annotated[Real, Meta(gt=1, le=1e15)] = 256.0
     escape: Annotated[str, one_of("auto", "radius")] = "auto"
 
 
@@ -85,7 +91,7 @@ class Mandelbrot(_EscapeTime):
     """Each point is a value of c. The orbit starts at `z0`, by default a critical point."""
 
     kind: Annotated[str, one_of("mandelbrot")] = "mandelbrot"
-    z0: Annotated[str, PlainValidator(_read_start)] | None = None
+    z0: Annotated[str, Reader(_read_start)] | None = None
 
     def _start(self) -> Node | None:
         return None if self.z0 is None else self._read("z0", {"c"})
@@ -108,8 +114,8 @@ class Newton(_Formula):
     """The basins of Newton's method for solving `formula` = 0."""
 
     kind: Annotated[str, one_of("newton")] = "newton"
-    formula: str = "z^3 - 1"
-    tolerance: Annotated[Real, Field(ge=1e-15, le=10)] = 1e-6
+    formula: Annotated[str, Reader(_read_text)] = "z^3 - 1"
+    tolerance: Annotated[Real, Meta(ge=1e-15, le=10)] = 1e-6
     stop: Annotated[str, one_of("step", "root")] = "step"
     _variables: ClassVar[set[str]] = {"z"}
 
@@ -128,7 +134,7 @@ class Hata(Section):
     gamma: Complex = read_complex(0)
     delta: Complex = read_complex(0)
     z0: Complex = read_complex(1)
-    depth: Annotated[Whole, Field(ge=0, le=MAX_HATA_DEPTH)] = 24
+    depth: Annotated[Whole, Meta(ge=0, le=MAX_HATA_DEPTH)] = 24
 
     @classmethod
     def _with_defaults(cls, values: dict[str, Any]) -> dict[str, Any]:

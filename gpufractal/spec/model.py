@@ -3,7 +3,7 @@
 from decimal import Decimal
 from typing import Annotated, Any, ClassVar, Literal
 
-from pydantic import Field, PlainValidator
+from msgspec import Meta
 
 from gpufractal.errors import SpecError, quoted
 from gpufractal.spec.changes import with_changes
@@ -11,7 +11,7 @@ from gpufractal.spec.fractals import Fractal, Mandelbrot, read_fractal
 from gpufractal.spec.numbers import read_complex, read_real, read_whole
 from gpufractal.spec.palettes import Stops, read_color, read_palette
 from gpufractal.spec.paper import DEFAULT_DPI, paper_size, read_size
-from gpufractal.spec.section import Complex, Real, Section, Whole, one_of, optional_section, section, word
+from gpufractal.spec.section import Complex, Reader, Flag, Real, Section, Whole, one_of, optional_section, section, word
 
 VERSION = 1
 MAX_ITER = 2_000_000_000
@@ -20,11 +20,11 @@ COLORINGS = (
     "auto", "solid", "count", "parity", "smooth", "distance", "line", "trap",
     "root", "basin", "attractor", "certified", "density", "word",
 )  # fmt: skip
-INTERIORS = ("solid", "modulus", "index", "period", "steps")
+INTERIORS = ("auto", "solid", "modulus", "index", "period", "steps")
 
-Color = Annotated[str, PlainValidator(read_color)]
-Degrees = Annotated[Real, Field(ge=-1e6, le=1e6)]
-Elevation = Annotated[Real, Field(ge=5, le=90)]
+Color = Annotated[str, Reader(read_color)]
+Degrees = Annotated[Real, Meta(ge=-1e6, le=1e6)]
+Elevation = Annotated[Real, Meta(ge=5, le=90)]
 
 
 def _read_width(value: Any) -> Decimal:
@@ -52,23 +52,23 @@ class View(Section):
     """The part of the plane that is shown. With no centre or width, the whole fractal is framed."""
 
     center: Complex | None = None
-    width: Annotated[Decimal, PlainValidator(_read_width)] | None = None
+    width: Annotated[Decimal, Reader(_read_width)] | None = None
     rotation: Degrees = 0.0
-    flip: bool = False
+    flip: Flag = False
 
 
 class Coloring(Section):
     """How fields become colours."""
 
     kind: Annotated[str, one_of(*COLORINGS)] = "auto"
-    palette: Annotated[str | Stops, PlainValidator(read_palette)] | None = None
-    cycles: Annotated[Real, Field(gt=0, le=100)] = 1.0
-    offset: Annotated[Real, Field(ge=-100, le=100)] = 0.0
-    inside: Annotated[str, one_of(*INTERIORS)] = "solid"
+    palette: Annotated[str | Stops, Reader(read_palette)] | None = None
+    cycles: Annotated[Real, Meta(gt=0, le=100)] = 1.0
+    offset: Annotated[Real, Meta(ge=-100, le=100)] = 0.0
+    inside: Annotated[str, one_of(*INTERIORS)] = "auto"
     inside_color: Color = "#000000"
     background: Color | None = None
-    thickness: Annotated[Real, Field(gt=0, le=1000)] = 1.0
-    dither: bool | None = None
+    thickness: Annotated[Real, Meta(gt=0, le=1000)] = 1.0
+    dither: Flag | None = None
 
 
 class Trap(Section):
@@ -76,7 +76,7 @@ class Trap(Section):
 
     shape: Annotated[str, one_of("point", "line", "cross", "circle")] = "point"
     center: Complex = read_complex(0)
-    radius: Annotated[Real, Field(ge=0, le=1e15)] = 1.0
+    radius: Annotated[Real, Meta(ge=0, le=1e15)] = 1.0
     angle: Degrees = 0.0
 
 
@@ -85,45 +85,45 @@ class Light(Section):
 
     azimuth: Degrees = 135.0
     elevation: Elevation = 45.0
-    strength: Annotated[Real, Field(ge=0, le=1)] = 0.7
-    relief: Annotated[Real, Field(ge=0, le=1000)] = 1.0
+    strength: Annotated[Real, Meta(ge=0, le=1)] = 0.7
+    relief: Annotated[Real, Meta(ge=0, le=1000)] = 1.0
 
 
 class Landscape(Section):
     """The potential as terrain, and the camera that looks at it."""
 
     azimuth: Degrees = 270.0
-    elevation: Elevation = 40.0
-    distance: Annotated[Real, Field(ge=0.2, le=100)] = 1.4
-    field_of_view: Annotated[Real, Field(ge=1, le=120)] = 40.0
-    height: Annotated[Real, Field(gt=0, le=1)] = 0.1
-    grid: Annotated[Whole, Field(ge=2, le=8192)] = 1536
+    elevation: Elevation = 36.0
+    distance: Annotated[Real, Meta(ge=0.2, le=100)] = 1.3
+    field_of_view: Annotated[Real, Meta(ge=1, le=120)] = 40.0
+    height: Annotated[Real, Meta(gt=0, le=1)] = 0.16
+    grid: Annotated[Whole, Meta(ge=2, le=8192)] = 1536
 
 
 class Certify(Section):
     """How hard to try for a proof."""
 
     method: Annotated[str, one_of("trapped", "bounded")] = "trapped"
-    subdivide: Annotated[Whole, Field(ge=0, le=10)] = 5
-    distance_bound: bool = True
-    retry_digits: Annotated[Whole, Field(ge=0, le=10_000)] = 0
+    subdivide: Annotated[Whole, Meta(ge=0, le=10)] = 5
+    distance_bound: Flag = True
+    retry_digits: Annotated[Whole, Meta(ge=0, le=10_000)] = 0
 
 
 class Spec(Section):
     """Everything that decides a picture. `paper`, such as "A0", may be given to set `size`."""
 
-    version: Annotated[int, PlainValidator(_read_version)] = VERSION
-    size: Annotated[tuple[int, int], PlainValidator(read_size)] = (1920, 1080)
-    max_iter: Annotated[int | Literal["auto"], PlainValidator(_read_max_iter)] = "auto"
-    samples: Annotated[Whole, Field(ge=1, le=MAX_SAMPLES)] = 1
+    version: Annotated[int, Reader(_read_version)] = VERSION
+    size: Annotated[tuple[int, int], Reader(read_size)] = (1920, 1080)
+    max_iter: Annotated[int | Literal["auto"], Reader(_read_max_iter)] = "auto"
+    samples: Annotated[Whole, Meta(ge=1, le=MAX_SAMPLES)] = 1
     precision: Annotated[str, one_of("auto", "exact", "float32", "float64")] = "auto"
-    shortcuts: bool = True
-    dpi: Annotated[Real, Field(ge=1, le=100_000)] | None = None
-    fractal: Annotated[Fractal, PlainValidator(read_fractal)] = Field(default_factory=Mandelbrot)
-    view: Annotated[View, section(View)] = Field(default_factory=View)
-    coloring: Annotated[Coloring, section(Coloring)] = Field(default_factory=Coloring)
-    trap: Annotated[Trap, section(Trap)] = Field(default_factory=Trap)
-    certify: Annotated[Certify, section(Certify)] = Field(default_factory=Certify)
+    shortcuts: Flag = True
+    dpi: Annotated[Real, Meta(ge=1, le=100_000)] | None = None
+    fractal: Annotated[Fractal, Reader(read_fractal)] = Mandelbrot()
+    view: Annotated[View, section(View)] = View()
+    coloring: Annotated[Coloring, section(Coloring)] = Coloring()
+    trap: Annotated[Trap, section(Trap)] = Trap()
+    certify: Annotated[Certify, section(Certify)] = Certify()
     light: Annotated[Light | None, optional_section(Light)] = None
     landscape: Annotated[Landscape | None, optional_section(Landscape)] = None
     _keys_elsewhere: ClassVar[dict[str, str]] = {

@@ -2,6 +2,7 @@
 
 import functools
 import re
+import warnings
 from typing import Any
 
 from gpufractal.errors import SpecError, quoted, suggestion
@@ -42,19 +43,15 @@ def read_color(value: Any) -> str:
 @functools.cache
 def library_colormap(name: str) -> Any:
     """A colormap of the `cmap` catalogue, in any letter case; "_r" reverses it."""
-    import warnings
-
     import cmap
 
-    key = name.replace("-", "_")
-    catalogue = cmap.Colormap.catalog()
-    if key.removesuffix("_r") not in catalogue:
-        known = [*LOOPS, *(entry.lower() for entry in catalogue.unique_keys())]
-        hint = suggestion(key, known)
+    try:
+        with warnings.catch_warnings(action="ignore"):  # some names are in two collections
+            return cmap.Colormap(name)
+    except ValueError:
+        hint = suggestion(name, [*LOOPS, *(key.lower() for key in cmap.Colormap.catalog().unique_keys())])
         hint = hint if hint.startswith("did") else f"try {', '.join(LOOPS)}, inferno or viridis"
-        raise SpecError(f"no palette is named {quoted(name)}; {hint}")
-    with warnings.catch_warnings(action="ignore"):  # some names are in two collections
-        return cmap.Colormap(key)
+        raise SpecError(f"no palette is named {quoted(name)}; {hint}") from None
 
 
 def is_palette_file(value: Any) -> bool:

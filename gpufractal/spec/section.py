@@ -1,17 +1,27 @@
 """The base of every part of a spec: forgiving about spelling, strict about meaning."""
 
-from collections.abc import Iterator, Mapping
+import functools
+import typing
+from collections.abc import Callable, Iterator, Mapping
 from decimal import Decimal
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, Any, ClassVar, NamedTuple
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainValidator, ValidationError
+import msgspec
 
 from gpufractal.errors import SpecError, quoted, suggestion
 from gpufractal.spec.numbers import ExactComplex, read_complex, read_real, read_whole, write_real
 
-Whole = Annotated[int, BeforeValidator(read_whole)]
-Real = Annotated[float, BeforeValidator(lambda value: float(read_real(value)))]
-Complex = Annotated[ExactComplex, PlainValidator(read_complex)]
+
+class Reader(NamedTuple):
+    """In a key's annotation: how its value is read. A `msgspec.Meta` after it gives the limits."""
+
+    read: Callable[[Any], Any]
+
+
+Whole = Annotated[int, Reader(read_whole)]
+Real = Annotated[float, Reader(lambda value: float(read_real(value)))]
+Complex = Annotated[ExactComplex, Reader(read_complex)]
+Flag = Annotated[bool, Reader(lambda value: word(value) if isinstance(value, str) else value), msgspec.Meta()]
 
 
 def word(text: Any) -> str:
@@ -19,13 +29,13 @@ def word(text: Any) -> str:
     return "-".join(str(text).lower().replace("_", " ").split())
 
 
-def one_of(*choices: str) -> PlainValidator:
+def one_of(*choices: str) -> Reader:
     def read(value: Any) -> str:
         if word(value) not in choices:
             raise SpecError(f"{quoted(value)} is not known; {suggestion(word(value), choices)}")
         return word(value)
 
-    return PlainValidator(read)
+    return Reader(read)
 
 
 def key_name(key: Any) -> str:
@@ -68,17 +78,40 @@ class Params(Mapping[str, ExactComplex]):
         return {key: complex(value) for key, value in self.items()}
 
 
-class Section(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+def _validated(annotation: Any, value: Any) -> Any:
+    if typing.get_origin(annotation) is not Annotated:  # an optional key
+        annotation = typing.get_args(annotation)[0]
+    kind, reader, *limits = typing.get_args(annotation)
+    value = reader.read(value)
+    try:
+        return msgspec.convert(value, Annotated[kind, *limits], strict=False) if limits else value
+    except msgspec.ValidationError as error:
+        limit = str(error).partition("` ")[2]
+        raise SpecError(f"it must be {'true or false' if kind is bool else limit}, not {quoted(value)}") from None
+
+
+class Section:
+    """Subclasses declare their keys as annotated attributes with defaults. Instances are frozen."""
+
     _keys_elsewhere: ClassVar[dict[str, str]] = {}  # a key that people put here -> where it belongs
 
     def __init__(self, /, **given: Any) -> None:
-        values = {key: value for key, value in tidy_keys(given).items() if value is not None}
-        try:
-            super().__init__(**self._with_defaults(values))
-        except ValidationError as error:
-            raise self._first_problem(error) from None
+        keys = self._keys()
+        values = self._with_defaults({key: value for key, value in tidy_keys(given).items() if value is not None})
+        for key, value in values.items():
+            if key not in keys:
+                raise SpecError(f"unknown key; {self._keys_elsewhere.get(key) or suggestion(key, keys)}", key[:40])
+            try:
+                vars(self)[key] = _validated(keys[key], value)
+            except SpecError as error:
+                raise SpecError(error.problem, ".".join(filter(None, [key, error.key]))) from None
         self._check()
+
+    @classmethod
+    @functools.cache
+    def _keys(cls) -> dict[str, Any]:
+        annotations = typing.get_type_hints(cls, include_extras=True)
+        return {key: annotation for key, annotation in annotations.items() if not key.startswith("_")}
 
     @classmethod
     def _with_defaults(cls, values: dict[str, Any]) -> dict[str, Any]:
@@ -88,32 +121,34 @@ class Section(BaseModel):
     def _check(self) -> None:
         """Test what involves several keys."""
 
-    @classmethod
-    def _first_problem(cls, error: ValidationError) -> SpecError:
-        problem = error.errors()[0]
-        key = str(problem["loc"][0])
-        cause = problem.get("ctx", {}).get("error")
-        if isinstance(cause, SpecError):
-            return SpecError(cause.problem, ".".join(filter(None, [key, cause.key])))
-        if problem["type"] == "extra_forbidden":
-            hint = cls._keys_elsewhere.get(key) or suggestion(key, cls.model_fields)
-            return SpecError(f"unknown key; {hint}", key[:40])
-        message = problem["msg"].replace("Input should", "it should")
-        return SpecError(f"{message}, not {quoted(problem['input'])}", key)
+    def __iter__(self) -> Iterator[tuple[str, Any]]:
+        return ((key, getattr(self, key)) for key in self._keys())
+
+    def __setattr__(self, key: str, value: object) -> None:
+        raise AttributeError("a spec is frozen; make a changed copy with Spec.replace")
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and isinstance(other, Section) and tuple(self) == tuple(other)
+
+    def __hash__(self) -> int:
+        return hash(tuple(self))
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({', '.join(f'{key}={value!r}' for key, value in self)})"
 
     def to_dict(self) -> dict[str, Any]:
         """The spec file's shape, in types that JSON and TOML can hold."""
         return {key: _plain(value) for key, value in self if value is not None}
 
 
-def section(kind: type[Section]) -> PlainValidator:
-    return PlainValidator(lambda value: value if isinstance(value, kind) else kind(**tidy_keys(value)))
+def section(kind: type[Section]) -> Reader:
+    return Reader(lambda value: value if isinstance(value, kind) else kind(**tidy_keys(value)))
 
 
-def optional_section(kind: type[Section]) -> PlainValidator:
+def optional_section(kind: type[Section]) -> Reader:
     """A section that is off unless given; `true` turns it on with its defaults."""
-    read: Any = section(kind).func
-    return PlainValidator(lambda value: None if value is False else read({} if value is True else value))
+    read = section(kind).read
+    return Reader(lambda value: None if value is False else read({} if value is True else value))
 
 
 def _plain(value: Any) -> Any:

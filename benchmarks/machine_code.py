@@ -1,0 +1,131 @@
+"""The static report: registers, spills and SASS instructions per iteration. It needs no GPU."""
+
+import re
+import subprocess
+import tempfile
+from collections import Counter
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import gpufractal as gf
+from benchmarks import nvrtc
+from benchmarks.results import Row, not_measured
+from benchmarks.scenes import SCENES
+from gpufractal.colour.paint import COLOUR
+from gpufractal.fields.hata import HATA
+from gpufractal.fields.orbits import orbit_kernel
+from gpufractal.fields.verdicts import certify_variant
+from gpufractal.kernels.source import Variant, assemble
+from gpufractal.plan.plan import Planner, frame_for
+
+ARCHITECTURES = (75, 80, 86, 89, 90, 100, 120)
+_INSTRUCTION = re.compile(r"/\*[0-9a-f]{4,}\*/\s+(?:@!?U?P\w+\s+)?([A-Z][\w.]*)(.*);")
+_FLOAT64 = re.compile(r"D(FMA|ADD|MUL|SETP|MNMX)|.*\.F64|MUFU.*64")
+
+
+class HotKernel(NamedTuple):
+    variant: Variant
+    multiplies: int = 0  # in one iteration, which tells the hot loop and how far it is unrolled; 0 if it has none
+
+
+class Resources(NamedTuple):
+    registers: int
+    stack_bytes: int
+    spill_bytes: int
+
+
+def hot_kernels() -> dict[str, HotKernel]:
+    def orbit(spec: gf.Spec, field: str, slow_float64: bool = False) -> Variant:
+        return orbit_kernel(
+            Planner(spec, slow_float64=slow_float64).plan(frame_for(spec), field, 1000), {field}
+        ).variant
+
+    overview, seahorse, julia, newton, _ = (scene.spec for scene in SCENES.values())
+    return {
+        "escape float64": HotKernel(orbit(seahorse, "smooth"), 3),
+        "escape float32": HotKernel(orbit(overview, "smooth", True), 3),
+        "distance float64": HotKernel(orbit(julia, "distance"), 7),
+        "distance float32": HotKernel(orbit(julia, "distance", True), 7),
+        "trap float32": HotKernel(orbit(julia, "trap", True), 5),
+        "newton float64": HotKernel(orbit(newton, "root"), 12),
+        "perturbation float32": HotKernel(orbit(seahorse, "smooth", True), 8),
+        "deep float64": HotKernel(orbit(gf.Spec(view={"center": "1i", "width": "1e-500"}), "smooth"), 8),
+        "certify": HotKernel(certify_variant(Planner(julia).plan(frame_for(julia), "verdict", 1000)), 8),
+        "hata": HotKernel(HATA, 4),
+        "colour": HotKernel(COLOUR),
+    }
+
+
+def resources(log: str, entry: str) -> Resources:
+    pattern = rf"entry function '{entry}'.*?(\d+) bytes stack frame, (\d+) bytes spill stores.*?Used (\d+) registers"
+    found = re.search(pattern, log, re.DOTALL)
+    assert found is not None
+    return Resources(int(found[3]), int(found[1]), int(found[2]))
+
+
+def _loops(listing: str, entry: str) -> Iterator[list[str]]:
+    """The opcodes from each label to the last branch back to it."""
+    opcodes: list[str] = []
+    labels: dict[str, int] = {}
+    ends: dict[str, int] = {}
+    for line in listing.split(f"\n.text.{entry}:")[1].split("\n\t.section")[0].splitlines():
+        if label := re.match(r"(\.L_\w+):", line):
+            labels[label[1]] = len(opcodes)
+        elif instruction := _INSTRUCTION.search(line):
+            opcodes.append(instruction[1])
+            if (
+                instruction[1].startswith("BRA")
+                and (target := re.search(r"\.L_\w+", instruction[2]))
+                and target[0] in labels
+            ):
+                ends[target[0]] = len(opcodes)
+    return (opcodes[labels[label] : end] for label, end in ends.items())
+
+
+def _hot_loop(loops: list[list[str]], kernel: HotKernel) -> tuple[int, int]:
+    """Instructions in the loop that is densest in multiplies, and the iterations that it makes."""
+    prefix = "F" if kernel.variant.real == "float32" else "D"
+
+    def multiplies(loop: list[str]) -> int:
+        counts = Counter(opcode.split(".")[0] for opcode in loop)
+        return counts[f"{prefix}FMA"] + counts[f"{prefix}MUL"]
+
+    loop = max(
+        (loop for loop in loops if multiplies(loop) >= kernel.multiplies), key=lambda loop: multiplies(loop) / len(loop)
+    )
+    unrolled = kernel.variant.name in ("escape", "hata")
+    return len(loop), multiplies(loop) // kernel.multiplies if unrolled else 1
+
+
+def _disassembler() -> Callable[[bytes], str] | None:
+    def disassemble(cubin: bytes) -> str:
+        with tempfile.NamedTemporaryFile(suffix=".cubin") as file:
+            file.write(cubin)
+            file.flush()
+            return subprocess.run(
+                [str(tool), "--print-code", file.name], capture_output=True, text=True, check=True
+            ).stdout
+
+    return disassemble if (tool := nvrtc.wheel_file("*/bin/nvdisasm")) else None
+
+
+def measure(quick: bool) -> Iterator[Row]:
+    disassemble = _disassembler()
+    if not (nvrtc.library() and disassemble):
+        yield not_measured({"kernel": "all"}, 'pip install "gpufractal[bench]"')
+        return
+    for name, kernel in hot_kernels().items():
+        row: Row = {"kernel": name}
+        spills = float64_in_loops = 0
+        for architecture in ARCHITECTURES[:: len(ARCHITECTURES) - 1 if quick else 1]:
+            compiled = nvrtc.compile_for(assemble(kernel.variant), architecture)
+            used = resources(compiled.log, kernel.variant.name)
+            loops = list(_loops(disassemble(compiled.cubin), kernel.variant.name))
+            row[f"sm_{architecture}"] = f"{used.registers}r"
+            if kernel.multiplies:
+                length, iterations = _hot_loop(loops, kernel)
+                row[f"sm_{architecture}"] = f"{used.registers}r, {length / iterations:.3g}i"
+                float64_in_loops += sum(bool(_FLOAT64.match(opcode)) for loop in loops for opcode in loop)
+            spills += used.spill_bytes + used.stack_bytes
+        single = kernel.variant.real == "float32" and kernel.multiplies
+        yield {**row, "spill and stack bytes": spills, "float64 in loops": float64_in_loops if single else None}

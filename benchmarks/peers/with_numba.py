@@ -1,0 +1,33 @@
+"""A parallel numba kernel."""
+
+import functools
+import math
+from typing import Any
+
+import numba
+import numpy as np
+
+from benchmarks.peers import task
+from benchmarks.peers.per_pixel import pixel_function
+from benchmarks.scenes import Scene
+
+
+@functools.cache
+def _kernel(mode: int) -> Any:
+    pixel = numba.njit(pixel_function(mode, math), error_model="numpy", inline="always")
+
+    def fill(out: Any, left: float, top: float, spacing: float, cx: float, cy: float, max_iter: int) -> None:
+        rows, columns = out.shape
+        for turn in numba.prange(rows):
+            row = turn * 7919 % rows  # scattered, since each thread gets one block of turns
+            for column in range(columns):
+                out[row, column] = pixel(left + spacing * column, top - spacing * row, cx, cy, max_iter)
+
+    return numba.njit(fill, parallel=True, error_model="numpy")
+
+
+def field(scene: Scene) -> np.ndarray:
+    mode, rows, columns, *rest = task(scene)
+    out = np.empty((rows, columns))
+    _kernel(mode)(out, *rest)
+    return out

@@ -1,0 +1,81 @@
+"""Tests use a real CuPy if it has a card, and otherwise the stand-in under tests/standin."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+from gpufractal.errors import DeviceError
+from gpufractal.kernels.cuda import card_count
+
+ROOT = Path(__file__).parents[1]
+STANDIN = Path(__file__).with_name("standin")
+CUDA = pytest.param("cuda", marks=pytest.mark.cuda)
+
+settings.register_profile("quick", derandomize=True, deadline=None, database=None, max_examples=200)
+settings.load_profile("quick")
+
+try:
+    card_count()
+except DeviceError:
+    for name in [name for name in sys.modules if name.startswith("cupy")]:
+        del sys.modules[name]
+    sys.path.insert(0, str(STANDIN))
+
+
+@pytest.fixture(params=["numpy", "cpu", CUDA])
+def device(request):
+    return request.param
+
+
+@pytest.fixture(params=["cpu", CUDA])
+def kernel_device(request):
+    """The devices that run kernels_cuda/."""
+    return request.param
+
+
+@pytest.fixture
+def card():
+    """The stand-in's insides, for tests that rig or watch them."""
+    import cupy
+
+    if not hasattr(cupy, "card"):
+        pytest.skip("needs the stand-in CuPy")
+    cupy.card.launches.clear()
+    cupy.card.copies_back = 0
+    return cupy.card
+
+
+@pytest.fixture(autouse=True)
+def _in_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def command(*words):
+    return [sys.executable, "-m", "gpufractal", *map(str, words)]
+
+
+def run_process(words, env=None, **options):
+    return subprocess.run(
+        words, capture_output=True, text=True, env={**os.environ, **(env or {})}, timeout=240, **options
+    )
+
+
+@pytest.fixture
+def cli(monkeypatch, capsys):
+    """Run the command line in this process: `status, out, err = cli("render", ...)`."""
+    from gpufractal.cli.main import main
+
+    def run(*words):
+        monkeypatch.setattr(sys, "argv", ["gpufractal", *map(str, words)])
+        try:
+            main()
+            status = 0
+        except SystemExit as stop:
+            status = stop.code
+        return status, *capsys.readouterr()
+
+    return run

@@ -1,0 +1,92 @@
+"""The host backend's compiler, cache and interruption."""
+
+import os
+import platform
+import shutil
+import signal
+import subprocess
+import sys
+import threading
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import gpufractal as gf
+from gpufractal.kernels import compiler
+from gpufractal.kernels.source import assemble
+from benchmarks.machine_code import hot_kernels
+from tests.conftest import run_process
+
+SOURCE = 'extern "C" int answer() { return 6 * 7; }'
+LOAD = [
+    sys.executable,
+    "-c",
+    f"from gpufractal.kernels.compiler import load_library; print(load_library({SOURCE!r}).answer())",
+]
+
+
+def test_processes_may_start_at_once():
+    env = {**os.environ, "GPUFRACTAL_CACHE": "cache"}
+    running = [subprocess.Popen(LOAD, env=env, stdout=subprocess.PIPE, text=True) for _ in range(4)]
+    assert [process.communicate()[0] for process in running] == ["42\n"] * 4
+    assert len(list(Path("cache").iterdir())) == 1
+
+
+@pytest.mark.parametrize(
+    "damage", [lambda data: b"", lambda data: data[:5000], lambda data: data[:4200] + bytes(200) + data[4400:]]
+)
+def test_a_corrupt_entry_is_rebuilt(damage):
+    run_process(LOAD, {"GPUFRACTAL_CACHE": "cache"}, check=True)
+    (entry,) = Path("cache").iterdir()
+    entry.write_bytes(damage(entry.read_bytes()))
+    assert run_process(LOAD, {"GPUFRACTAL_CACHE": "cache"}).stdout == "42\n"
+
+
+def test_a_home_that_cannot_be_written(tmp_path):
+    Path("home").write_text("a file, so that not even root can make folders in it")
+    done = run_process(
+        LOAD, {"HOME": str(tmp_path / "home"), "XDG_CACHE_HOME": "", "GPUFRACTAL_CACHE": "", "TMPDIR": str(tmp_path)}
+    )
+    assert done.stdout == "42\n"
+    assert len(list(tmp_path.glob("gpufractal-*/*.so"))) == 1
+
+
+def test_each_processor_has_its_own_entries(monkeypatch):
+    monkeypatch.setenv("GPUFRACTAL_CACHE", "cache")
+    for processor in ("avx2", "avx512", "avx2"):
+        monkeypatch.setattr(compiler, "processor_identity", lambda name=processor: name)
+        assert compiler.load_library(SOURCE).answer() == 42
+    assert len(list(Path("cache").iterdir())) == 2
+
+
+@pytest.mark.parametrize("cxx", ["no-such-compiler", "false"])
+def test_without_a_compiler_numpy_runs_and_warns_once(cxx):
+    code = "import gpufractal as gf; print(*(gf.render({'size': '8x8'}, 'cpu').device for _ in range(2)))"
+    done = run_process([sys.executable, "-W", "always", "-c", code], {"CXX": cxx})
+    assert done.stdout == "numpy numpy\n"
+    assert done.stderr.count("apt install g++") == 1
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="builds for other x86 processors")
+def test_other_vector_widths_and_compilers_agree(monkeypatch):
+    code = "import gpufractal as gf; print(gf.compute({'size': '67x41', 'max_iter': 300}, 'smooth', 'cpu')['smooth'].tobytes().hex())"
+    compilers = ["g++", "g++ -U__AVX2__ -U__AVX512DQ__", *filter(shutil.which, ["clang++"])]
+    assert len({run_process([sys.executable, "-c", code], {"CXX": cxx}, check=True).stdout for cxx in compilers}) == 1
+    for name in ("escape float64", "colour"):  # AVX-512 may not run here, but it must build
+        wide = ["g++", "-std=c++17", "-march=skylake-avx512", "-fsyntax-only", "-x", "c++", "-"]
+        assert run_process(wide, input=assemble(hot_kernels()[name].variant)).returncode == 0
+
+
+@pytest.mark.parametrize("device", ["cpu", "numpy"])
+def test_ctrl_c_stops_an_endless_render(device):
+    """Left alone this would take days, so finishing at all is the test. The benchmarks time it."""
+    spec = gf.Spec(size=(4000, 4000), max_iter=2_000_000_000, shortcuts=False, view=gf.View(center=0, width=0.1))
+    gf.compute(spec.replace(size=(1, 1), max_iter=1), "iterations", device)
+    threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT)).start()
+    with pytest.raises(KeyboardInterrupt):
+        gf.compute(spec, "iterations", device)
+    time.sleep(0.1)
+    assert not [thread for thread in threading.enumerate() if thread.name.startswith("gpufractal")]
+    assert np.asarray(gf.render({"size": "4x4"}, device)).any()

@@ -1,0 +1,152 @@
+"""Perturbation against direct iteration in high precision."""
+
+import dataclasses
+import functools
+import json
+from decimal import Context, Decimal
+from pathlib import Path
+
+import gmpy2
+import numpy as np
+import pytest
+
+import gpufractal as gf
+from gpufractal.engine.devices import open_device
+from gpufractal.engine.run import compute_fields
+from gpufractal.plan import plan as planning
+from tests.direct import direct_counts, ship
+from tests.parity import assert_matches_oracle, tolerance_for
+
+DATA = Path(__file__).with_name("data")
+PROBED = {view["name"]: view for view in json.loads((DATA / "deep-probes.json").read_text())}
+PUBLIC = {view["name"]: view for view in json.loads((DATA / "public-locations.json").read_text())}
+OWN = json.loads((DATA / "own-views.json").read_text())
+STEPS = {"z^2 + c": lambda z, c: z * z + c, "z^3 + c": lambda z, c: z * z * z + c, "z^6 + c": lambda z, c: z**6 + c, "burning-ship": ship}
+
+
+def probed(name, **keys):
+    view = PROBED[name]
+    return gf.Spec(size=view["size"], max_iter=view["max_iter"], view=gf.View(center=(view["re"], view["im"]), width=view["width"]), **keys)
+
+
+@pytest.mark.parametrize("precision", ["auto", "exact"])
+@pytest.mark.parametrize("name", PROBED)
+def test_probes(name, precision, kernel_device):
+    counts = gf.compute(probed(name, precision=precision), "iterations", kernel_device)["iterations"]
+    assert [[row, column, counts[row, column]] for row, column, _ in PROBED[name]["probes"]] == PROBED[name]["probes"]
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_public_locations(name):
+    view = PUBLIC[name]
+    window = gf.View(center=(view["re"], view["im"]), width=Context(prec=30).multiply(Decimal(view["radius"]), Decimal(65) / 32))
+    counts = gf.compute(gf.Spec(size=(65, 65), max_iter=view["max_iter"], fractal={"bailout": 2}, view=window), "iterations", "cpu")["iterations"]
+    found = [counts[int(32 - 32 * float(dy)), int(32 + 32 * float(dx))] for dx, dy, _ in view["probes"]]
+    assert found == [count or view["max_iter"] for _, _, count in view["probes"]]
+
+
+@functools.cache
+def truth(name, nudge=0):
+    spec = gf.load(OWN[name])
+    return direct_counts(spec, STEPS[spec.fractal.formula], nudge)
+
+
+@pytest.mark.parametrize("name", OWN)
+def test_against_direct_iteration(name, device):
+    for precision in ("exact",) if device == "numpy" else ("auto", "exact"):
+        spec = gf.load(OWN[name]).replace(precision=precision)
+        found = gf.compute(spec, "iterations", device)
+        tolerance = tolerance_for(spec, found.precision)
+        wrong = found["iterations"] != truth(name)
+        assert "perturbation" in found.precision
+        assert len(np.unique(truth(name))) > 2
+        assert wrong.mean() <= tolerance.all_wrong
+        if wrong.any():
+            stable = np.all([truth(name, tolerance.nudge * way) == truth(name) for way in (1, -1, 1j, -1j)], axis=0)
+            assert (wrong & stable).sum() <= tolerance.stable_wrong * stable.sum()
+
+
+@pytest.mark.parametrize("name", ["cubic-e150", "julia-e40", "ship-e30"])
+def test_distances_and_traps(name, kernel_device):
+    spec = gf.load(OWN[name]).replace(precision="exact", trap={"center": 0.3})
+    assert_matches_oracle(spec, ["iterations", "smooth", "distance_px"], kernel_device)
+    if name == "julia-e40":
+        assert_matches_oracle(spec, ["iterations", "trap"], kernel_device)
+
+
+def test_the_distance_left_of_the_needle_at_1e_5000(kernel_device):
+    """Near -2 the set is a straight spike, beyond whose tip the estimate is twice the distance."""
+    spec = gf.Spec(size=(64, 1), max_iter=9000, view=gf.View(center=-2, width="1e-5000"))
+    found = gf.compute(spec, ["distance_px", "escaped"], kernel_device)
+    assert found["escaped"][0].tolist() == [True] * 32 + [False] * 32
+    assert found["distance_px"][0, :32] == pytest.approx(2 * (31.5 - np.arange(32)), rel=1e-3)
+
+
+def test_offsets_that_cross_the_edge_of_the_exponent_range():
+    """Each of these pixels passes 2^-450, where offsets give up their separate exponent, at a different angle."""
+    spec = gf.Spec(size=(96, 96), max_iter=1000, view=gf.View(center=1j, width="1e-150"), shortcuts=False)
+    assert np.array_equal(*(gf.compute(spec, "iterations", device)["iterations"] for device in ("cpu", "numpy")))
+
+
+def test_the_inside_of_a_deep_minibrot_is_recognised():
+    """Without interior detection these two billion iterations would not end in a test's time."""
+    view = json.loads((DATA.parents[1] / "benchmarks/data/deep-views.json").read_text())[0]
+    spec = gf.Spec(size=(16, 9), max_iter=view["max_iter"], view=gf.View(center=(view["re"], view["im"]), width=view["width"]))
+    plan = planning.Planner(spec).plan(planning.frame_for(spec), "escaped", spec.max_iter)
+    endless = compute_fields(open_device("cpu"), dataclasses.replace(plan, max_iter=2_000_000_000))["escaped"]
+    assert np.array_equal(endless, gf.compute(spec.replace(precision="exact"), "escaped", "cpu")["escaped"])
+    assert 5 < (~endless).sum() < 30
+
+
+def test_auto_finds_enough_iterations():
+    spec = probed("nested-e134")
+    found = gf.compute(spec.replace(max_iter="auto"), "escaped", "cpu")
+    assert (found["escaped"] == gf.compute(spec, "escaped", "cpu")["escaped"]).mean() > 0.995
+    assert gf.compute({"size": "8x8"}, "escaped", "cpu").max_iter == 1000
+
+
+@pytest.mark.cuda
+def test_float32_is_tried_and_dropped_where_it_fails(card, monkeypatch):
+    assert gf.compute(probed("nested-e28"), "iterations", "cuda").precision == "float32 perturbation"
+    build = planning.build_reference
+
+    def spoiled(dynamics, orbits, frame, real, tolerance):
+        return build(dynamics, orbits, frame, real, 0.05 if real == "float32" else tolerance)
+
+    monkeypatch.setattr(planning, "build_reference", spoiled)
+    assert gf.compute(probed("nested-e28"), "iterations", "cuda").precision == "float64 perturbation"
+
+
+def test_ten_thousand_digits_survive():
+    digits = "-1." + gmpy2.digits(gmpy2.mpz(7) ** 12000)[:10000]
+    Path("spec.toml").write_text(f"size = [4, 4]\nmax_iter = 5\n[view]\ncenter = [{digits}, {digits[1:]}e-3]\nwidth = 1e-9990")
+    spec = gf.load("spec.toml")
+    assert str(spec.view.center.real) == digits
+    for name in ("out.png", "out.tif"):
+        gf.render_file(spec, name, "cpu")
+        assert gf.load(name) == spec
+        assert digits.encode() in Path(name).read_bytes()
+
+
+def test_a_long_reference_reports_and_can_be_stopped():
+    def progress(state):
+        if state.done:
+            raise KeyboardInterrupt(state.stage)
+
+    with pytest.raises(KeyboardInterrupt, match="reference"):
+        gf.compute(gf.Spec(max_iter=1_000_000, view=gf.View(center=0.2, width="1e-5000")), "escaped", "cpu", progress=progress)
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"max_iter": 2_000_000_000}, "reference orbit of 2000000000 steps needs .* lower max_iter"),
+        ({"fractal": {"formula": "sin"}}, r"down to a width of about 1\.\de-12; only z\^d \+ c and the burning ship"),
+        ({"fractal": {"formula": "z^3 + z + c"}}, "down to a width"),
+        ({"fractal": "newton"}, "down to a width"),
+        ({"coloring": {"inside": "period"}}, "the field period cannot go deeper"),
+    ],
+)
+def test_limits_are_named(keys, message):
+    with pytest.raises(gf.Error, match=message):
+        gf.render({"view": {"center": "1i", "width": "1e-40"}, **keys}, "cpu")

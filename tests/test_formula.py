@@ -1,0 +1,127 @@
+import cmath
+import pickle
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import gpufractal as gf
+from gpufractal.fields.orbits import orbit_kernel
+from gpufractal.formula.calculus import tangent
+from gpufractal.formula.evaluate import value_of
+from gpufractal.formula.named import read_formula
+from gpufractal.formula.tree import DZ, Z
+from gpufractal.plan.dynamics import analyse
+from gpufractal.plan.plan import Planner, frame_for
+
+z, c, p = 0.3 + 0.4j, -0.7 + 0.2j, 0.3
+
+
+def tree(text):
+    return read_formula(text, {"z", "c"}, {"p": p})
+
+
+def value(text, at=z):
+    return value_of(tree(text), {"z": at, "c": c, "p": p})
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("z**2 + c", z * z + c), ("Z² + C", z * z + c), ("z = z*z + c", z * z + c), ("2z", 2 * z), ("3pz", 3 * p * z),
+        ("c z (1 \u2212 z)", c * z * (1 - z)), ("-z^2", -(z * z)), ("2^z^2", 2 ** (z * z)), ("z^-2", z**-2), ("z⁻¹", 1 / z),
+        ("1/2z", z / 2), ("z + 0.5i", z + 0.5j), ("z + 2e-1j", z + 0.2j), ("e^z", cmath.exp(z)), ("sin z", cmath.sin(z)),
+        ("sin(z)^2", cmath.sin(z) ** 2), ("π × z", cmath.pi * z), ("tan(z) cosh(z) sinh(z)", cmath.tan(z) * cmath.cosh(z) * cmath.sinh(z)),
+        ("abs(z) + re(z) im(z) conj(z)", 0.5 + 0.12 * z.conjugate()), ("z sqrt(-4) log(-1)", -2 * cmath.pi * z),
+        ("Burning Ship", z * z + c), ("+".join("z" * 500), 500 * z),
+    ],
+)  # fmt: skip
+def test_spellings(text, expected):
+    assert value(text) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("text", "complaint"),
+    [
+        ("z^2 +", "ends where"), ("(z + c", r"expected '\)'"), ("z + c)", "unexpected"), ("sine(z) + c", "did you mean 'sin"),
+        ("z + q", "give it a value in params"), ("tricron", "did you mean 'tricorn'"), ("z; exit(0)", "unknown name"),
+        ("__import__('os')", "unknown name"), ("z */ c", "unexpected"), ("z^999 + c", "limit of 256"), ("z + 1 2", "unexpected"),
+        ("(" * 40 + "z" + ")" * 40, "nested"), ("z+" * 600 + "c", "limit is 1000"), ("c + 1", "does not depend on z"), ("z^2", "julia"),
+    ],
+)  # fmt: skip
+def test_bad_formulas(text, complaint):
+    with pytest.raises(gf.SpecError, match=f"^fractal.formula: .*{complaint}"):
+        gf.Spec(fractal={"formula": text})
+
+
+@given(
+    st.lists(st.sampled_from([*"zc()+-*/^ .e²i10;", "sin", "abs", "**", "1e999", "\0", "٣"]), max_size=14).map("".join)
+)
+def test_any_text_is_understood_or_refused(text):
+    try:
+        assert "z" in analyse(gf.Julia(formula=text)).formula.names
+    except gf.SpecError as error:
+        assert "\n" not in str(error)  # noqa: PT017
+
+
+@pytest.mark.parametrize(
+    "text", ["z^5 / (z + c)", "exp(z) log(z) sqrt(z)", "sin(z) cos(c z)", "z^z", "burning-ship", "abs(z) conj(z)"]
+)
+@pytest.mark.parametrize("direction", [1, 1j])
+def test_tangents_match_differences(text, direction):
+    at, step = -0.3 + 0.4j, 1e-6 * direction
+    found = value_of(tangent(tree(text), {Z: DZ}), {"z": at, "c": c, "z'": direction})
+    assert found == pytest.approx((value(text, at + step) - value(text, at - step)) / 2e-6, rel=1e-7)
+
+
+@pytest.mark.parametrize(
+    ("formula", "critical"),
+    [("z^7 + c", 0), ("c z - c z^2", 0.5), ("z^3 - 3z + c", 1), ("z^3 - 3 c^2 z + 1", cmath.sqrt(c * c)), ("c sin(z)", cmath.pi / 2), ("c z exp(z)", -1), ("c (z^3 - z^2)", 2 / 3)],
+)  # fmt: skip
+def test_critical_points_are_found(formula, critical):
+    assert value_of(analyse(gf.Mandelbrot(formula=formula)).seed, {"c": c}) == pytest.approx(critical)
+
+
+def test_exp_and_sin_do_not_escape_by_radius(device):
+    far = [-1000 + 1j, 1000]
+    assert gf.evaluate({"max_iter": 30, "fractal": {"formula": "exp", "c": 0.2}}, far, "escaped", device)[
+        "escaped"
+    ].tolist() == [False, True]
+    assert gf.evaluate({"max_iter": 30, "fractal": {"formula": "sin", "c": 0.5}}, [1000, 9j], "escaped", device)[
+        "escaped"
+    ].tolist() == [False, True]
+
+
+def test_changing_a_number_changes_no_kernel():
+    def variant(formula, c, p):
+        spec = gf.Spec(fractal=gf.Julia(formula=formula, c=c, params={"p": p}))
+        return orbit_kernel(Planner(spec).plan(frame_for(spec), "smooth", 100), {"smooth"}).variant
+
+    assert variant("z^3 - 3.5 p z + c", 0.3, 1) == variant("z³ - 7 p z + c", -1 + 1j, 0.2j)
+
+
+def test_deep_trees_survive_pickling():
+    deep = tree("+".join("z" * 500))
+    assert pickle.loads(pickle.dumps(deep)) is deep
+
+
+@pytest.mark.parametrize(
+    ("formula", "roots"),
+    [
+        ("z^4 - 1", [1, 1j, -1, -1j]),
+        ("(z - 1)^3 (z + 0.1)^2 z (z - 2)", [0, 1, 2, -0.1]),
+        ("(z - pi)^4 (z - i)", [cmath.pi, 1j]),
+        ("(z - 1)(z - 1.0000001)", [1, 1.0000001]),
+    ],
+)
+def test_roots_are_merged_and_ordered(formula, roots):
+    spec = gf.Spec(fractal=gf.Newton(formula=formula))
+    assert Planner(spec).plan(frame_for(spec), "root", 9).roots == pytest.approx(np.array(roots), abs=1e-13)
+
+
+def test_a_zero_derivative_or_a_cycle_is_no_root(device):
+    flat = gf.evaluate({"max_iter": 40, "fractal": "newton"}, [0, 1], ["root", "iterations"], device)
+    assert (flat["root"].tolist(), flat["iterations"].tolist()) == ([-1, 0], [40, 1])
+    cycle = {"max_iter": 40, "fractal": {"kind": "newton", "formula": "z^3 - 2z + 2"}}
+    assert gf.evaluate(cycle, [0, 0.01, -2], "root", device)["root"].tolist() == [-1, -1, 1]

@@ -1,0 +1,114 @@
+"""Every kernel against the oracle."""
+
+import numpy as np
+import pytest
+
+import gpufractal as gf
+from tests.parity import assert_matches_oracle, assert_same_picture
+
+COUNTS = ["iterations", "escaped", "smooth"]
+DISTANCE = [*COUNTS, "distance", "distance_px", "potential"]
+NEWTON = ["root", "iterations", "escaped", "smooth"]
+SEAHORSE = {"center": "-0.743643887037151+0.131825904205330i", "width": "1e-4"}
+
+
+def julia(formula, **keys):
+    return {"fractal": {"kind": "julia", "formula": formula, **keys}}
+
+
+def newton(formula, **keys):
+    return {"fractal": {"kind": "newton", "formula": formula, **keys}, "max_iter": 60}
+
+
+SCENES = {
+    "mandelbrot": ({}, [*DISTANCE, "distance_lower", "distance_upper"]),
+    "several-launches": ({"view": SEAHORSE, "max_iter": 1500}, COUNTS),
+    "turned": ({"view": {"center": "-0.1+0.8i", "width": 0.7, "rotation": 33, "flip": True}}, COUNTS),
+    "small-bailout": ({"fractal": {"bailout": 2}}, COUNTS),
+    "float32": ({"precision": "float32"}, DISTANCE),
+    "julia": (julia("z^2 + c", c=-1), [*DISTANCE, "distance_lower", "distance_upper"]),
+    "power-16-float32": ({"fractal": {"formula": "z^16 + c"}, "precision": "float32", "max_iter": 60}, DISTANCE),
+    "lambda": ({"fractal": {"formula": "lambda"}}, DISTANCE),
+    "ship": ({"fractal": {"formula": "burning-ship"}, "max_iter": 40}, DISTANCE),
+    "tricorn": (julia("tricorn"), DISTANCE),
+    "exp": ({"fractal": {"formula": "exp"}, "max_iter": 30}, COUNTS),
+    "sin": ({**julia("sin"), "max_iter": 30}, [*COUNTS, "distance"]),
+    "functions": ({**julia("z^2.5 + sqrt(z) log(z + 2) / 9 + cos(1/(abs(z) + 2)) c", c=0.3), "max_iter": 30}, DISTANCE),
+    "attractors": (
+        julia("milnor", c=0.1, params={"p": -0.4}),
+        ["iterations", "attractor", "attractor_steps", "period"],
+    ),
+    "blaschke": (julia("blaschke", c="0.2+0.5i"), [*COUNTS, "attractor"]),
+    "interior": ({"max_iter": 150}, ["iterations", "period", "least_modulus"]),
+    "least-index": ({"max_iter": 12}, ["iterations", "least_index"]),
+    **{
+        f"{shape}-trap": (
+            {
+                **julia("z^2 + c"),
+                "max_iter": 80,
+                "trap": {"shape": shape, "center": "0.1+0.2i", "angle": 20, "radius": 0.4},
+            },
+            ["iterations", "trap", "trap_index"],
+        )
+        for shape in ("point", "line", "cross", "circle")
+    },
+    "newton": (newton("z^3 - 1"), NEWTON),
+    "newton-at-root": (newton("(z - 1)^2 (z^2 + 2i)", stop="root", tolerance=0.01), NEWTON),
+    "newton-sin": (newton("sin(z) - 0.5"), NEWTON),
+    "hata": ({"fractal": {"kind": "hata", "depth": 21}}, ["hits", "word"]),
+}
+
+
+@pytest.mark.parametrize("name", SCENES)
+def test_fields(name, kernel_device):
+    keys, fields = SCENES[name]
+    assert_matches_oracle(
+        gf.load({"size": (53, 36), "max_iter": 200, "precision": "float64", **keys}), fields, kernel_device
+    )
+
+
+@pytest.mark.cuda
+@pytest.mark.parametrize("keys", [{}, {"view": SEAHORSE, "max_iter": 1500}, julia("z^2 + c")])
+def test_whatever_a_card_chooses(keys):
+    assert_matches_oracle(gf.load({"size": (53, 36), "max_iter": 200, **keys}), COUNTS, "cuda")
+
+
+@pytest.mark.cuda
+@pytest.mark.parametrize("name", ["several-launches", "float32", "lambda", "ship", "newton"])
+def test_card_and_host_agree_to_the_last_count(name):
+    keys, fields = SCENES[name]
+    spec = gf.load({"size": (101, 77), "max_iter": 500, "precision": "float64", **keys})
+    on_card, on_host = (gf.compute(spec, fields, device)["iterations"] for device in ("cuda", "cpu"))
+    assert np.array_equal(on_card, on_host)
+
+
+PICTURES = {
+    **{kind: {"coloring": {"kind": kind}} for kind in ("solid", "count", "parity", "smooth", "distance", "line")},
+    "trap": {**julia("z^2 + c"), "coloring": {"kind": "trap"}, "trap": {"shape": "cross"}},
+    "lit-and-dithered": {
+        "light": True,
+        "dpi": 300,
+        "coloring": {"palette": ["red", "#003"], "cycles": 2, "offset": 0.3},
+    },
+    "period": {"coloring": {"inside": "period"}},
+    "modulus": {"coloring": {"inside": "modulus"}},
+    "steps": {**julia("z^2 + c", c=-1), "coloring": {"inside": "steps"}},
+    "attractor": julia("blaschke"),
+    "root": newton("z^3 - 1"),
+    "basin": {**newton("z^3 - 1"), "coloring": {"kind": "basin"}},
+    "density": {"fractal": {"kind": "hata", "depth": 16}},
+    "word": {"fractal": {"kind": "hata", "depth": 16}, "coloring": {"kind": "word"}},
+    "landscape": {"landscape": {"grid": 96}},
+}
+
+
+def picture_spec(name):
+    return gf.load({"size": (61, 43), "samples": 2, "max_iter": 60, "precision": "float64", **PICTURES[name]})
+
+
+@pytest.mark.parametrize("name", PICTURES)
+def test_pictures(name, kernel_device):
+    image = gf.render(picture_spec(name), kernel_device)
+    assert image.device == kernel_device
+    assert np.asarray(image).std() > 10
+    assert_same_picture(image, gf.render(picture_spec(name), "numpy"))
