@@ -186,6 +186,18 @@ struct LandscapeArguments {
     float* colors;          // [samples][3], linear light
 };
 
+struct ResampleArguments {
+    int left;               // the tile, in pixels
+    int top;
+    int columns;
+    int size[2];            // of the source
+    float origin[2];        // where the picture's corner lies in the source
+    float step;             // source pixels to a pixel, from 1 to 2
+    const unsigned char* pixels;
+    const float* to_linear; // [256]
+    float* colors;          // [pixels][3], linear light
+};
+
 struct Description {
     int* state_words;
 };

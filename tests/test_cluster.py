@@ -43,7 +43,21 @@ def test_the_plan_goes_once_and_tiles_in_flight_are_bounded(client, monkeypatch)
 
 def test_a_deep_view_by_address(client, cli):
     spec = gf.load("nested-e28").replace(size=(1100, 40))
-    assert cli("render", "nested-e28", "--size", "1100x40", "-o", "out.tif", "-d", "cpu", "--scheduler", client.scheduler.address)[0] == 0
+    assert (
+        cli(
+            "render",
+            "nested-e28",
+            "--size",
+            "1100x40",
+            "-o",
+            "out.tif",
+            "-d",
+            "cpu",
+            "--scheduler",
+            client.scheduler.address,
+        )[0]
+        == 0
+    )
     assert np.array_equal(tifffile.imread("out.tif"), gf.render(spec, "cpu"))
 
 

@@ -21,12 +21,22 @@ DATA = Path(__file__).with_name("data")
 PROBED = {view["name"]: view for view in json.loads((DATA / "deep-probes.json").read_text())}
 PUBLIC = {view["name"]: view for view in json.loads((DATA / "public-locations.json").read_text())}
 OWN = json.loads((DATA / "own-views.json").read_text())
-STEPS = {"z^2 + c": lambda z, c: z * z + c, "z^3 + c": lambda z, c: z * z * z + c, "z^6 + c": lambda z, c: z**6 + c, "burning-ship": ship}
+STEPS = {
+    "z^2 + c": lambda z, c: z * z + c,
+    "z^3 + c": lambda z, c: z * z * z + c,
+    "z^6 + c": lambda z, c: z**6 + c,
+    "burning-ship": ship,
+}
 
 
 def probed(name, **keys):
     view = PROBED[name]
-    return gf.Spec(size=view["size"], max_iter=view["max_iter"], view=gf.View(center=(view["re"], view["im"]), width=view["width"]), **keys)
+    return gf.Spec(
+        size=view["size"],
+        max_iter=view["max_iter"],
+        view=gf.View(center=(view["re"], view["im"]), width=view["width"]),
+        **keys,
+    )
 
 
 @pytest.mark.parametrize("precision", ["auto", "exact"])
@@ -39,8 +49,12 @@ def test_probes(name, precision, kernel_device):
 @pytest.mark.parametrize("name", PUBLIC)
 def test_public_locations(name):
     view = PUBLIC[name]
-    window = gf.View(center=(view["re"], view["im"]), width=Context(prec=30).multiply(Decimal(view["radius"]), Decimal(65) / 32))
-    counts = gf.compute(gf.Spec(size=(65, 65), max_iter=view["max_iter"], fractal={"bailout": 2}, view=window), "iterations", "cpu")["iterations"]
+    window = gf.View(
+        center=(view["re"], view["im"]), width=Context(prec=30).multiply(Decimal(view["radius"]), Decimal(65) / 32)
+    )
+    counts = gf.compute(
+        gf.Spec(size=(65, 65), max_iter=view["max_iter"], fractal={"bailout": 2}, view=window), "iterations", "cpu"
+    )["iterations"]
     found = [counts[int(32 - 32 * float(dy)), int(32 + 32 * float(dx))] for dx, dy, _ in view["probes"]]
     assert found == [count or view["max_iter"] for _, _, count in view["probes"]]
 
@@ -91,11 +105,14 @@ def test_offsets_that_cross_the_edge_of_the_exponent_range():
 def test_the_inside_of_a_deep_minibrot_is_recognised():
     """Without interior detection these two billion iterations would not end in a test's time."""
     view = json.loads((DATA.parents[1] / "benchmarks/data/deep-views.json").read_text())[0]
-    spec = gf.Spec(size=(16, 9), max_iter=view["max_iter"], view=gf.View(center=(view["re"], view["im"]), width=view["width"]))
-    plan = planning.Planner(spec).plan(planning.frame_for(spec), "escaped", spec.max_iter)
-    endless = compute_fields(open_device("cpu"), dataclasses.replace(plan, max_iter=2_000_000_000))["escaped"]
-    assert np.array_equal(endless, gf.compute(spec.replace(precision="exact"), "escaped", "cpu")["escaped"])
-    assert 5 < (~endless).sum() < 30
+    spec = gf.Spec(
+        size=(16, 9), max_iter=view["max_iter"], view=gf.View(center=(view["re"], view["im"]), width=view["width"])
+    )
+    plan = planning.Planner(spec).plan(planning.frame_for(spec), "iterations", spec.max_iter)
+    endless = compute_fields(open_device("cpu"), dataclasses.replace(plan, max_iter=2_000_000_000))["iterations"]
+    exact = gf.compute(spec.replace(precision="exact"), "escaped", "cpu")["escaped"]
+    assert np.array_equal(endless <= spec.max_iter, exact)
+    assert 5 < (endless == 2_000_000_000).sum() < 30
 
 
 def test_auto_finds_enough_iterations():
@@ -119,7 +136,9 @@ def test_float32_is_tried_and_dropped_where_it_fails(card, monkeypatch):
 
 def test_ten_thousand_digits_survive():
     digits = "-1." + gmpy2.digits(gmpy2.mpz(7) ** 12000)[:10000]
-    Path("spec.toml").write_text(f"size = [4, 4]\nmax_iter = 5\n[view]\ncenter = [{digits}, {digits[1:]}e-3]\nwidth = 1e-9990")
+    Path("spec.toml").write_text(
+        f"size = [4, 4]\nmax_iter = 5\n[view]\ncenter = [{digits}, {digits[1:]}e-3]\nwidth = 1e-9990"
+    )
     spec = gf.load("spec.toml")
     assert str(spec.view.center.real) == digits
     for name in ("out.png", "out.tif"):
@@ -134,7 +153,9 @@ def test_a_long_reference_reports_and_can_be_stopped():
             raise KeyboardInterrupt(state.stage)
 
     with pytest.raises(KeyboardInterrupt, match="reference"):
-        gf.compute(gf.Spec(max_iter=1_000_000, view=gf.View(center=0.2, width="1e-5000")), "escaped", "cpu", progress=progress)
+        gf.compute(
+            gf.Spec(max_iter=1_000_000, view=gf.View(center=0.2, width="1e-5000")), "escaped", "cpu", progress=progress
+        )
 
 
 @pytest.mark.parametrize(

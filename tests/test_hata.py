@@ -19,21 +19,27 @@ def test_published_values(name, device):
     spec = gf.load(name).replace({"fractal.depth": 12}, size=(90, 70))
     z = gf.hata_points(spec)
     assert len(z) == 4096
-    assert (z.real.min(), z.real.max(), z.imag.min(), z.imag.max(), z.mean()) == pytest.approx(PUBLISHED[name], abs=1e-6)
+    assert (z.real.min(), z.real.max(), z.imag.min(), z.imag.max(), z.mean()) == pytest.approx(
+        PUBLISHED[name], abs=1e-6
+    )
     hits = gf.compute(spec, "hits", device)["hits"]
     assert hits.sum() == 4096  # the automatic frame holds them all
     assert max(hits.any(axis=0).mean(), hits.any(axis=1).mean()) > 0.8  # and snugly
 
 
 def test_words_and_orientation(device):
-    spec = gf.Spec(size=(2, 2), fractal=gf.Hata(alpha=0.5j, gamma=0.5, z0=0.8, depth=1), view=gf.View(center=0.5 + 0.2j, width=2))
+    spec = gf.Spec(
+        size=(2, 2), fractal=gf.Hata(alpha=0.5j, gamma=0.5, z0=0.8, depth=1), view=gf.View(center=0.5 + 0.2j, width=2)
+    )
     assert gf.hata_points(spec).tolist() == [0.4j, 0.9]
     assert gf.compute(spec, "word", device)["word"].tolist() == [[0, -1], [-1, 1]]
 
 
 def test_a_billion_points_without_storing_them():
     """These maps halve the unit interval, so 2^30 points fall evenly on it."""
-    spec = gf.Spec(size=(64, 1), fractal=gf.Hata(alpha=0.5, gamma=0.5, z0=0.5, depth=30), view=gf.View(center=0.5, width=1))
+    spec = gf.Spec(
+        size=(64, 1), fractal=gf.Hata(alpha=0.5, gamma=0.5, z0=0.5, depth=30), view=gf.View(center=0.5, width=1)
+    )
     assert gf.compute(spec, "hits", "cpu")["hits"].tolist() == [[2**24] * 64]
 
 
@@ -48,7 +54,10 @@ def test_diverging_maps(device):
 
 def test_the_sweep_drops_dull_cases():
     cases = list(sweep.candidates())
-    assert len(cases) == 4 * (24 * 24 - 2 * 4 * 4) // 2
+    pairs = 4 * (24 * 24 - 2 * 4 * 4)
+    assert (
+        len(cases) == (pairs + 2 * 16 + 2 * 16) // 4
+    )  # Burnside: those that a swap, or a swap and a mirror, leave alone
     assert sweep.outline(np.linspace(0, 1 + 1j, 9999)) == 0
     assert sweep.outline(gf.hata_points(gf.Hata(depth=15))) > 0.05
 

@@ -55,7 +55,9 @@ def test_the_bounds_hold_the_exact_distance(c, exact, bailout, device):
 
 def test_the_lower_bound_is_sharp_beyond_the_segments_tip(device):
     gaps = np.array([1e-4, 0.1, 3])
-    assert gf.evaluate(julia(-2, bailout=1e6), 2 + gaps, "distance_lower", device)["distance_lower"] == pytest.approx(gaps, rel=1e-8)
+    assert gf.evaluate(julia(-2, bailout=1e6), 2 + gaps, "distance_lower", device)["distance_lower"] == pytest.approx(
+        gaps, rel=1e-8
+    )
 
 
 def test_milnors_bounds_left_of_the_mandelbrot_set(device):
@@ -77,7 +79,9 @@ def test_bounds_are_refused_where_unproved(spec, reason):
 
 @pytest.mark.parametrize("thickness", [2, 6])
 def test_lines_have_their_thickness(thickness, device):
-    spec = julia(-2).replace(size=(100, 60), view=gf.View(center=0.003j, width=1), coloring={"kind": "line", "thickness": thickness})
+    spec = julia(-2).replace(
+        size=(100, 60), view=gf.View(center=0.003j, width=1), coloring={"kind": "line", "thickness": thickness}
+    )
     ink = 1 - (np.asarray(gf.render(spec, device))[:, 50, 0] / 255) ** 2.2
     assert ink.sum() == pytest.approx(thickness, abs=0.15)
 
@@ -96,7 +100,19 @@ def test_disc_skipping_skips(monkeypatch):
 
 
 def test_periods_of_known_components(device):
-    centers = {0: 1, -0.7: 1, -1: 2, -0.8: 2, -0.1226 + 0.7449j: 3, -1.7549: 3, -1.3107: 4, 0.4433256 + 0.3729624j: 6, 1: 0, -2: 0, 1j: 0}
+    centers = {
+        0: 1,
+        -0.7: 1,
+        -1: 2,
+        -0.8: 2,
+        -0.1226 + 0.7449j: 3,
+        -1.7549: 3,
+        -1.3107: 4,
+        0.4433256 + 0.3729624j: 6,
+        1: 0,
+        -2: 0,
+        1j: 0,
+    }
     assert gf.evaluate({"max_iter": 2000}, list(centers), "period", device)["period"].tolist() == list(centers.values())
     assert gf.evaluate(julia(0.3 + 0.03j), [0, 2], "period", device)["period"].tolist() == [1, 0]
 
@@ -152,9 +168,19 @@ def test_light_falls_from_its_azimuth(device):
 
 def test_the_landscape_is_seen_from_its_camera():
     """From straight above, with the eye to the south, the terrain looks like the flat picture."""
-    flat = julia(-0.1226 + 0.7449j).replace(size=(96, 96), coloring={"kind": "solid", "background": "white"}, view=gf.View(center=0.3j, width=5))
-    camera = {"elevation": 90, "distance": 50, "field_of_view": np.degrees(2 * np.arctan(0.01)), "height": 0.001, "grid": 256}
-    inside, seen = (np.asarray(gf.render(spec, "cpu"))[20:76, 20:76, 0] < 128 for spec in (flat, flat.replace(landscape=camera)))
+    flat = julia(-0.1226 + 0.7449j).replace(
+        size=(96, 96), coloring={"kind": "solid", "background": "white"}, view=gf.View(center=0.3j, width=5)
+    )
+    camera = {
+        "elevation": 90,
+        "distance": 50,
+        "field_of_view": np.degrees(2 * np.arctan(0.01)),
+        "height": 0.001,
+        "grid": 256,
+    }
+    inside, seen = (
+        np.asarray(gf.render(spec, "cpu"))[20:76, 20:76, 0] < 128 for spec in (flat, flat.replace(landscape=camera))
+    )
     assert (inside == seen).mean() > 0.98 > (inside == seen[::-1]).mean() + 0.05
 
 

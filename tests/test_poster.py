@@ -46,7 +46,9 @@ def finish(spec, name, **options):
     """How many pieces were there already."""
     seen = []
     gf.render_file(spec, name, "cpu", progress=seen.append, **options)
-    assert np.array_equal(pyvips.Image.new_from_buffer(Path(name).read_bytes(), "", fail=True).numpy(), gf.render(spec, "cpu"))
+    assert np.array_equal(
+        pyvips.Image.new_from_buffer(Path(name).read_bytes(), "", fail=True).numpy(), gf.render(spec, "cpu")
+    )
     assert os.listdir() == [name]
     return next(state.done for state in seen if state.stage == "render")
 
@@ -79,7 +81,10 @@ def test_awkward_sizes(size, name):
 
 @pytest.mark.parametrize("name", [*PICTURES, "certified", "deep"])
 def test_no_seams(name, device, monkeypatch):
-    others = {"certified": {"fractal": {"c": -1}, "coloring": {"kind": "certified"}}, "deep": {"view": {"center": "1i", "width": "1e-30"}, "light": True}}
+    others = {
+        "certified": {"fractal": {"c": -1}, "coloring": {"kind": "certified"}},
+        "deep": {"view": {"center": "1i", "width": "1e-30"}, "light": True},
+    }
     spec = picture_spec(name) if name in PICTURES else gf.load({"size": (41, 23), "max_iter": 150, **others[name]})
     monkeypatch.setenv("GPUFRACTAL_THREADS", "3")
     expected, chosen, whole = np.asarray(gf.render(spec, device)), open_device(device), Tile.whole(spec.size)
@@ -91,7 +96,9 @@ def test_no_seams(name, device, monkeypatch):
 
 def test_the_last_tile_of_twelve_gigapixels(device):
     width, height = 134816, 93537
-    spec = gf.Spec(size=(width, height), max_iter=60, precision="float64", fractal=gf.Julia(c=0), coloring={"kind": "solid"})
+    spec = gf.Spec(
+        size=(width, height), max_iter=60, precision="float64", fractal=gf.Julia(c=0), coloring={"kind": "solid"}
+    )
     center = complex(0.6 - 1 + 4e-4, -0.8 + height / width - 2e-4)  # the unit circle crosses that corner
     spec = spec.replace(view=gf.View(center=center, width=2))
     chosen, tile = open_device(device), Tile(width - 64, height - 48, 64, 48)
@@ -102,7 +109,9 @@ def test_the_last_tile_of_twelve_gigapixels(device):
 
 
 def test_dithering_keeps_gradients_and_flat_colours():
-    gentle = SPEC.replace(size=(256, 256), view=gf.View(center=1 + 1j, width=0.5), coloring={"palette": ["#202020", "#282828"]})
+    gentle = SPEC.replace(
+        size=(256, 256), view=gf.View(center=1 + 1j, width=0.5), coloring={"palette": ["#202020", "#282828"]}
+    )
     dithered, plain = (np.asarray(gf.render(gentle.replace(dpi=dpi), "cpu"))[..., 0] for dpi in (300, None))
     assert np.abs(dithered.astype(int) - plain).max() == 1
     assert (np.diff(dithered.astype(int)) != 0).mean() > 10 * (np.diff(plain.astype(int)) != 0).mean()
@@ -116,7 +125,8 @@ def test_a_preview_looks_like_its_poster(kind):
     small = gf.preview(spec, "cpu", side=300)
     gf.render_file(spec, "poster.png", "cpu")
     with PIL.Image.open("poster.png") as poster:
-        assert np.abs(np.asarray(poster.reduce(8), int) - np.asarray(small.image)).mean() < 1.5
+        light = ((np.asarray(poster) / 255) ** 2.2).reshape(200, 8, 300, 8, 3).mean(axis=(1, 3))
+    assert np.abs(255 * light ** (1 / 2.2) - np.asarray(small.image)).mean() < 1.5
     assert 0.5 < small.bytes / os.path.getsize("poster.png") < 2
     assert small.seconds > 0
 

@@ -26,11 +26,19 @@ class Case(NamedTuple):
 
 
 def candidates() -> Iterator[dict[str, complex]]:
-    """One coefficient in each map, neither zero, not both real nor both imaginary; one of each mirror pair."""
+    """One coefficient in each map, neither zero, not both real nor both imaginary.
+
+    Conjugating both mirrors the picture, and swapping the maps turns it half round, so each shape is offered once.
+    """
     values = [complex(x, y) for x in _PARTS for y in _PARTS if x or y]
-    for first, second, a, b in itertools.product(("alpha", "beta"), ("gamma", "delta"), values, values):
-        if (a.real or b.real) and (a.imag, b.imag) > (0, 0):
-            yield {first: a, second: b}
+    seen = set()
+    for flips, a, b in itertools.product(itertools.product((0, 1), repeat=2), reversed(values), values):
+        shape, mirrored = (
+            frozenset(zip(flips, pair, strict=True)) for pair in ((a, b), (a.conjugate(), b.conjugate()))
+        )
+        if (a.real or b.real) and (a.imag or b.imag) and shape not in seen:
+            seen |= {shape, mirrored}
+            yield {("alpha", "beta")[flips[0]]: a, ("gamma", "delta")[flips[1]]: b}
 
 
 def outline(points: np.ndarray) -> float:

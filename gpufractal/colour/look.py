@@ -91,6 +91,12 @@ class Look:
     dither: bool = False
 
 
+def direct_look(dither: bool = False) -> Look:
+    """For samples whose colours are made by another kernel."""
+    layer = Layer("direct", palette.swatches("#000000"))
+    return Look(layer, layer, dither=dither)
+
+
 def _hardly_escapes(spec: Spec) -> bool:
     """Whether the formula is a rational map whose picture lies in its attracting cycles."""
     if not isinstance(spec.fractal, Julia | Mandelbrot):

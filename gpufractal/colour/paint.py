@@ -7,7 +7,6 @@ import numpy as np
 from gpufractal.colour.look import Layer, Look
 from gpufractal.colour.palette import to_linear
 from gpufractal.colour.picture import Picture
-from gpufractal.colour.terrain import Terrain
 from gpufractal.fields.measure import measure
 from gpufractal.fields.passes import place
 from gpufractal.kernels.backend import Array, Backend
@@ -18,6 +17,8 @@ from gpufractal.tiles.rectangle import Tile
 
 COLOUR = Variant("colour", "float32", vectors=1)
 LANDSCAPE = Variant("landscape", "float32")
+RESAMPLE = Variant("resample", "float32")
+_TO_LINEAR = to_linear(np.arange(256) / 255)
 _STYLES = ("ramp", "labels", "line", "direct")
 _SOURCE_TYPES = {"bool": 1, "int8": 1, "int32": 2, "int64": 3, "float64": 4}
 
@@ -27,8 +28,9 @@ def paint(backend: Backend, picture: Picture, tile: Tile, rgb: Array) -> None:
     plan, look, area = picture.plan, picture.look, picture.samples_for(tile)
     fields: dict[str, Array] = {}
     arguments = backend.once(look, "arguments", lambda: _look_arguments(backend, look)).copy()
-    if picture.terrain is not None:
-        colors = _cast_rays(backend, picture, picture.terrain, area)
+    if look.outside.style == "direct":
+        colors = backend.empty((*area.shape, 3), np.float32)
+        (_cast_rays if picture.terrain else _resample)(backend, picture, area, backend.address(colors))
         arguments.outside.colors = backend.address(colors)
     elif picture.saved is not None:
         where = area.within(Tile.whole(plan.frame.size))
@@ -87,26 +89,40 @@ def _look_arguments(backend: Backend, look: Look) -> Any:
     return arguments
 
 
-def _cast_rays(backend: Backend, picture: Picture, terrain: Terrain, area: Tile) -> Array:
-    colors = backend.empty((*area.shape, 3), np.float32)
-    tables = {
-        "heights": terrain.heights,
-        "peaks": terrain.peaks,
-        "texture": terrain.texture,
-        "to_linear": to_linear(np.arange(256) / 255),
-    }
+def _cast_rays(backend: Backend, picture: Picture, area: Tile, colors: int) -> None:
+    terrain = picture.terrain
+    assert terrain is not None
     arguments = struct(
         LANDSCAPE,
         "LandscapeArguments",
         **place(picture.plan.frame, area),
         **{name: getattr(terrain, name) for name in ("eye", "forward", "right", "up", "backdrop")},
-        **{name: backend.table(terrain, name, table) for name, table in tables.items()},
+        **{name: backend.table(terrain, name, getattr(terrain, name)) for name in ("heights", "peaks", "texture")},
+        to_linear=backend.table(backend, "to_linear", _TO_LINEAR),
         side=len(terrain.heights),
         shortcuts=picture.plan.spec.shortcuts,
         summit=terrain.peaks.max(),
         strength=terrain.lamp.strength,
         lamp=terrain.lamp.direction,
-        colors=backend.address(colors),
+        colors=colors,
     )
     backend.launch(LANDSCAPE, "landscape", arguments, area.columns, area.rows)
-    return colors
+
+
+def _resample(backend: Backend, picture: Picture, area: Tile, colors: int) -> None:
+    cutout = picture.cutout
+    assert cutout is not None
+    arguments = struct(
+        RESAMPLE,
+        "ResampleArguments",
+        left=area.left,
+        top=area.top,
+        columns=area.columns,
+        size=cutout.source.pixels.shape[1::-1],
+        origin=cutout.origin,
+        step=cutout.step,
+        pixels=backend.table(cutout.source, "pixels", cutout.source.pixels),
+        to_linear=backend.table(backend, "to_linear", _TO_LINEAR),
+        colors=colors,
+    )
+    backend.launch(RESAMPLE, "resample", arguments, area.columns, area.rows)

@@ -12,11 +12,33 @@ from gpufractal.tiles.rectangle import Tile
 
 
 @dataclass(frozen=True, eq=False)
+class Keyframe:
+    """Pixels that a device keeps for as long as frames are cut from them."""
+
+    pixels: np.ndarray
+
+
+@dataclass(frozen=True)
+class Cutout:
+    """A picture taken from the middle of a keyframe."""
+
+    source: Keyframe
+    size: tuple[int, int]
+    step: float  # the keyframe's pixels to one of ours, from 1 to 2
+
+    @property
+    def origin(self) -> tuple[float, float]:
+        rows, columns, _ = self.source.pixels.shape
+        return (columns - self.step * self.size[0]) / 2, (rows - self.step * self.size[1]) / 2
+
+
+@dataclass(frozen=True, eq=False)
 class Picture:
     plan: Plan
     look: Look
     ink_reach: float | None = None  # set when a line drawing may skip cells further than this from the set
     terrain: Terrain | None = None
+    cutout: Cutout | None = None
     saved: Mapping[str, np.ndarray] | None = None  # fields to colour instead of computing them
 
     def samples_for(self, tile: Tile) -> Tile:

@@ -53,6 +53,7 @@ def for_zoom(surveys: list[np.ndarray]) -> Tone:
     """One tone for all the keyframes of a zoom, so that no point ever changes colour.
 
     At each count it turns as fast as the keyframes that show that count would on their own.
+    The first survey is the view where the zoom ends, which keeps about the colours it has as a still.
     """
     tones = [(for_counts(counts), *quantiles(counts, 0.002, 0.98)) for counts in surveys if counts.size]
     if not tones:
@@ -64,8 +65,10 @@ def for_zoom(surveys: list[np.ndarray]) -> Tone:
     speed, weight = np.zeros(knots), np.zeros(knots)
     for tone, least, most in tones:
         beyond = np.maximum(least - counts, counts - most).clip(0) / max(most - least, 1)
-        shown = 1 / (1 + 20 * beyond) ** 4 / max(most - least, 1) ** 0.5
-        speed += shown * np.log(tone.gain * tone.rate / (1 + tone.rate * np.abs(counts - tone.low)))
+        shown = 1 / (1 + 20 * beyond) ** 4 / max(most - least, 1)
+        speed += shown * tone.gain * tone.rate / (1 + tone.rate * np.abs(counts - tone.low))
         weight += shown
-    curve = np.r_[0, np.cumsum(np.exp(speed / weight)[:-1] * np.diff(counts))]
-    return Tone(low, 1.0, gain, 0.02, curve=tuple(curve.tolist()))
+    curve = np.r_[0, np.cumsum((speed / weight)[:-1] * np.diff(counts))]
+    end, usual = tones[0][0], quantiles(next(counts for counts in surveys if counts.size), 0.5)[0]
+    offset = end.offset + end.gain * math.log1p(end.rate * (usual - end.low)) - float(np.interp(usual, counts, curve))
+    return Tone(low, 1.0, gain, offset % 2, curve=tuple(curve.tolist()))

@@ -6,8 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from gpufractal.colour.look import Layer, Look, Survey, coloring_kind, fields_for, make_look, wants_dither
-from gpufractal.colour.palette import swatches
+from gpufractal.colour.look import Survey, coloring_kind, direct_look, fields_for, make_look, wants_dither
 from gpufractal.colour.picture import Picture
 from gpufractal.colour.terrain import elevation, make_terrain
 from gpufractal.engine.devices import Device
@@ -82,7 +81,6 @@ def _plan_landscape(device: Device, spec: Spec) -> Picture:
         flat = flat.replace({"view.width": 1.35 * float(frame_for(flat).width)})
     levels, ground = height_map(device, flat, size), plan_picture(device, flat.replace(samples=min(2, spec.samples)))
     frame = replace(ground.plan.frame, size=spec.size, samples=spec.samples)
-    direct = Layer("direct", swatches("#000000"))
     plan = Plan(spec, frame, (), ground.plan.max_iter, ground.plan.arithmetic)
     terrain = make_terrain(spec, frame, levels, render_pixels(device, ground, stage="terrain"))
-    return Picture(plan, Look(direct, direct, dither=wants_dither(spec)), terrain=terrain)
+    return Picture(plan, direct_look(wants_dither(spec)), terrain=terrain)

@@ -12,7 +12,7 @@ from gpufractal.files.output import PICTURE_FORMATS, PathLike, checked_target, p
 from gpufractal.files.png import PngLayout
 from gpufractal.files.tiff import srgb_profile
 from gpufractal.machine import usable_cores
-from gpufractal.spec.embedded import embedded_text
+from gpufractal.spec.embedded import tiff_description
 from gpufractal.spec.model import Spec
 from gpufractal.tiles.rectangle import Tile
 from gpufractal.tiles.schedule import on_threads
@@ -80,5 +80,5 @@ class Image:
             if self.spec.dpi:
                 options["dpi"] = (self.spec.dpi, self.spec.dpi)
             if name == "TIFF":
-                options["description"] = embedded_text(self.spec)
+                options["description"] = tiff_description(self.spec)
             self.to_pil().save(file, name, **options)

@@ -8,9 +8,9 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from gpufractal.colour.look import Look, Survey, coloring_kind, fields_for, make_look
-from gpufractal.colour.picture import Picture
-from gpufractal.colour.tone import for_zoom
+from gpufractal.colour.look import Look, Survey, coloring_kind, direct_look, fields_for, make_look
+from gpufractal.colour.picture import Cutout, Keyframe, Picture
+from gpufractal.colour.tone import Tone, for_zoom
 from gpufractal.control import report
 from gpufractal.engine.devices import Device
 from gpufractal.engine.picture import colour_survey, plan_picture
@@ -18,13 +18,13 @@ from gpufractal.engine.run import paint_areas, render_pixels
 from gpufractal.engine.survey import planner_for, settled_plan
 from gpufractal.errors import SpecError
 from gpufractal.plan.frame import Frame
-from gpufractal.plan.plan import frame_for
+from gpufractal.plan.plan import Plan, frame_for
 from gpufractal.spec.model import Spec
 from gpufractal.spec.numbers import ROUGH, log2, read_complex
 from gpufractal.spec.section import key_name
 from gpufractal.tiles.rectangle import Tile
 
-Stills = Callable[[int], np.ndarray]
+Stills = Callable[[int], Keyframe]
 _SAME_AT_ANY_SCALE = {"solid", "count", "parity", "smooth", "trap", "root", "basin", "attractor"}
 _SURVEYED_FRAMES = 12
 
@@ -71,6 +71,7 @@ class Zoom:
         self._limits: list[int] = []
         self._survey: Survey = {}
         self._counts: list[np.ndarray] = []
+        self._tone, self._direct = Tone(), direct_look()
 
     def _view(self, octaves: float) -> Frame:
         return replace(self._end, width=ROUGH.multiply(self._end.width, ROUGH.power(2, Decimal(octaves))))
@@ -111,26 +112,22 @@ class Zoom:
         picture = self._picture(self._keyframe(number), number)
         if number == 0:
             return render_pixels(self._device, picture, stage="still")
-        from PIL import Image
-
         whole = Tile.whole(picture.plan.frame.size)
         middle = Tile(whole.columns // 4, whole.rows // 4, whole.columns // 2, whole.rows // 2)
         pixels = paint_areas(self._device, picture, whole.without(middle), stage="still")
-        pixels[middle.within(whole)] = Image.fromarray(earlier(number - 1)).reduce(2)
+        pixels[middle.within(whole)] = self._cut(Cutout(earlier(number - 1), (middle.columns, middle.rows), 2))
         return pixels
 
     def frame(self, number: int, stills: Stills) -> np.ndarray:
         if not self._keyed:
-            return stills(self.frames - 1 - number)
-        from PIL import Image
-
+            return stills(self.frames - 1 - number).pixels
         octaves = self._octaves_out(number)
         key = min(math.ceil(octaves), self.stills - 1)
-        source = Image.fromarray(stills(key))
-        half_width, half_height = (min(1.0, 2 ** (octaves - key)) * side for side in self._spec.size)
-        x, y = source.width / 2, source.height / 2
-        box = (x - half_width, y - half_height, x + half_width, y + half_height)
-        return np.asarray(source.resize(self._spec.size, Image.Resampling.BILINEAR, box))
+        return self._cut(Cutout(stills(key), self._spec.size, min(2.0, 2 ** (1 + octaves - key))))
+
+    def _cut(self, cutout: Cutout) -> np.ndarray:
+        plan = Plan(self._spec, replace(self._end, size=cutout.size, samples=1), fields=(), max_iter=1)
+        return render_pixels(self._device, Picture(plan, self._direct, cutout=cutout), stage="still")
 
 
 @dataclass
@@ -178,4 +175,4 @@ class Move:
         return render_pixels(self.device, picture, stage="still")
 
     def frame(self, number: int, stills: Stills) -> np.ndarray:
-        return stills(number)
+        return stills(number).pixels

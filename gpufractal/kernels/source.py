@@ -21,6 +21,7 @@ class Variant:
 
 @functools.cache
 def kernel_text(name: str) -> str:
+    """By its name in kernels_cuda/, or by an absolute path."""
     checkout = _PACKAGE.parent / "kernels_cuda"  # a wheel has the folder inside the package
     return ((checkout if (checkout / name).is_file() else _PACKAGE / "kernels_cuda") / name).read_text("ascii")
 

@@ -11,6 +11,7 @@ from gpufractal.oracle.escape import escape_fields
 from gpufractal.oracle.hata import hata_fields
 from gpufractal.oracle.landscape import landscape_colors
 from gpufractal.oracle.newton import newton_fields
+from gpufractal.oracle.resample import cutout_colors
 from gpufractal.plan.catalogue import VERDICTS
 from gpufractal.plan.plan import Plan
 from gpufractal.proof.balls import finish_verdicts
@@ -52,6 +53,8 @@ class OracleWorker:
         plan, area = picture.plan, picture.samples_for(tile)
         if picture.terrain is not None:
             return landscape_colors(picture.terrain, plan.frame, area)
+        if picture.cutout is not None:
+            return cutout_colors(picture.cutout, area)
         if picture.saved is not None:
             fields = {name: picture.saved[name][area.within(Tile.whole(plan.frame.size))] for name in plan.fields}
         else:

@@ -59,7 +59,8 @@ def analyse(fractal: Mandelbrot | Julia | Newton) -> Dynamics:
         arg for node in walk(formula) if node.names & varying for arg in node.args if not arg.names & varying
     }
     fixed_values = [value_of(part, values) for part in fixed_parts]
-    if not np.isfinite(fixed_values).all():
+    divisors = [node.args[1] for node in walk(formula) if node.op == "div" and node.args[1] in fixed_parts]
+    if not np.isfinite(fixed_values).all() or any(value_of(divisor, values) == 0 for divisor in divisors):
         raise SpecError("a constant in it is infinite or undefined", "fractal.formula")
     basics = Dynamics(
         formula,

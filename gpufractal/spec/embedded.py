@@ -19,6 +19,11 @@ def embedded_text(spec: Spec) -> str:
     return json.dumps(spec.to_dict())
 
 
+def tiff_description(spec: Spec) -> str:
+    """Not bare JSON, which tifffile would take for its own."""
+    return f"{KEY} {embedded_text(spec)}"
+
+
 def find_embedded(file: BinaryIO) -> str | None:
     """The spec's text if this is a picture or saved fields, and None if it is anything else."""
     start = file.read(12)
@@ -64,7 +69,8 @@ def _from_tiff(file: BinaryIO) -> str:
     directory = ImageFileDirectory_v2(header if b"+" in header[2:4] else header[:8])
     file.seek(directory.next)
     directory.load(file)
-    return str(directory.get(TIFF_DESCRIPTION, ""))
+    key, _, text = str(directory.get(TIFF_DESCRIPTION, "")).partition(" ")
+    return text if key == KEY else ""
 
 
 def _from_npz(file: BinaryIO) -> str:

@@ -9,6 +9,7 @@ from typing import Any
 from gpufractal.errors import SpecError, quoted
 from gpufractal.spec.model import MAX_SAMPLES
 from gpufractal.spec.numbers import ROUGH, read_real, read_whole, write_real
+from gpufractal.spec.paper import read_size
 
 _KFR_FORMULAS = {0: "Mandelbrot", 1: "Burning Ship", 2: "Buffalo", 3: "Celtic", 4: "Mandelbar"}
 _KFR_SIZE = (640, 360)
@@ -28,6 +29,10 @@ def _number(settings: dict[str, Any], key: str, default: float) -> Decimal:
         return read_real(settings.pop(key, default))
     except SpecError as error:
         raise SpecError(error.problem, key) from None
+
+
+def _size(settings: dict[str, Any], keys: tuple[str, str], default: tuple[int, int]) -> tuple[int, int]:
+    return read_size([_number(settings, key, side) for key, side in zip(keys, default, strict=True)])
 
 
 def _width(settings: dict[str, Any], key: str, size: tuple[int, int]) -> str:
@@ -57,7 +62,7 @@ def read_kfr(text: str) -> dict[str, Any]:
     }
     if not settings.keys() & {"Re", "Im", "Zoom", "FractalType"}:
         raise SpecError("it is not a Kalles Fraktaler location: it has no Re, Im, Zoom or FractalType")
-    size = (int(_number(settings, "ImageWidth", _KFR_SIZE[0])), int(_number(settings, "ImageHeight", _KFR_SIZE[1])))
+    size = _size(settings, ("ImageWidth", "ImageHeight"), _KFR_SIZE)
     table: dict[str, Any] = {
         "size": size,
         "max_iter": settings.pop("Iterations", "auto"),
@@ -108,7 +113,7 @@ def read_f3(table: Mapping[str, Any]) -> dict[str, Any]:
     """A .f3.toml location as a spec table."""
     settings = dict(_flatten(table))
     formula = _f3_formula(settings.pop("formula", [{}]))
-    size = (int(_number(settings, "image.width", _F3_SIZE[0])), int(_number(settings, "image.height", _F3_SIZE[1])))
+    size = _size(settings, ("image.width", "image.height"), _F3_SIZE)
     result = {
         "size": size,
         "max_iter": _number(settings, "bailout.iterations", 1024),

@@ -1,5 +1,6 @@
 """The spec and its sections. docs/spec.md describes every key."""
 
+import re
 from decimal import Decimal
 from typing import Annotated, Any, ClassVar, Literal
 
@@ -157,4 +158,5 @@ class Spec(Section):
         """The text of a spec file."""
         import tomli_w
 
-        return tomli_w.dumps(self.to_dict())
+        text = tomli_w.dumps(self.to_dict()).replace("[fractal.params]\n\n", "")
+        return re.sub(r"size = \[\s+(\d+),\s+(\d+),\s+\]", r"size = [\1, \2]", text)

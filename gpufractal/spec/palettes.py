@@ -7,7 +7,6 @@ from typing import Any
 
 from gpufractal.errors import SpecError, quoted, suggestion
 from gpufractal.spec.numbers import read_real
-from gpufractal.spec.section import word
 
 MAX_STOPS = 4096
 Stops = tuple[str, ...] | tuple[tuple[float, str], ...]
@@ -63,7 +62,7 @@ def read_palette(value: Any) -> str | Stops:
     if is_palette_file(value):
         return str(value)
     if isinstance(value, str):
-        name = word(value).replace("-", "_")
+        name = value.strip().lower().replace("-", "_")
         if name not in LOOPS:
             library_colormap(name)
         return name

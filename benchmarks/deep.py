@@ -1,0 +1,89 @@
+"""Deep views at 640x360, beside fractalshades: reference, table and pixels, warm.
+
+fractalshades needs an environment of its own; name its Python in FRACTALSHADES_PYTHON.
+"""
+
+import json
+import os
+import subprocess
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import gpufractal as gf
+from benchmarks import hardware
+from benchmarks.results import Row, Timing, against, not_measured, race, require, timing_of
+
+VIEWS = json.loads((Path(__file__).parent / "data/deep-views.json").read_text())
+_RUNNER = Path(__file__).parent / "peers/run_fractalshades.py"
+
+
+def _fractalshades(python: str, view: dict[str, Any], spec: gf.Spec, counts: np.ndarray) -> Timing:
+    """Its best over the settings that change its speed: with or without its search for a nucleus."""
+    assert spec.view.width is not None
+    timings = []
+    for no_newton in (False, True):
+        interior = bool(np.mean(counts == spec.max_iter) > 0.01)
+        job = {
+            **view,
+            "size": spec.size,
+            "digits": 10 - spec.view.width.adjusted(),
+            "repeats": 1,
+            "no_newton": no_newton,
+            "interior": interior,
+        }
+        with tempfile.TemporaryDirectory() as folder:
+            done = subprocess.run(
+                [python, _RUNNER, json.dumps(job), f"{folder}/counts.npy"], capture_output=True, text=True
+            )
+            require(done.returncode == 0, f"fractalshades failed: {done.stderr[-300:]}")
+            theirs = np.load(f"{folder}/counts.npy")
+        # Its pixel grid differs by a fraction of a pixel, so the distributions are compared.
+        require(
+            np.allclose(*(np.quantile(each, [0.1, 0.3, 0.5]) for each in (theirs, counts)), rtol=0.02),
+            f"fractalshades differs on {view['name']}",
+        )
+        timings += json.loads(done.stdout)
+    return timing_of(timings)
+
+
+def measure(quick: bool) -> Iterator[Row]:
+    python = os.environ.get("FRACTALSHADES_PYTHON")
+    devices = [device for device in ("cuda:0", "cpu") if not hardware.why_not(device)]
+    for view in VIEWS[1:2] if quick else VIEWS:
+        window = gf.View(center=(view["re"], view["im"]), width=view["width"])
+        spec = gf.Spec(size=(160, 90) if quick else (640, 360), max_iter=view["max_iter"], view=window)
+        runs = {
+            f"{device} {precision}": lambda d=device, s=spec.replace(precision=precision): gf.compute(
+                s, "iterations", d
+            )["iterations"]
+            for device in devices
+            for precision in ("auto", "exact")
+        }
+        counts = {name: run() for name, run in runs.items()}  # type: ignore[no-untyped-call]
+        exact = counts[f"{devices[-1]} exact"]
+        agreement = {name: float(np.mean(found == exact)) for name, found in counts.items()}
+        require(min(agreement.values()) > 0.9, f"the settings disagree on {view['name']}: {agreement}")
+        timings = race(runs, 3)
+        if python:
+            timings["fractalshades"] = _fractalshades(python, view, spec, exact)
+        for name, timing in timings.items():
+            row: Row = {"view": view["name"], "contestant": name, "s": timing.seconds, "spread %": 100 * timing.spread}
+            yield {
+                **row,
+                "Mpixel/s": exact.size / timing.seconds / 1e6,
+                "% as exact": 100 * agreement[name] if name in agreement else None,
+            }
+        if python and "cpu" in devices:
+            yield against(
+                ">= 3",
+                f"{view['name']}: `cpu` against fractalshades",
+                timings["fractalshades"].seconds / timings["cpu auto"].seconds,
+            )
+    if not python:
+        yield not_measured({"view": "all", "contestant": "fractalshades"}, "FRACTALSHADES_PYTHON is not set")
+    if reason := hardware.why_not("cuda:0"):
+        yield not_measured({"view": "all", "contestant": "cuda:0"}, reason)

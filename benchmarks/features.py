@@ -1,0 +1,108 @@
+"""Certified rendering, Hata maps, disc skipping and films."""
+
+import dataclasses
+import functools
+import tempfile
+from collections.abc import Iterator
+
+import numpy as np
+
+import gpufractal as gf
+from benchmarks import hardware
+from benchmarks.results import Row, against, not_measured, race, require, seconds_for
+from gpufractal.engine.devices import open_device
+from gpufractal.engine.picture import plan_picture
+from gpufractal.engine.run import render_pixels
+
+# The three parameters of Osumi, Kondoh and Fujimura, and the undecided pixels of a plain 16 x 16 split.
+PAPER = {"0.4433256+0.3729624i": 13696, "-0.1226+0.7449i": 8578, "-0.222+0.71838i": 25262}
+
+
+def _certified(device: str, quick: bool) -> Iterator[Row]:
+    for c, plain_split in list(PAPER.items())[: 1 if quick else None]:
+        spec = gf.Spec(
+            size=(601, 601), fractal=gf.Julia(c=c), view=gf.View(center=0, width="4.00666666666666666666666666667")
+        )
+        jobs = {"points": (spec, "verdict"), "pixels": (spec, "pixel_verdict")}
+        if device == "cpu" and not quick:
+            jobs["points, the paper's method"] = (spec.replace(certify={"method": "bounded"}), "verdict")
+        escaped = gf.compute(spec.replace(max_iter=20_000), "escaped", device)["escaped"]
+        for name, (job, field) in jobs.items():
+            work, found = functools.partial(gf.compute, job, field, device), {}
+            try:
+                seconds = seconds_for(lambda: found.update(work()))  # noqa: B023
+            except gf.Error as error:
+                yield not_measured({"c": c, "judged": name, "device": device}, str(error))
+                continue
+            verdicts = found[field]
+            require(escaped[verdicts == -1].all(), f"a point called outside does not escape, for c = {c}")
+            if job is spec:
+                require(not escaped[verdicts == 1].any(), f"a point called inside escapes, for c = {c}")
+                seconds = race({name: work}, 3)[name].seconds
+            inside, outside, undecided = (int((verdicts == verdict).sum()) for verdict in (1, -1, 0))
+            row: Row = {"c": c, "judged": name, "device": device, "s": seconds, "inside": inside, "outside": outside}
+            yield {**row, "undecided": undecided, "inside, yet escaping later": int(escaped[verdicts == 1].sum())}
+            if device == "cpu" and name == "points":
+                yield against("<= 20", f"c = {c}: undecided points", undecided)
+                yield against("<= 1", f"c = {c}: all points, s", seconds)
+            if device == "cpu" and name == "pixels":
+                yield against(f"<= {plain_split - 1}", f"c = {c}: undecided pixels", undecided)
+
+
+def _hata(device: str, quick: bool) -> Iterator[Row]:
+    depth = 24 if quick else 30
+    spec = gf.Spec(fractal=gf.Hata(depth=depth))
+    work = functools.partial(gf.compute, spec, "hits", device)
+    require(work()["hits"].sum() == 2**depth, "Hata points were lost")
+    yield {
+        "measure": f"Hata map of 2^{depth} points at 1080p on `{device}`, s",
+        "result": race({"hata": work}, 3)["hata"].seconds,
+    }
+
+
+def _disc_skipping(device: str, quick: bool) -> Iterator[Row]:
+    """Two pictures that differ only in whether they may skip discs."""
+    spec = gf.load("dendrite").replace(size=(2000, 1400) if quick else (14043, 9933), max_iter=1000)
+    chosen = open_device(device)
+    picture = plan_picture(chosen, spec)
+    runs = {
+        "on": functools.partial(render_pixels, chosen, picture),
+        "off": functools.partial(render_pixels, chosen, dataclasses.replace(picture, ink_reach=None)),
+    }
+    require(np.array_equal(runs["on"](), runs["off"]()), "disc skipping changed the picture")
+    timings = race(runs, 3)
+    yield against(
+        ">= 1",
+        f"line drawing of {spec.size[0]}x{spec.size[1]} on `{device}`: gain from disc skipping",
+        timings["off"].seconds / timings["on"].seconds,
+    )
+
+
+def _film(device: str, quick: bool) -> Iterator[Row]:
+    """Four doublings at the default pace. The other way renders every frame, with the same shortcuts."""
+    for preset, start in (("seahorse", 1.6e-6), ("nested-e28", 6.4e-27))[: 1 if quick else None]:
+        spec = gf.load(preset).replace(size=(128, 72) if quick else (640, 360), samples=1, max_iter=5000)
+        with tempfile.TemporaryDirectory() as folder:
+
+            def film() -> None:
+                gf.animate(spec, f"{folder}/%d.png", device, start_width=start)  # noqa: B023
+
+            def each_frame() -> None:
+                for number in range(120):
+                    gf.render(spec.replace({"view.width": start * 16 ** (-number / 119)}), device).save(
+                        f"{folder}/{number}.png"
+                    )  # noqa: B023
+
+            film()
+            gf.render(spec, device)
+            ratio = seconds_for(each_frame) / race({"film": film}, 2)["film"].seconds
+        yield against(">= 5", f"zoom to `{preset}` on `{device}`: against rendering each frame", ratio)
+
+
+def measure(quick: bool) -> Iterator[Row]:
+    for device in ("cuda:0", "cpu"):
+        if reason := hardware.why_not(device):
+            yield not_measured({"c": "all", "judged": "all", "device": device}, reason)
+            continue
+        for part in (_certified, _hata, _disc_skipping, _film):
+            yield from part(device, quick)

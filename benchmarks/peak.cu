@@ -1,0 +1,17 @@
+// Independent chains of fused multiply-adds: as many a second as the machine can do.
+#include "arguments.cuh"
+#include "lanes.cuh"
+
+constexpr int CHAINS = 10, STEPS = 1 << 14;
+
+INLINE void spin(const Description& a, int column, int, mask) {
+    const reals factor = real(0.5) + real(column & 1) / 4;
+    reals chains[CHAINS], total = real(0);
+    UNROLL for (int i = 0; i < CHAINS; i++) chains[i] = to_real(lane_numbers() + (column + i));
+    ROLLED for (int step = 0; step < STEPS; step += 8)
+        UNROLL for (int i = 0; i < 8 * CHAINS; i++) chains[i % CHAINS] = fused(chains[i % CHAINS], factor, factor);
+    UNROLL for (int i = 0; i < CHAINS; i++) total = total + chains[i];
+    if (any_lane(total < real(0))) *a.state_words = 1;  // never, but the compiler cannot tell
+}
+
+ENTRY(peak, Description, spin)

@@ -1,0 +1,134 @@
+"""The scenes on every device and precision, beside the peers."""
+
+import functools
+import importlib
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+import gpufractal as gf
+from benchmarks import hardware
+from benchmarks.results import Row, against, not_measured, race, require
+from benchmarks.scenes import SCENES, Scene
+
+Contestants = dict[str, Callable[[], np.ndarray]]
+_FMAS_PER_STEP = {"smooth": 3, "distance": 7, "trap": 5, "root": 12}
+_LEAST_AGREEMENT = 0.99
+
+
+def _ours(spec: gf.Spec, scene: Scene, device: str) -> np.ndarray:
+    return np.asarray(gf.compute(spec, scene.fields, device)[scene.fields[0]])
+
+
+def _stable_answer(scene: Scene) -> tuple[np.ndarray, np.ndarray]:
+    """The oracle's field, and where a nudge of a thousandth of a pixel leaves its count alone."""
+    spec, view = scene.spec, scene.spec.view
+    assert view.center is not None and view.width is not None
+    nudge = float(view.width) / spec.size[0] * 1e-3
+    answer = gf.compute(spec, [scene.fields[0], "iterations"], "numpy")
+    moved = (spec.replace({"view.center": complex(view.center) + nudge * way}) for way in (1, -1, 1j, -1j))
+    device = "numpy" if hardware.why_not("cpu") else "cpu"
+    return answer[scene.fields[0]], np.all(
+        [gf.compute(each, "iterations", device)["iterations"] == answer["iterations"] for each in moved], axis=0
+    )
+
+
+def _contestants(scene: Scene, absent: dict[str, str]) -> Contestants:
+    found: Contestants = {}
+    for device in ("cuda:0", "cpu"):
+        if reason := hardware.why_not(device):
+            absent[device] = reason
+            continue
+        for precision in ("float64", "float32", *["auto"] * (device != "cpu")):
+            found[f"{device} {precision}"] = functools.partial(
+                _ours, scene.spec.replace(precision=precision), scene, device
+            )
+        found[f"{device} float64, no shortcuts"] = functools.partial(
+            _ours, scene.spec.replace(precision="float64", shortcuts=False), scene, device
+        )
+    for peer in ("numba", "taichi", "numpy", "cupy"):
+        try:
+            if peer == "cupy" and hardware.why_not("cuda:0"):
+                raise ImportError(hardware.why_not("cuda:0"))
+            module = importlib.import_module(f"benchmarks.peers.with_{peer}")
+        except ImportError as error:
+            absent[peer] = str(error)
+            continue
+        found[peer] = functools.partial(module.field, scene)
+        if peer == "cupy" and scene.name != "seahorse":  # float32 cannot resolve that one
+            found["cupy float32"] = functools.partial(module.field, scene, "float32")
+    return found
+
+
+def _iterations_done(scene: Scene, name: str) -> float | None:
+    """Skipped iterations are not throughput.
+
+    In `seahorse` shortcuts can skip only orbits that never escape, so those are left out. Elsewhere
+    they also skip mirror images, and there is no figure.
+    """
+    found = _counts(scene.spec)
+    if not name.startswith(("cpu", "cuda")) or "no shortcuts" in name:
+        return float(found["iterations"].sum())
+    return (
+        float(found["iterations"][found["escaped"]].sum()) if scene.name == "seahorse" and "auto" not in name else None
+    )
+
+
+@functools.lru_cache(maxsize=1)
+def _counts(spec: gf.Spec) -> dict[str, np.ndarray]:
+    return gf.compute(spec.replace(precision="float64"), ["iterations", "escaped"])
+
+
+def _one_scene(scene: Scene, rounds: int) -> Iterator[Row]:
+    absent: dict[str, str] = {}
+    contestants, (answer, stable) = _contestants(scene, absent), _stable_answer(scene)
+    agreement = {}
+    for name, work in list(contestants.items()):
+        try:
+            agreement[name] = float(
+                np.isclose(work(), answer, rtol=1e-3, atol=0.02 * (scene.fields[0] == "smooth"))[stable].mean()
+            )
+        except gf.SpecError:
+            absent[name] = "too fine for this type"
+            del contestants[name]
+            continue
+        require(
+            agreement[name] >= _LEAST_AGREEMENT,
+            f"{name} on {scene.name} agrees at {agreement[name]:.1%} of stable pixels",
+        )
+    timings = race(contestants, rounds)
+    for name, timing in timings.items():
+        iterations = _iterations_done(scene, name)
+        row: Row = {
+            "scene": scene.name,
+            "contestant": name,
+            "ms": 1e3 * timing.seconds,
+            "spread %": 100 * timing.spread,
+        }
+        row |= {
+            "Mpixel/s": scene.pixels / timing.seconds / 1e6,
+            "Giter/s": iterations and iterations / timing.seconds / 1e9,
+        }
+        device, *precision = name.replace(",", "").split()
+        if iterations and device in ("cpu", "cuda:0") and precision[0] != "auto":
+            row["% of FMA peak"] = (
+                100
+                * iterations
+                * _FMAS_PER_STEP[scene.fields[0]]
+                / timing.seconds
+                / hardware.fma_peak(device, precision[0])
+            )
+        yield {**row, "% right": 100 * agreement[name]}
+    yield from (not_measured({"scene": scene.name, "contestant": name}, reason) for name, reason in absent.items())
+    rivals = [timings[name].seconds for name in ("numba", "taichi") if name in timings]
+    if scene.target and rivals and "cpu float64" in timings:
+        yield against(
+            f">= {scene.target}",
+            f"{scene.name}: `cpu` against the faster of numba and taichi",
+            min(rivals) / timings["cpu float64"].seconds,
+        )
+
+
+def measure(quick: bool) -> Iterator[Row]:
+    for scene in SCENES.values():
+        yield from _one_scene(scene.shrunk(6) if quick else scene, 2 if quick else 9)

@@ -1,0 +1,146 @@
+import os
+from pathlib import Path
+
+import imageio_ffmpeg
+import numpy as np
+import PIL.Image
+import pytest
+
+import gpufractal as gf
+from gpufractal.film import shots
+from gpufractal.plan import plan as planning
+from tests.parity import assert_same_picture
+
+ZOOM = gf.Spec(size=(96, 54), max_iter=300, view=gf.View(center="-0.77568377+0.13646737i", width="0.05"))
+FOUR_OCTAVES = {"start_width": 0.8, "seconds": 4.1, "fps": 10}
+
+
+def frames(folder="."):
+    return np.array([np.asarray(PIL.Image.open(path), int) for path in sorted(Path(folder).glob("*.png"))])
+
+
+def test_frames_show_the_views_that_they_should():
+    spec = ZOOM.replace(coloring={"kind": "solid"})
+    gf.animate(spec, "f%03d.png", "cpu", **FOUR_OCTAVES)
+    assert sorted(os.listdir()) == [f"f{number:03}.png" for number in range(41)]
+    film = frames()
+    for number in (0, 7, 15, 20, 33, 40):
+        errors = [
+            np.abs(
+                film[number]
+                - np.asarray(gf.render(spec.replace({"view.width": 0.8 * 2 ** (-shown / 10)}, samples=4), "cpu"))
+            ).mean()
+            for shown in (number - 1, number, number + 1)
+        ]
+        assert errors[1] == min(errors) < 5
+
+
+def test_resampling_matches_the_oracle(kernel_device):
+    for device in (kernel_device, "numpy"):
+        Path(device).mkdir()
+        gf.animate(
+            ZOOM.replace(size=(45, 31), max_iter=40, precision="float64"), f"{device}/%02d.png", device, **FOUR_OCTAVES
+        )
+    assert_same_picture(np.vstack(frames(kernel_device)), np.vstack(frames("numpy")))
+
+
+def test_colours_do_not_flicker():
+    """The middle of a zoom into open ground is one point throughout, so it must keep one colour."""
+    gf.animate(
+        ZOOM.replace(size=(97, 55), view=gf.View(center="-0.6+0.75i", width=0.002)),
+        "f%03d.png",
+        "cpu",
+        start_width=0.5,
+        seconds=8,
+        fps=8,
+    )
+    film = frames()
+    assert np.ptp(film[:, 27, 48], axis=0).max() <= 2
+    assert np.abs(np.diff(film.mean(axis=(1, 2)), n=2, axis=0)).max() < 1.5  # no jolt where keyframes meet
+
+
+def test_a_deep_zoom_follows_one_reference(monkeypatch):
+    followed, follow = [], planning.reference_orbits
+    monkeypatch.setattr(planning, "reference_orbits", lambda *args: followed.append(args) or follow(*args))
+    gf.animate(
+        ZOOM.replace(view=gf.View(center=1j, width="1e-30")), "f%d.png", "cpu", start_width="1e-28", seconds=4, fps=10
+    )
+    assert len(followed) == 1
+    assert frames().std(axis=(1, 2, 3)).min() > 10
+
+
+def test_a_moving_parameter(cli):
+    words = [
+        "julia",
+        "--size",
+        "48x32",
+        "-s",
+        "coloring.kind=solid",
+        "-s",
+        "view={center=0,width=4}",
+        "-s",
+        "max_iter=50",
+        "-d",
+        "cpu",
+    ]
+    assert (
+        cli("animate", *words, "--move", "fractal.c", "--to", "0", "--seconds", 1, "--fps", 3, "-o", "f%d.png")[0] == 0
+    )
+    film = frames()
+    for picture, c in zip(film, (-0.8 + 0.156j, -0.4 + 0.078j, 0), strict=True):
+        spec = gf.Spec(
+            size=(48, 32), max_iter=50, fractal={"c": c}, view={"center": 0, "width": 4}, coloring={"kind": "solid"}
+        )
+        assert np.array_equal(picture, gf.render(spec, "cpu"))
+
+
+def test_mp4_and_gif():
+    for name in ("film.mp4", "film.gif", "f%02d.png"):
+        gf.animate(ZOOM, name, "cpu", **FOUR_OCTAVES)
+    about, *decoded = imageio_ffmpeg.read_frames("film.mp4")
+    assert (about["size"], about["fps"], len(decoded)) == ((96, 54), 10, 41)
+    last = np.frombuffer(decoded[-1], np.uint8).reshape(54, 96, 3)
+    assert np.abs(last.mean(axis=(0, 1)) - frames()[-1].mean(axis=(0, 1))).max() < 3
+    with PIL.Image.open("film.gif") as gif:
+        assert (gif.n_frames, gif.size) == (41, (96, 54))
+
+
+@pytest.mark.parametrize("torn", [False, True])
+def test_an_interrupted_film_resumes(torn, monkeypatch):
+    def progress(state):
+        if (state.stage, state.done) == ("stills", 3):
+            raise KeyboardInterrupt
+
+    for folder in ("whole", "resumed"):
+        Path(folder).mkdir()
+    gf.animate(ZOOM, "whole/%02d.png", "cpu", **FOUR_OCTAVES)
+    with pytest.raises(KeyboardInterrupt):
+        gf.animate(ZOOM, "resumed/%02d.png", "cpu", progress=progress, **FOUR_OCTAVES)
+    if torn:
+        Path("resumed/%02d.png.stills/2").write_bytes(b"torn")
+    rendered, still = [], shots.Zoom.still
+    monkeypatch.setattr(
+        shots.Zoom, "still", lambda self, number, earlier: rendered.append(number) or still(self, number, earlier)
+    )
+    gf.animate(ZOOM, "resumed/%02d.png", "cpu", **FOUR_OCTAVES)
+    assert rendered[0] == 3 - torn
+    assert np.array_equal(frames("resumed"), frames("whole"))
+    assert len(os.listdir("resumed")) == 41
+
+
+@pytest.mark.parametrize(
+    ("spec", "name", "options", "message"),
+    [
+        (ZOOM, "frame.png", {}, "need a counter"),
+        (ZOOM.replace(size=(95, 54)), "film.mp4", {}, "even width"),
+        ("mandelbrot", "film.mp4", {}, "narrower than its start"),
+        (ZOOM, "film.gif", {"move": "fractal.c", "to": 1}, "no such number"),
+        ("julia", "film.gif", {"move": "fractal.c"}, "either a value"),
+        ("julia", "film.gif", {"move": "view.rotation", "radius": 1}, "view.rotation"),
+        (ZOOM, "film.gif", {"seconds": 0}, "from 2 to"),
+    ],
+)
+def test_bad_films(spec, name, options, message):
+    with pytest.raises(gf.Error, match=message):
+        gf.animate(spec, name, "cpu", **options)
+    assert os.listdir() == []
