@@ -3,6 +3,7 @@
 fractalshades needs an environment of its own; name its Python in FRACTALSHADES_PYTHON.
 """
 
+import functools
 import json
 import os
 import subprocess
@@ -18,6 +19,7 @@ from benchmarks import hardware
 from benchmarks.results import Row, Timing, against, not_measured, race, require, timing_of
 
 VIEWS = json.loads((Path(__file__).parent / "data/deep-views.json").read_text())
+_SHARES = (0.1, 0.3, 0.5)
 _RUNNER = Path(__file__).parent / "peers/run_fractalshades.py"
 
 
@@ -43,7 +45,7 @@ def _fractalshades(python: str, view: dict[str, Any], spec: gf.Spec, counts: np.
             theirs = np.load(f"{folder}/counts.npy")
         # Its pixel grid differs by a fraction of a pixel, so the distributions are compared.
         require(
-            np.allclose(*(np.quantile(each, [0.1, 0.3, 0.5]) for each in (theirs, counts)), rtol=0.02),
+            np.allclose(np.quantile(theirs, _SHARES), np.quantile(counts, _SHARES), rtol=0.02),
             f"fractalshades differs on {view['name']}",
         )
         timings += json.loads(done.stdout)
@@ -57,13 +59,13 @@ def measure(quick: bool) -> Iterator[Row]:
         window = gf.View(center=(view["re"], view["im"]), width=view["width"])
         spec = gf.Spec(size=(160, 90) if quick else (640, 360), max_iter=view["max_iter"], view=window)
         runs = {
-            f"{device} {precision}": lambda d=device, s=spec.replace(precision=precision): gf.compute(
-                s, "iterations", d
-            )["iterations"]
+            f"{device} {precision}": functools.partial(
+                gf.compute, spec.replace(precision=precision), "iterations", device
+            )
             for device in devices
             for precision in ("auto", "exact")
         }
-        counts = {name: run() for name, run in runs.items()}  # type: ignore[no-untyped-call]
+        counts = {name: run()["iterations"] for name, run in runs.items()}
         exact = counts[f"{devices[-1]} exact"]
         agreement = {name: float(np.mean(found == exact)) for name, found in counts.items()}
         require(min(agreement.values()) > 0.9, f"the settings disagree on {view['name']}: {agreement}")

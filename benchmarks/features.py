@@ -3,9 +3,11 @@
 import dataclasses
 import functools
 import tempfile
+import time
 from collections.abc import Iterator
 
 import numpy as np
+import PIL.Image
 
 import gpufractal as gf
 from benchmarks import hardware
@@ -28,13 +30,13 @@ def _certified(device: str, quick: bool) -> Iterator[Row]:
             jobs["points, the paper's method"] = (spec.replace(certify={"method": "bounded"}), "verdict")
         escaped = gf.compute(spec.replace(max_iter=20_000), "escaped", device)["escaped"]
         for name, (job, field) in jobs.items():
-            work, found = functools.partial(gf.compute, job, field, device), {}
+            work, start = functools.partial(gf.compute, job, field, device), time.perf_counter()
             try:
-                seconds = seconds_for(lambda: found.update(work()))  # noqa: B023
+                verdicts = work()[field]
             except gf.Error as error:
                 yield not_measured({"c": c, "judged": name, "device": device}, str(error))
                 continue
-            verdicts = found[field]
+            seconds = time.perf_counter() - start
             require(escaped[verdicts == -1].all(), f"a point called outside does not escape, for c = {c}")
             if job is spec:
                 require(not escaped[verdicts == 1].any(), f"a point called inside escapes, for c = {c}")
@@ -78,25 +80,33 @@ def _disc_skipping(device: str, quick: bool) -> Iterator[Row]:
     )
 
 
+def _film_gain(spec: gf.Spec, start: float, device: str, folder: str) -> float:
+    """Four doublings at the default pace, to numbered frames."""
+
+    def film() -> None:
+        gf.animate(spec, f"{folder}/%d.png", device, start_width=start)
+
+    def each_frame() -> None:
+        for number in range(120):
+            gf.render(spec.replace({"view.width": start * 16 ** (-number / 119)}), device).save(
+                f"{folder}/{number}.png"
+            )
+
+    film()
+    last, still = PIL.Image.open(f"{folder}/119.png"), gf.render(spec.replace(samples=2), device).to_pil()
+    require(
+        np.corrcoef(np.ravel(np.asarray(last)), np.ravel(np.asarray(still)))[0, 1] > 0.6,
+        "the film does not end on its view",
+    )
+    return seconds_for(each_frame) / race({"film": film}, 2)["film"].seconds
+
+
 def _film(device: str, quick: bool) -> Iterator[Row]:
-    """Four doublings at the default pace. The other way renders every frame, with the same shortcuts."""
     for preset, start in (("seahorse", 1.6e-6), ("nested-e28", 6.4e-27))[: 1 if quick else None]:
         spec = gf.load(preset).replace(size=(128, 72) if quick else (640, 360), samples=1, max_iter=5000)
         with tempfile.TemporaryDirectory() as folder:
-
-            def film() -> None:
-                gf.animate(spec, f"{folder}/%d.png", device, start_width=start)  # noqa: B023
-
-            def each_frame() -> None:
-                for number in range(120):
-                    gf.render(spec.replace({"view.width": start * 16 ** (-number / 119)}), device).save(
-                        f"{folder}/{number}.png"
-                    )  # noqa: B023
-
-            film()
-            gf.render(spec, device)
-            ratio = seconds_for(each_frame) / race({"film": film}, 2)["film"].seconds
-        yield against(">= 5", f"zoom to `{preset}` on `{device}`: against rendering each frame", ratio)
+            gain = _film_gain(spec, start, device, folder)
+        yield against(">= 5", f"zoom to `{preset}` on `{device}`: against rendering each frame", gain)
 
 
 def measure(quick: bool) -> Iterator[Row]:

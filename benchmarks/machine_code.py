@@ -44,8 +44,8 @@ def hot_kernels() -> dict[str, HotKernel]:
     return {
         "escape float64": HotKernel(orbit(seahorse, "smooth"), 3),
         "escape float32": HotKernel(orbit(overview, "smooth", True), 3),
-        "distance float64": HotKernel(orbit(julia, "distance"), 7),
-        "distance float32": HotKernel(orbit(julia, "distance", True), 7),
+        "distance float64": HotKernel(orbit(julia, "distance"), 6),
+        "distance float32": HotKernel(orbit(julia, "distance", True), 6),
         "trap float32": HotKernel(orbit(julia, "trap", True), 5),
         "newton float64": HotKernel(orbit(newton, "root"), 12),
         "perturbation float32": HotKernel(orbit(seahorse, "smooth", True), 8),

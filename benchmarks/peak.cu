@@ -9,7 +9,8 @@ INLINE void spin(const Description& a, int column, int, mask) {
     reals chains[CHAINS], total = real(0);
     UNROLL for (int i = 0; i < CHAINS; i++) chains[i] = to_real(lane_numbers() + (column + i));
     ROLLED for (int step = 0; step < STEPS; step += 8)
-        UNROLL for (int i = 0; i < 8 * CHAINS; i++) chains[i % CHAINS] = fused(chains[i % CHAINS], factor, factor);
+        UNROLL for (int turn = 0; turn < 8; turn++)
+            UNROLL for (int i = 0; i < CHAINS; i++) chains[i] = fused(chains[i], factor, factor);
     UNROLL for (int i = 0; i < CHAINS; i++) total = total + chains[i];
     if (any_lane(total < real(0))) *a.state_words = 1;  // never, but the compiler cannot tell
 }

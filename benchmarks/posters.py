@@ -63,7 +63,7 @@ def _encoding(name: str, spec: gf.Spec) -> Iterator[Row]:
         return file.getvalue()
 
     ours, theirs = image._repr_png_(), with_pillow()
-    require(np.array_equal(PIL.Image.open(io.BytesIO(ours)), image), "our PNG decodes wrongly")
+    require(np.array_equal(np.asarray(PIL.Image.open(io.BytesIO(ours))), image), "our PNG decodes wrongly")
     timings = race({"ours": image._repr_png_, "pillow": with_pillow}, 3)
     yield against(
         ">= 4", f"PNG of {name}: speed against Pillow's default", timings["pillow"].seconds / timings["ours"].seconds

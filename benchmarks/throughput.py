@@ -12,7 +12,7 @@ from benchmarks.results import Row, against, not_measured, race, require
 from benchmarks.scenes import SCENES, Scene
 
 Contestants = dict[str, Callable[[], np.ndarray]]
-_FMAS_PER_STEP = {"smooth": 3, "distance": 7, "trap": 5, "root": 12}
+_FMAS_PER_STEP = {"smooth": 3, "distance": 6, "trap": 5, "root": 12}
 _LEAST_AGREEMENT = 0.99
 
 

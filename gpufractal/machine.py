@@ -4,8 +4,7 @@ import contextlib
 import os
 from pathlib import Path
 
-from gpufractal.errors import OutputError, quoted
-from gpufractal.errors import Error
+from gpufractal.errors import Error, OutputError, quoted
 
 _CGROUP = Path("/sys/fs/cgroup")
 

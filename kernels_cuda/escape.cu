@@ -112,10 +112,10 @@ struct EscapeOrbit {
             active = active & bounded(a, ahead) & (n < a.escape.max_iter - LEAP);
             z = select(active, ahead, z);
             slope.take(active, slope_ahead);
-            slope.keep_in_range(active);
+            if (SINGLE || spent % 64 == 0) slope.keep_in_range(active);  // float64 has room for that many steps
             watch.take(active, watch_ahead);
             n = count_where(active, n, LEAP);
-            active = repeats.still_new(z, spent, active);
+            if (LEAP >= 16 || spent % 32 == 0) active = repeats.still_new(z, spent, active);
         }
         n = select(repeats.found, ints(a.escape.max_iter), n);
         return active;

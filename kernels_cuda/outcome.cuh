@@ -49,25 +49,20 @@ INLINE SmoothCount count_by_crossing(const Escape& e, const Constants& k, const 
 
 #if TANGENTS
 INLINE void write_distances(const Fields& out, const Escape& e, const Outcome& o, Slope slope, mask done) {
-    slope.normalise(done);
     const reals size = clamped(norm(o.z), MINUSCULE, ENORMOUS), modulus = square_root(size);
     const reals log_modulus = absolute(logarithm(size)) * real(0.5);
-    reals gradient = norm(slope.d[0]);
-    if constexpr (TANGENTS == 2) {
-        const Complex outward = o.z / modulus;
-        gradient = norm({dot(outward, slope.d[0]), dot(outward, slope.d[TANGENTS - 1])});
-    }
-    const reals estimate = modulus * log_modulus / square_root(clamped(gradient, MINUSCULE, ENORMOUS));
-    if constexpr (FIELD_DISTANCE) write_scaled(out.distance, o, estimate, -slope.shift, done);
-    if constexpr (FIELD_DISTANCE_PX) write_scaled(out.distance_px, o, estimate * e.per_pixel, e.per_pixel_shift - slope.shift, done);
+    const Gradient gradient = slope.gradient(o.z / modulus, o.z_step, done);
+    const reals estimate = modulus * log_modulus / square_root(clamped(gradient.squared, MINUSCULE, ENORMOUS));
+    if constexpr (FIELD_DISTANCE) write_scaled(out.distance, o, estimate, -gradient.shift, done);
+    if constexpr (FIELD_DISTANCE_PX) write_scaled(out.distance_px, o, estimate * e.per_pixel, e.per_pixel_shift - gradient.shift, done);
     if constexpr (FIELD_DISTANCE_LOWER || FIELD_DISTANCE_UPPER) {
         // Below 2^-60 every ratio here has reached its limit.
         const reals g = log_modulus * power_of_two(greater((JULIA ? 0 : 1) - o.z_step, ints(-60)));
         const reals lower = JULIA ? lane_tanh(g * real(0.5)) : lane_expm1(g * real(-2)) * real(-0.25);
-        if constexpr (FIELD_DISTANCE_LOWER) write_scaled(out.distance_lower, o, estimate * (lower / g) * e.widen_lower, -slope.shift, done);
+        if constexpr (FIELD_DISTANCE_LOWER) write_scaled(out.distance_lower, o, estimate * (lower / g) * e.widen_lower, -gradient.shift, done);
         if constexpr (FIELD_DISTANCE_UPPER) {
             const reals upper = (JULIA ? lane_tanh(g) : lane_sinh(g)) * real(2);
-            write_scaled(out.distance_upper, o, estimate * (upper / g) * e.widen_upper, -slope.shift, done);
+            write_scaled(out.distance_upper, o, estimate * (upper / g) * e.widen_upper, -gradient.shift, done);
         }
     }
 }

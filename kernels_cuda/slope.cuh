@@ -3,7 +3,41 @@
 #pragma once
 #include "formula.h"
 
-#if TANGENTS
+// abs(gradient of abs(z)) = sqrt(squared) * 2^shift
+struct Gradient {
+    reals squared;
+    ints shift;
+};
+
+INLINE mask out_of_range(reals size) {
+    constexpr real RANGE = real(SINGLE ? 0x1p20 : 0x1p200);
+    return (size > RANGE) | (size < 1 / RANGE);
+}
+
+#if SLOPE_BY_MODULI
+
+// In a Julia set of z^2 + c, abs(dz) is the product of every abs(2 z): half the work of a tangent.
+struct Slope {
+    reals product;  // of each norm(z), over 4^shift
+    ints shift;
+
+    INLINE void start(const Constants&, Complex) { product = real(1), shift = 0; }
+    INLINE void step(const Constants&, Complex z, Complex) { product = product * norm(z); }
+    INLINE void take(mask active, const Slope& other) { product = select(active, other.product, product); }
+
+    INLINE bool keep_in_range(mask active) {
+        const mask stray = active & out_of_range(product);
+        if (!any_lane(stray)) return false;
+        const ints by = select(stray, exponent_of(square_root(product)), ints(0));
+        product = product * power_of_two(-by) * power_of_two(-by), shift = shift + select(product > real(0), by, ints(0));
+        return true;
+    }
+
+    INLINE Gradient gradient(Complex, ints steps, mask) { return {product, shift + steps}; }
+    template <class F> INLINE void each_word(F& f) { f(product), f(shift); }
+};
+
+#elif TANGENTS
 
 struct Slope {
     Complex d[TANGENTS];
@@ -48,11 +82,14 @@ struct Slope {
 
     // Returns whether anything was rescaled.
     INLINE bool keep_in_range(mask active) {
-        constexpr real RANGE = real(SINGLE ? 0x1p20 : 0x1p200);
-        const reals largest = size();
-        const bool stray = any_lane(active & ((largest > RANGE) | (largest < 1 / RANGE)));
+        const bool stray = any_lane(active & out_of_range(size()));
         if (stray) normalise(active);
         return stray;
+    }
+
+    INLINE Gradient gradient(Complex outward, ints, mask active) {
+        normalise(active);
+        return {TANGENTS == 1 ? norm(d[0]) : norm({dot(outward, d[0]), dot(outward, d[TANGENTS - 1])}), shift};
     }
 
     template <class F> INLINE void each_word(F& f) {

@@ -25,7 +25,10 @@ void put(Disc d, double* v) { v[0] = d.center.x, v[1] = d.center.y, v[2] = d.rad
 extern "C" {
 void try_image(double* v, const double* terms, int degree) { put(image(terms, degree, at(v + 3), at(v)), v); }
 void try_derivative(double* v) { put(next_derivative(at(v), at(v + 3), 1), v); }
-void try_moduli(double* v) { const Disc d = at(v), e = at(v + 3); v[0] = nearest(d), v[1] = farthest(d), v[2] = lies_in(d, e); }
+void try_moduli(double* v) {
+    const Disc d = at(v), e = at(v + 3);
+    v[0] = nearest(d), v[1] = farthest(d), v[2] = lies_in(d, e);
+}
 }"""
 
 

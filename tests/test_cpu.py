@@ -14,9 +14,9 @@ import numpy as np
 import pytest
 
 import gpufractal as gf
+from benchmarks.machine_code import hot_kernels
 from gpufractal.kernels import compiler
 from gpufractal.kernels.source import assemble
-from benchmarks.machine_code import hot_kernels
 from tests.conftest import run_process
 
 SOURCE = 'extern "C" int answer() { return 6 * 7; }'
@@ -71,7 +71,8 @@ def test_without_a_compiler_numpy_runs_and_warns_once(cxx):
 
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="builds for other x86 processors")
 def test_other_vector_widths_and_compilers_agree(monkeypatch):
-    code = "import gpufractal as gf; print(gf.compute({'size': '67x41', 'max_iter': 300}, 'smooth', 'cpu')['smooth'].tobytes().hex())"
+    smooth = "gf.compute({'size': '67x41', 'max_iter': 300}, 'smooth', 'cpu')['smooth']"
+    code = f"import gpufractal as gf; print({smooth}.tobytes().hex())"
     compilers = ["g++", "g++ -U__AVX2__ -U__AVX512DQ__", *filter(shutil.which, ["clang++"])]
     assert len({run_process([sys.executable, "-c", code], {"CXX": cxx}, check=True).stdout for cxx in compilers}) == 1
     for name in ("escape float64", "colour"):  # AVX-512 may not run here, but it must build

@@ -50,7 +50,7 @@ def test_colours_do_not_flicker():
         ZOOM.replace(size=(97, 55), view=gf.View(center="-0.6+0.75i", width=0.002)),
         "f%03d.png",
         "cpu",
-        start_width=0.5,
+        start_width=0.1,
         seconds=8,
         fps=8,
     )

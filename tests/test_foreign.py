@@ -10,7 +10,15 @@ import gpufractal as gf
 from gpufractal.plan.dynamics import analyse
 
 KFR = "Re: -0.1\r\nIm: 0.9\r\nZoom: 1.00e001\r\nIterations: 150\r\n"
-F3 = '''location.real = """\\\n-0.\\\n1\\\n"""\nlocation.imag = "0.9"\nlocation.zoom = "10"\nbailout.iterations = 150\n'''
+F3 = r'''
+location.real = """\
+-0.\
+1\
+"""
+location.imag = "0.9"
+location.zoom = "10"
+bailout.iterations = 150
+'''
 
 
 def loaded(name, text):
@@ -20,8 +28,13 @@ def loaded(name, text):
 
 @pytest.mark.parametrize(
     ("name", "text", "up"),
-    [("a.kfr", KFR, -1), ("a.KFR", KFR + "ImagPointsUp: 1\n", 1), ("a.f3.toml", F3, 1), ("a.toml", F3 + "transform.reflect = true", -1)],
-)  # fmt: skip
+    [
+        ("a.kfr", KFR, -1),
+        ("a.KFR", KFR + "ImagPointsUp: 1\n", 1),
+        ("a.f3.toml", F3, 1),
+        ("a.toml", F3 + "transform.reflect = true", -1),
+    ],
+)
 def test_framing_and_orientation(name, text, up):
     spec = loaded(name, text).replace(size=(16, 9))
     row, column = np.mgrid[:9, :16]
@@ -31,6 +44,12 @@ def test_framing_and_orientation(name, text, up):
         gf.evaluate(spec, points, "iterations", "numpy")["iterations"],
     )
     assert spec.max_iter == 150
+
+
+def test_another_size_keeps_the_height(cli):
+    Path("a.kfr").write_text(KFR)
+    Path("square.toml").write_text(cli("spec", "a.kfr", "--size", "50x50")[1])
+    assert gf.load("square.toml").view.width == pytest.approx(Decimal("0.4"))
 
 
 def test_zooms_beyond_float64_and_blue_first_colours():

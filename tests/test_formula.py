@@ -29,14 +29,30 @@ def value(text, at=z):
 @pytest.mark.parametrize(
     ("text", "expected"),
     [
-        ("z**2 + c", z * z + c), ("Z² + C", z * z + c), ("z = z*z + c", z * z + c), ("2z", 2 * z), ("3pz", 3 * p * z),
-        ("c z (1 \u2212 z)", c * z * (1 - z)), ("-z^2", -(z * z)), ("2^z^2", 2 ** (z * z)), ("z^-2", z**-2), ("z⁻¹", 1 / z),
-        ("1/2z", z / 2), ("z + 0.5i", z + 0.5j), ("z + 2e-1j", z + 0.2j), ("e^z", cmath.exp(z)), ("sin z", cmath.sin(z)),
-        ("sin(z)^2", cmath.sin(z) ** 2), ("π × z", cmath.pi * z), ("tan(z) cosh(z) sinh(z)", cmath.tan(z) * cmath.cosh(z) * cmath.sinh(z)),
-        ("abs(z) + re(z) im(z) conj(z)", 0.5 + 0.12 * z.conjugate()), ("z sqrt(-4) log(-1)", -2 * cmath.pi * z),
-        ("Burning Ship", z * z + c), ("+".join("z" * 500), 500 * z),
+        ("z**2 + c", z * z + c),
+        ("Z² + C", z * z + c),
+        ("z = z*z + c", z * z + c),
+        ("2z", 2 * z),
+        ("3pz", 3 * p * z),
+        ("c z (1 \u2212 z)", c * z * (1 - z)),
+        ("-z^2", -(z * z)),
+        ("2^z^2", 2 ** (z * z)),
+        ("z^-2", z**-2),
+        ("z⁻¹", 1 / z),
+        ("1/2z", z / 2),
+        ("z + 0.5i", z + 0.5j),
+        ("z + 2e-1j", z + 0.2j),
+        ("e^z", cmath.exp(z)),
+        ("sin z", cmath.sin(z)),
+        ("sin(z)^2", cmath.sin(z) ** 2),
+        ("π \u00d7 z", cmath.pi * z),
+        ("tan(z) cosh(z) sinh(z)", cmath.tan(z) * cmath.cosh(z) * cmath.sinh(z)),
+        ("abs(z) + re(z) im(z) conj(z)", 0.5 + 0.12 * z.conjugate()),
+        ("z sqrt(-4) log(-1)", -2 * cmath.pi * z),
+        ("Burning Ship", z * z + c),
+        ("+".join("z" * 500), 500 * z),
     ],
-)  # fmt: skip
+)
 def test_spellings(text, expected):
     assert value(text) == pytest.approx(expected)
 
@@ -44,12 +60,23 @@ def test_spellings(text, expected):
 @pytest.mark.parametrize(
     ("text", "complaint"),
     [
-        ("z^2 +", "ends where"), ("(z + c", r"expected '\)'"), ("z + c)", "unexpected"), ("sine(z) + c", "did you mean 'sin"),
-        ("z + q", "give it a value in params"), ("tricron", "did you mean 'tricorn'"), ("z; exit(0)", "unknown name"),
-        ("__import__('os')", "unknown name"), ("z */ c", "unexpected"), ("z^999 + c", "limit of 256"), ("z + 1 2", "unexpected"),
-        ("(" * 40 + "z" + ")" * 40, "nested"), ("z+" * 600 + "c", "limit is 1000"), ("c + 1", "does not depend on z"), ("z^2", "julia"),
+        ("z^2 +", "ends where"),
+        ("(z + c", r"expected '\)'"),
+        ("z + c)", "unexpected"),
+        ("sine(z) + c", "did you mean 'sin"),
+        ("z + q", "give it a value in params"),
+        ("tricron", "did you mean 'tricorn'"),
+        ("z; exit(0)", "unknown name"),
+        ("__import__('os')", "unknown name"),
+        ("z */ c", "unexpected"),
+        ("z^999 + c", "limit of 256"),
+        ("z + 1 2", "unexpected"),
+        ("(" * 40 + "z" + ")" * 40, "nested"),
+        ("z+" * 600 + "c", "limit is 1000"),
+        ("c + 1", "does not depend on z"),
+        ("z^2", "julia"),
     ],
-)  # fmt: skip
+)
 def test_bad_formulas(text, complaint):
     with pytest.raises(gf.SpecError, match=f"^fractal.formula: .*{complaint}"):
         gf.Spec(fractal={"formula": text})
@@ -77,8 +104,16 @@ def test_tangents_match_differences(text, direction):
 
 @pytest.mark.parametrize(
     ("formula", "critical"),
-    [("z^7 + c", 0), ("c z - c z^2", 0.5), ("z^3 - 3z + c", 1), ("z^3 - 3 c^2 z + 1", cmath.sqrt(c * c)), ("c sin(z)", cmath.pi / 2), ("c z exp(z)", -1), ("c (z^3 - z^2)", 2 / 3)],
-)  # fmt: skip
+    [
+        ("z^7 + c", 0),
+        ("c z - c z^2", 0.5),
+        ("z^3 - 3z + c", 1),
+        ("z^3 - 3 c^2 z + 1", cmath.sqrt(c * c)),
+        ("c sin(z)", cmath.pi / 2),
+        ("c z exp(z)", -1),
+        ("c (z^3 - z^2)", 2 / 3),
+    ],
+)
 def test_critical_points_are_found(formula, critical):
     assert value_of(analyse(gf.Mandelbrot(formula=formula)).seed, {"c": c}) == pytest.approx(critical)
 

@@ -70,8 +70,12 @@ def test_milnors_bounds_left_of_the_mandelbrot_set(device):
 
 @pytest.mark.parametrize(
     ("spec", "reason"),
-    [(julia(0.375611 + 0.22189j).replace(max_iter=100), "connected"), (julia(0, formula="z^3 + c"), r"only for z\^2 \+ c"), (julia(0, bailout=2), "at least 4")],
-)  # fmt: skip
+    [
+        (julia(0.375611 + 0.22189j).replace(max_iter=100), "connected"),
+        (julia(0, formula="z^3 + c"), r"only for z\^2 \+ c"),
+        (julia(0, bailout=2), "at least 4"),
+    ],
+)
 def test_bounds_are_refused_where_unproved(spec, reason):
     with pytest.raises(gf.SpecError, match=f"{reason}.*`distance` is still offered"):
         gf.evaluate(spec, [3], "distance_lower", "numpy")

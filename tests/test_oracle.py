@@ -72,7 +72,8 @@ def test_counts_traps_and_distances_against_mpmath(formula, start, step):
         for k in np.flatnonzero(found["escaped"]):
             c, n, h = mpmath.mpc(POINTS[k]), int(found["iterations"][k]), mpmath.mpf("1e-25")
             points = orbit(c, n)
-            assert max(map(abs, points[:-1])) <= 256 < (size := abs(points[-1]))
+            size = abs(points[-1])
+            assert max(map(abs, points[:-1])) <= 256 < size
             gradient = mpmath.hypot(*((abs(orbit(c + shift, n)[-1]) - size) / h for shift in (h, h * 1j)))
             assert found["distance"][k] == pytest.approx(float(size * mpmath.log(size) / gradient), rel=1e-8)
             gaps = [float(abs(z - 1)) for z in points[1:]]

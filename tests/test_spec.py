@@ -67,8 +67,18 @@ def test_files_as_people_type_them(text):
 
 @pytest.mark.parametrize(
     ("text", "value"),
-    [("0.3+0.5i", 0.3 + 0.5j), ("0.3 + 0.5j", 0.3 + 0.5j), ("\u22120.3\u22120.5I", -0.3 - 0.5j), ("i", 1j), ("-i+2", 2 - 1j), ("(1e-3+2E+1j)", 0.001 + 20j), ("0.3+i*0.5", 0.3 + 0.5j), (np.complex128(1 + 2j), 1 + 2j), (np.float32(0.5), 0.5)],
-)  # fmt: skip
+    [
+        ("0.3+0.5i", 0.3 + 0.5j),
+        ("0.3 + 0.5j", 0.3 + 0.5j),
+        ("\u22120.3\u22120.5I", -0.3 - 0.5j),
+        ("i", 1j),
+        ("-i+2", 2 - 1j),
+        ("(1e-3+2E+1j)", 0.001 + 20j),
+        ("0.3+i*0.5", 0.3 + 0.5j),
+        (np.complex128(1 + 2j), 1 + 2j),
+        (np.float32(0.5), 0.5),
+    ],
+)
 def test_complex_numbers(text, value):
     assert complex(gf.Julia(c=text).c) == value
 
@@ -136,7 +146,16 @@ def test_any_value_is_kept_or_refused(key, value):
     assert gf.Spec(**json.loads(json.dumps(spec.to_dict()))) == spec
 
 
-@pytest.mark.parametrize(("data", "message"), [(b"", "empty"), (b"size = [1,", "not valid TOML"), (b'{"a": }', "not valid JSON"), (b"\x01\x02\0\0\x03", "not a text file"), (b"a = " + b"[" * 5000, "not valid TOML")])  # fmt: skip
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        (b"", "empty"),
+        (b"size = [1,", "not valid TOML"),
+        (b'{"a": }', "not valid JSON"),
+        (b"\x01\x02\0\0\x03", "not a text file"),
+        (b"a = " + b"[" * 5000, "not valid TOML"),
+    ],
+)
 def test_bad_files(data, message):
     with pytest.raises(gf.SpecError, match=f"^spec.toml: .*{message}"):
         loaded(data)
@@ -159,8 +178,13 @@ def test_specs_are_frozen_and_replace_copies():
 
 @pytest.mark.parametrize(
     ("paper", "dpi", "size"),
-    [("A0", None, (14043, 9933)), ("a4 portrait", 300, (2480, 3508)), ("24x36in", 100, (2400, 3600)), ("25.4 x 50.8 cm landscape", 100, (2000, 1000))],
-)  # fmt: skip
+    [
+        ("A0", None, (14043, 9933)),
+        ("a4 portrait", 300, (2480, 3508)),
+        ("24x36in", 100, (2400, 3600)),
+        ("25.4 x 50.8 cm landscape", 100, (2000, 1000)),
+    ],
+)
 def test_paper(paper, dpi, size):
     spec = gf.Spec(paper=paper, dpi=dpi)
     assert (spec.size, spec.dpi) == (size, dpi or 300)

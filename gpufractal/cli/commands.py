@@ -46,9 +46,8 @@ def render(spec: gf.Spec, output: str, device: str, scheduler: str | None, resta
             gf.save_fields(spec, output, device=device, progress=progress)
             return
         done = gf.render_file(spec, output, device, progress=progress, client=scheduler, restart=restart)
-    tell(
-        f"{output}: {spec.size[0]}x{spec.size[1]}, {done.precision} on {done.device}, {in_words(time.perf_counter() - start)}"
-    )
+    took = in_words(time.perf_counter() - start)
+    tell(f"{output}: {spec.size[0]}x{spec.size[1]}, {done.precision} on {done.device}, {took}")
 
 
 @cli.command()

@@ -29,10 +29,8 @@ def _disagreements(device: str) -> Iterator[str]:
 
 def examine() -> Iterator[tuple[bool, str]]:
     """A line for each device, and whether all is well. A missing device is no fault; a wrong one is."""
-    yield (
-        True,
-        f"gpufractal {gf.__version__}, Python {platform.python_version()}, numpy {np.__version__}, {platform.system()} {platform.machine()}",
-    )
+    versions = f"gpufractal {gf.__version__}, Python {platform.python_version()}, numpy {np.__version__}"
+    yield True, f"{versions}, {platform.system()} {platform.machine()}"
     try:
         cards = [f"cuda:{index}" for index in range(card_count())]
     except gf.DeviceError as error:

@@ -28,8 +28,10 @@ class Tone:
 
     def adjusted(self, cycles: float, offset: float) -> "Tone":
         """With a spec's own settings. Once it asks for several cycles, a clamped tone cycles too."""
-        scaled = {"curve": tuple(cycles * at for at in self.curve)} if self.curve else {"gain": self.gain * cycles}
-        return replace(self, offset=self.offset + offset, clamp=self.clamp and cycles <= 1 and not offset, **scaled)  # type: ignore[arg-type]
+        tone = replace(self, offset=self.offset + offset, clamp=self.clamp and cycles <= 1 and not offset)
+        if self.curve:
+            return replace(tone, curve=tuple(cycles * at for at in self.curve))
+        return replace(tone, gain=self.gain * cycles)
 
 
 def quantiles(values: np.ndarray, *shares: float) -> list[float]:
@@ -55,15 +57,15 @@ def for_zoom(surveys: list[np.ndarray]) -> Tone:
     At each count it turns as fast as the keyframes that show that count would on their own.
     The first survey is the view where the zoom ends, which keeps about the colours it has as a still.
     """
-    tones = [(for_counts(counts), *quantiles(counts, 0.002, 0.98)) for counts in surveys if counts.size]
+    tones = [(for_counts(counts), quantiles(counts, 0.002, 0.98)) for counts in surveys if counts.size]
     if not tones:
         return for_counts(np.empty(0))
-    low, high = min(low for _, low, _ in tones), max(high for _, _, high in tones) + 1
+    low, high = min(span[0] for _, span in tones), max(span[1] for _, span in tones) + 1
     knots = 8192
     gain = (knots - 1) / math.log1p(high - low)
     counts = low + np.expm1(np.arange(knots) / gain)
     speed, weight = np.zeros(knots), np.zeros(knots)
-    for tone, least, most in tones:
+    for tone, (least, most) in tones:
         beyond = np.maximum(least - counts, counts - most).clip(0) / max(most - least, 1)
         shown = 1 / (1 + 20 * beyond) ** 4 / max(most - least, 1)
         speed += shown * tone.gain * tone.rate / (1 + tone.rate * np.abs(counts - tone.low))

@@ -58,8 +58,9 @@ def _expected_hits(device: Device, spec: Spec, hata: Hata, frame: Frame) -> np.n
     plan = Planner(spec.replace({"fractal.depth": depth})).plan(coarse, "hits", 1)
     hits = compute_fields(device, plan, stage="survey")["hits"]
     halved = hits.reshape(coarse.rows // 2, 2, coarse.columns // 2, 2).any(axis=(1, 3))
-    dimension = math.log2(max(1, np.count_nonzero(hits)) / max(1, np.count_nonzero(halved)))
-    return np.maximum(1, hits[hits > 0] * 2.0 ** (hata.depth - depth) * (coarse.columns / frame.columns) ** dimension)
+    dimension = math.log2(max(1, int(np.count_nonzero(hits))) / max(1, int(halved.sum())))
+    scale = 2.0 ** (hata.depth - depth) * (coarse.columns / frame.columns) ** dimension
+    return np.asarray(np.maximum(1, hits[hits > 0] * scale))
 
 
 def height_map(device: Device, spec: Spec, size: tuple[int, int]) -> np.ndarray:

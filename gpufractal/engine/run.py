@@ -17,7 +17,7 @@ from gpufractal.plan.plan import Plan
 from gpufractal.tiles.rectangle import Tile
 from gpufractal.tiles.schedule import on_threads
 
-_SMALLEST_SHARE = 2048
+_SMALLEST_SHARE = 1024  # samples
 
 
 def require_room_for_fields(size: tuple[int, int], names: tuple[str, ...]) -> int:
@@ -30,16 +30,29 @@ def _needed(whole: Tile, symmetry: Symmetry | None) -> Tile:
     return whole._replace(rows=(whole.rows + 1) // 2) if symmetry else whole
 
 
+def _tapered(tiles: list[Tile], threads: int, smallest: int) -> list[Tile]:
+    """Large tiles first and ever smaller ones after, so that the threads finish together."""
+    left, pending, tapered = sum(tile.area for tile in tiles), tiles[::-1], []
+    smallest = max(smallest, left // (32 * threads))
+    while pending:
+        tile = pending.pop()
+        if tile.area > max(smallest, left // (2 * threads), 1):
+            pending += reversed(tile.halves())
+        else:
+            tapered.append(tile)
+            left -= tile.area
+    return tapered
+
+
 def _over_tiles(
     device: Device, plan: Plan, areas: list[Tile], fill: Callable[[Worker, Tile], None], stage: str
 ) -> None:
     workers = device.workers
     tile_samples = min(worker.tile_samples for worker in workers)
     samples_each = plan.frame.samples**2
-    # A card wants large launches; the host's threads want enough tiles to finish together.
-    shares = len(device.backends) if device.name.startswith("cuda") else 6 * (len(workers) - 1) + 1
-    share = max(_SMALLEST_SHARE, -(-sum(area.area for area in areas) * samples_each // shares))
-    tiles = [tile for area in areas for tile in area.split(min(tile_samples, share) // samples_each)]
+    tiles = [tile for area in areas for tile in area.split(tile_samples // samples_each)]
+    if len(workers) > 1 and not device.name.startswith("cuda"):  # a card wants large launches
+        tiles = _tapered(tiles, len(workers), _SMALLEST_SHARE // samples_each)
     for done, _ in enumerate(on_threads(fill, tiles, workers, ahead=len(tiles)), 1):
         report(stage, done, len(tiles))
 

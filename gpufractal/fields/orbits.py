@@ -78,10 +78,13 @@ def _may_overflow(plan: Plan) -> bool:
 
 def _escape_switches(plan: Plan, fields: set[str]) -> dict[str, int]:
     dynamics = plan.map
+    # Squared moduli need twice the range, which float32 has only for a modest bailout.
+    plain = not plan.reference and (plan.arithmetic.real == "float64" or dynamics.escape_limit <= 2.0**26)
     return {
         "JULIA": dynamics.julia,
         "HOLOMORPHIC": dynamics.holomorphic,
         "TANGENTS": bool(catalogue.DISTANCES & fields) * (1 if dynamics.holomorphic else 2),
+        "SLOPE_BY_MODULI": bool(catalogue.DISTANCES & fields) and dynamics.julia and dynamics.is_quadratic and plain,
         "HAS_DEGREE": dynamics.degree is not None,
         "MONIC": dynamics.leading is ONE,
         "SMALL_BAILOUT": dynamics.escape_limit < 100**2,
@@ -133,9 +136,12 @@ def orbit_arguments(backend: Backend, plan: Plan, kernel: OrbitKernel) -> Any:
         # A short step of a polynomial is always near one of its roots; other functions have roots unlisted.
         reach = 1e15 if plan.map.polynomial else max(1e-4, 100 * fractal.tolerance)
         return arguments.set(
-            max_iter=plan.max_iter, tolerance_squared=fractal.tolerance**2, reach_squared=reach**2, root_count=len(plan.roots),
+            max_iter=plan.max_iter,
+            tolerance_squared=fractal.tolerance**2,
+            reach_squared=reach**2,
+            root_count=len(plan.roots),
             roots=backend.table(plan, "roots", np.r_[plan.roots, 0j].view(float).astype(variant.real)),
-        )  # fmt: skip
+        )
     assert isinstance(fractal, Mandelbrot | Julia)
     arguments.set(escape=_escape_values(backend, plan, variant, fractal.bailout))
     return _with_reference(backend, plan, arguments) if plan.reference else arguments

@@ -56,7 +56,7 @@ class Image:
         return np.array(self._pixels, dtype, copy=copy)
 
     def __repr__(self) -> str:
-        return f"<gpufractal.Image {self.size[0]}x{self.size[1]} {self.spec.fractal.kind}, {self.precision} on {self.device}>"
+        return f"<gpufractal.Image {self.size[0]}x{self.size[1]}, {self.precision} on {self.device}>"
 
     def _repr_png_(self) -> bytes:
         file = io.BytesIO()

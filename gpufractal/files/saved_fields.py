@@ -33,8 +33,9 @@ def write_fields(target: Path, saved: SavedFields) -> None:
         "max_iter": saved.max_iter,
         **saved.fields,
     }
+    entries |= {_SURVEY + name: values for name, values in saved.survey.items()}
     with replacing(target) as draft, draft.open("wb") as file:
-        np.savez(file, **entries, **{_SURVEY + name: values for name, values in saved.survey.items()})
+        np.savez(file, **entries)
 
 
 def read_fields(path: PathLike) -> SavedFields:

@@ -27,6 +27,7 @@ from gpufractal.tiles.rectangle import Tile
 Stills = Callable[[int], Keyframe]
 _SAME_AT_ANY_SCALE = {"solid", "count", "parity", "smooth", "trap", "root", "basin", "attractor"}
 _SURVEYED_FRAMES = 12
+_RATIO = Decimal("1.5")  # of one keyframe's width to the next; 2 would cost 3 frames a doubling, and this costs 2.1
 
 
 class Shot(Protocol):
@@ -53,8 +54,8 @@ def opening_width(spec: Spec) -> Decimal:
 class Zoom:
     """Stills run from the deepest outwards, so that the first reference orbit serves them all.
 
-    Where the look allows, each is a keyframe of twice the film's size and twice the width of the
-    last, which supplies its middle. Frames are cut from keyframes, and nothing jumps between them.
+    Where the look allows, each is a keyframe of 1.5 times the film's size and 1.5 times the width
+    of the last, which supplies its middle. Frames are cut from keyframes, and nothing jumps between them.
     """
 
     def __init__(self, device: Device, spec: Spec, frames: int, start_width: Decimal) -> None:
@@ -62,10 +63,10 @@ class Zoom:
             raise SpecError("a landscape cannot be zoomed; move one of its keys instead", "landscape")
         self._device, self._spec, self.frames = device, spec, frames
         self._end = frame_for(spec, 1 if coloring_kind(spec) == "certified" else spec.samples)
-        self._octaves = log2(start_width) - log2(self._end.width)
-        keyframes = math.ceil(self._octaves) + 1
+        self._levels = (log2(start_width) - log2(self._end.width)) / log2(_RATIO)
+        keyframes = math.ceil(self._levels) + 1
         scale_free = coloring_kind(spec) in _SAME_AT_ANY_SCALE and not spec.light
-        self._keyed = spec.shortcuts and scale_free and 4 * keyframes < frames
+        self._keyed = spec.shortcuts and scale_free and 2 * keyframes < frames
         self.stills = keyframes if self._keyed else frames
         self._planner = planner_for(device, spec)
         self._limits: list[int] = []
@@ -73,57 +74,59 @@ class Zoom:
         self._counts: list[np.ndarray] = []
         self._tone, self._direct = Tone(), direct_look()
 
-    def _view(self, octaves: float) -> Frame:
-        return replace(self._end, width=ROUGH.multiply(self._end.width, ROUGH.power(2, Decimal(octaves))))
+    def _view(self, levels: float) -> Frame:
+        return replace(self._end, width=ROUGH.multiply(self._end.width, ROUGH.power(_RATIO, Decimal(levels))))
 
     def _keyframe(self, number: int) -> Frame:
-        """A multiple of 4 pixels each way, so that the next one in covers whole pixels."""
-        size = (-(-self._spec.size[0] // 2) * 4, -(-self._spec.size[1] // 2) * 4)
+        """A multiple of 6 pixels each way, so that the next one in covers whole pixels."""
+        size = (-(-self._spec.size[0] // 4) * 6, -(-self._spec.size[1] // 4) * 6)
         view = self._view(number)
-        return replace(view, size=size, width=ROUGH.multiply(view.width, ROUGH.divide(size[0], 2 * view.size[0])))
+        return replace(view, size=size, width=ROUGH.multiply(view.width, ROUGH.divide(size[0], _RATIO * view.size[0])))
 
-    def _survey_every_octave(self) -> None:
-        surveys, octaves = [], math.ceil(self._octaves) + 1
-        for octave in range(octaves):
-            view = self._keyframe(octave) if self._keyed else self._view(octave)
+    def _survey_every_level(self) -> None:
+        surveys, levels = [], math.ceil(self._levels) + 1
+        for level in range(levels):
+            view = self._keyframe(level) if self._keyed else self._view(level)
             plan = settled_plan(self._device, self._planner, view, fields_for(self._spec))
             self._limits.append(plan.max_iter)
             surveys.append(colour_survey(self._device, plan))
-            report("colours", octave + 1, octaves)
+            report("colours", level + 1, levels)
         self._survey = _pooled(surveys)
         if name := {"smooth": "smooth", "count": "iterations"}.get(coloring_kind(self._spec)):
             self._counts = [survey[name][survey["escaped"]] for survey in surveys]
 
-    def _picture(self, view: Frame, octave: int) -> Picture:
+    def _picture(self, view: Frame, level: int) -> Picture:
         if not self._limits:
-            self._survey_every_octave()
+            self._survey_every_level()
             self._tone = for_zoom(self._counts).adjusted(self._spec.coloring.cycles, self._spec.coloring.offset)
-        plan = settled_plan(self._device, self._planner, view, fields_for(self._spec), self._limits[octave])
+        plan = settled_plan(self._device, self._planner, view, fields_for(self._spec), self._limits[level])
         look: Look = make_look(plan, self._survey)
         return Picture(plan, replace(look, outside=replace(look.outside, tone=self._tone)) if self._counts else look)
 
-    def _octaves_out(self, frame: int) -> float:
-        return self._octaves * (self.frames - 1 - frame) / max(1, self.frames - 1)
+    def _levels_out(self, frame: int) -> float:
+        return self._levels * (self.frames - 1 - frame) / max(1, self.frames - 1)
 
     def still(self, number: int, earlier: Stills) -> np.ndarray:
         if not self._keyed:
-            octaves = self._octaves_out(self.frames - 1 - number)
-            return render_pixels(self._device, self._picture(self._view(octaves), int(octaves)), stage="still")
+            levels = self._levels_out(self.frames - 1 - number)
+            return render_pixels(self._device, self._picture(self._view(levels), int(levels)), stage="still")
         picture = self._picture(self._keyframe(number), number)
         if number == 0:
             return render_pixels(self._device, picture, stage="still")
         whole = Tile.whole(picture.plan.frame.size)
-        middle = Tile(whole.columns // 4, whole.rows // 4, whole.columns // 2, whole.rows // 2)
+        middle = Tile(whole.columns // 6, whole.rows // 6, whole.columns // 6 * 4, whole.rows // 6 * 4)
         pixels = paint_areas(self._device, picture, whole.without(middle), stage="still")
-        pixels[middle.within(whole)] = self._cut(Cutout(earlier(number - 1), (middle.columns, middle.rows), 2))
+        pixels[middle.within(whole)] = self._cut(
+            Cutout(earlier(number - 1), (middle.columns, middle.rows), float(_RATIO))
+        )
         return pixels
 
     def frame(self, number: int, stills: Stills) -> np.ndarray:
         if not self._keyed:
             return stills(self.frames - 1 - number).pixels
-        octaves = self._octaves_out(number)
-        key = min(math.ceil(octaves), self.stills - 1)
-        return self._cut(Cutout(stills(key), self._spec.size, min(2.0, 2 ** (1 + octaves - key))))
+        levels = self._levels_out(number)
+        key = min(math.ceil(levels), self.stills - 1)
+        return self._cut(Cutout(stills(key), self._spec.size, float(_RATIO) ** min(1, 1 + levels - key)))
 
     def _cut(self, cutout: Cutout) -> np.ndarray:
         plan = Plan(self._spec, replace(self._end, size=cutout.size, samples=1), fields=(), max_iter=1)
@@ -142,7 +145,8 @@ class Move:
     radius: float | None = None
 
     def __post_init__(self) -> None:
-        self.stills, self._survey = self.frames, None
+        self.stills = self.frames
+        self._survey: Survey | None = None
         frame = frame_for(self.spec)
         if not self.spec.landscape:
             self.spec = self.spec.replace({"view.center": frame.center, "view.width": frame.width})

@@ -73,7 +73,10 @@ def without_zeros(polynomial: Polynomial, values: Mapping[str, complex] | None) 
 
 
 def as_rational(root: Node, values: Mapping[str, complex] | None) -> Rational | None:
-    """None if the tree is not rational in z, or has too many terms. Terms that vanish at `values`, if given, are dropped."""
+    """None if the tree is not rational in z, or has too many terms.
+
+    Terms that vanish at `values`, if given, are dropped.
+    """
     try:
         top, bottom = (without_zeros(part, values) for part in fold(root, _combine))
     except _NotRationalError:

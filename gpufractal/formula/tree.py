@@ -6,7 +6,7 @@ import threading
 import weakref
 from collections.abc import Callable, Mapping
 from decimal import Decimal
-from typing import Any, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 T = TypeVar("T")
 Payload = Decimal | int | str | None
@@ -26,7 +26,7 @@ class Node:
     args: tuple[Node, ...]
     value: Payload
     names: frozenset[str]
-    _made: weakref.WeakValueDictionary[object, Node] = weakref.WeakValueDictionary()
+    _made: ClassVar[weakref.WeakValueDictionary[object, Node]] = weakref.WeakValueDictionary()
     _lock = threading.RLock()
 
     def __new__(cls, op: str, *args: Node, value: Payload = None) -> Node:

@@ -19,7 +19,7 @@ class Struct(ctypes.Structure):
             if isinstance(value, dict):
                 member.set(**value)
             elif isinstance(member, ctypes.Array):
-                parts = (value.real, value.imag) if isinstance(value, complex) else tuple(value)
+                parts = [value.real, value.imag] if isinstance(value, complex) else list(value)
                 member[: len(parts)] = parts
             else:
                 setattr(self, name, value)

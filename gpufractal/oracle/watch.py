@@ -1,5 +1,7 @@
 """The fields that see every point of an orbit."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from gpufractal.plan.plan import Plan
@@ -10,7 +12,7 @@ def trap_distance(trap: Trap, z: np.ndarray) -> np.ndarray:
     offset = (z - complex(trap.center)) * np.exp(-1j * np.radians(trap.angle))
     match trap.shape:
         case "line":
-            return np.abs(offset.imag)
+            return np.asarray(np.abs(offset.imag))
         case "cross":
             return np.asarray(np.minimum(np.abs(offset.real), np.abs(offset.imag)))
         case "circle":
@@ -21,7 +23,7 @@ def trap_distance(trap: Trap, z: np.ndarray) -> np.ndarray:
 class Watch:
     def __init__(self, plan: Plan, start: np.ndarray) -> None:
         self._plan, count = plan, len(start)
-        measures = {
+        measures: dict[tuple[str, str], Callable[[np.ndarray], np.ndarray]] = {
             ("trap", "trap_index"): lambda z: trap_distance(plan.spec.trap, z),
             ("least_modulus", "least_index"): np.abs,
         }

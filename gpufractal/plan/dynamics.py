@@ -12,7 +12,19 @@ from gpufractal.formula.evaluate import evaluate, value_of
 from gpufractal.formula.named import look_up, read_formula
 from gpufractal.formula.parse import parse
 from gpufractal.formula.tree import (
-    NOT_HOLOMORPHIC, ONE, TRANSCENDENTAL, TWO, ZERO, C, Node, Z, constant, number, operations, substitute, walk,
+    NOT_HOLOMORPHIC,
+    ONE,
+    TRANSCENDENTAL,
+    TWO,
+    ZERO,
+    C,
+    Node,
+    Z,
+    constant,
+    number,
+    operations,
+    substitute,
+    walk,
 )  # fmt: skip
 from gpufractal.spec.fractals import Julia, Mandelbrot, Newton
 

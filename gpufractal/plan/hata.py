@@ -86,4 +86,4 @@ def _image_boxes(maps: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndar
 def _to_samples(frame: Frame) -> np.ndarray:
     (right, up), center = frame.axes, complex(frame.center)
     linear = np.array([[right.real, right.imag], [-up.real, -up.imag]]) / float(frame.spacing)
-    return np.c_[linear, [frame.columns / 2, frame.rows / 2] - linear @ [center.real, center.imag]]
+    return np.column_stack([linear, [frame.columns / 2, frame.rows / 2] - linear @ [center.real, center.imag]])

@@ -61,7 +61,8 @@ def _seal(piece: Piece) -> int:
 
 def _verified(file: BinaryIO, journal: Journal, target: Path) -> list[Placed]:
     """Leave the file just after the last piece that matches its record."""
-    placed, end = [], file.tell()
+    placed: list[Placed] = []
+    end = file.tell()
     for record in journal.records:
         length, notes = record.get("length"), record.get("notes", [])
         if not (

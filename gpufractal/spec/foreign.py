@@ -7,8 +7,8 @@ from decimal import Decimal
 from typing import Any
 
 from gpufractal.errors import SpecError, quoted
-from gpufractal.spec.model import MAX_SAMPLES
-from gpufractal.spec.numbers import ROUGH, read_real, read_whole, write_real
+from gpufractal.spec.model import MAX_SAMPLES, Spec
+from gpufractal.spec.numbers import ROUGH, read_real, read_whole
 from gpufractal.spec.paper import read_size
 
 _KFR_FORMULAS = {0: "Mandelbrot", 1: "Burning Ship", 2: "Buffalo", 3: "Celtic", 4: "Mandelbar"}
@@ -16,6 +16,8 @@ _KFR_SIZE = (640, 360)
 _F3_SIZE = (1024, 576)
 # Keys that change the formula unless they hold this value.
 _KFR_PLAIN_FORMULA = {"SeedR": 0, "SeedI": 0, "FactorAR": 1, "FactorAI": 0}
+# Keys that change nothing at this value. For all others that value is 0.
+_KFR_NEUTRAL = {"IterDiv": "1", "Smooth": "1", "real": "1", "imag": "1", "Ratio": "360"}
 
 
 def _warn_ignored(program: str, keys: list[str]) -> None:
@@ -35,12 +37,23 @@ def _size(settings: dict[str, Any], keys: tuple[str, str], default: tuple[int, i
     return read_size([_number(settings, key, side) for key, side in zip(keys, default, strict=True)])
 
 
+def _rounded(width: Decimal) -> str:
+    return format(width, ".16e")
+
+
+def keeping_height(spec: Spec, own_size: tuple[int, int]) -> Spec:
+    """Both programs fix a view's height, so another shape of picture shows more or less at the sides."""
+    assert spec.view.width is not None
+    widening = ROUGH.divide(spec.size[0] * own_size[1], spec.size[1] * own_size[0])
+    return spec.replace({"view.width": _rounded(ROUGH.multiply(spec.view.width, widening))})
+
+
 def _width(settings: dict[str, Any], key: str, size: tuple[int, int]) -> str:
     """Both programs make the picture 4 / zoom high."""
     try:
         zoom = Decimal("".join(str(settings.pop(key, 1)).split()))
         if zoom > 0:
-            return write_real(ROUGH.divide(4 * size[0], ROUGH.multiply(zoom, size[1])).normalize(ROUGH))
+            return _rounded(ROUGH.divide(4 * size[0], ROUGH.multiply(zoom, size[1])))
     except ArithmeticError:
         pass
     raise SpecError("it must be a number above 0", key)
@@ -76,7 +89,10 @@ def read_kfr(text: str) -> dict[str, Any]:
     levels = [read_whole(level) for level in settings.pop("Colors", "").split(",") if level.strip()]
     if colors := [levels[at : at + 3][::-1] for at in range(0, len(levels) - 2, 3)]:  # stored as B, G, R
         table["coloring"] = {"palette": [*colors, colors[0]]}
-    _warn_ignored("Kalles Fraktaler", [key for key, value in settings.items() if value.strip("0.")])
+    _warn_ignored(
+        "Kalles Fraktaler",
+        [key for key, value in settings.items() if not re.fullmatch(rf"{_KFR_NEUTRAL.get(key, '0?')}(\.0*)?", value)],
+    )
     return table
 
 

@@ -10,7 +10,7 @@ from gpufractal.formula.named import look_up, read_formula
 from gpufractal.formula.parse import FUNCTIONS
 from gpufractal.formula.tree import NOT_HOLOMORPHIC, Node, operations
 from gpufractal.spec.numbers import read_complex
-from gpufractal.spec.section import Complex, Reader, Params, Real, Section, Whole, one_of, tidy_keys, word
+from gpufractal.spec.section import Complex, Params, Reader, Real, Section, Whole, one_of, tidy_keys, word
 
 MAX_PARAMS = 32
 MAX_HATA_DEPTH = 36

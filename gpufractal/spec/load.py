@@ -13,7 +13,7 @@ from gpufractal.spec.embedded import find_embedded
 from gpufractal.spec.model import Spec
 from gpufractal.spec.palettes import is_palette_file
 from gpufractal.spec.presets import presets
-from gpufractal.spec.section import word
+from gpufractal.spec.section import key_name, word
 from gpufractal.spec.text import MAX_BYTES, decode, read_table
 
 SpecLike = Spec | Mapping[str, Any] | str | os.PathLike[str]
@@ -38,9 +38,11 @@ def load_changed(source: SpecLike, changes: Mapping[str, Any]) -> Spec:
         raise SpecError(f"expected a Spec, a dict, a path or a preset's name, not {type(source).__name__}")
     elif os.path.isfile(path := os.path.expanduser(source)):
         with _naming(path):
-            table = _read_file(Path(path))
-        spec = Spec(**with_changes(table, changes))
-        if "coloring.palette" not in changes:
+            table, is_foreign = _read_file(Path(path))
+            spec = Spec(**with_changes(table, changes))
+        if is_foreign and not {"view", "view.width"} & set(map(key_name, changes)):
+            spec = foreign.keeping_height(spec, table["size"])
+        if "coloring.palette" not in map(key_name, changes):
             return _with_palette_read(spec, Path(path).parent)
     elif isinstance(source, str) and word(source) in presets():
         spec = Spec(**with_changes(presets()[word(source)].table, changes))
@@ -67,15 +69,18 @@ def _naming(path: str | Path) -> Iterator[None]:
         raise SpecError(f"cannot read it: {error.strerror or error}", str(path)) from None
 
 
-def _read_file(path: Path) -> dict[str, Any]:
+def _read_file(path: Path) -> tuple[dict[str, Any], bool]:
+    """The spec's table, and whether it is another program's location."""
     with path.open("rb") as file:
         text = find_embedded(file) or decode(file.read(MAX_BYTES + 1))
     if path.suffix.lower() == ".kfr":
-        return foreign.read_kfr(text)
+        return foreign.read_kfr(text), True
     if path.suffix.lower() == ".map":
-        return {"coloring": {"palette": foreign.read_map(text)}}
+        return {"coloring": {"palette": foreign.read_map(text)}}, False
     table = read_table(text)
-    return foreign.read_f3(table) if path.name.lower().endswith(".f3.toml") or foreign.is_f3(table) else table
+    if path.name.lower().endswith(".f3.toml") or foreign.is_f3(table):
+        return foreign.read_f3(table), True
+    return table, False
 
 
 def _with_palette_read(spec: Spec, folder: Path) -> Spec:

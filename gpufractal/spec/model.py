@@ -12,7 +12,7 @@ from gpufractal.spec.fractals import Fractal, Mandelbrot, read_fractal
 from gpufractal.spec.numbers import read_complex, read_real, read_whole
 from gpufractal.spec.palettes import Stops, read_color, read_palette
 from gpufractal.spec.paper import DEFAULT_DPI, paper_size, read_size
-from gpufractal.spec.section import Complex, Reader, Flag, Real, Section, Whole, one_of, optional_section, section, word
+from gpufractal.spec.section import Complex, Flag, Reader, Real, Section, Whole, one_of, optional_section, section, word
 
 VERSION = 1
 MAX_ITER = 2_000_000_000

@@ -78,7 +78,7 @@ def read_real(value: Any) -> Decimal:
         raise SpecError(f"it has more than {MAX_DIGITS} digits, which is the limit")
     if value and not -MAX_DIGITS <= value.adjusted() < 100:
         raise SpecError(f"{quoted(value)} is out of range; the limits are 1e-{MAX_DIGITS} and 1e100")
-    return value
+    return Decimal(value)
 
 
 def read_complex(value: Any) -> ExactComplex:

@@ -58,6 +58,12 @@ class Tile(NamedTuple):
                     self.left + left, self.top + top, min(columns, self.columns - left), min(rows, self.rows - top)
                 )
 
+    def halves(self) -> list["Tile"]:
+        """Upper and lower where it has several rows, since those stay contiguous."""
+        return list(
+            self.grid(self.columns, -(-self.rows // 2)) if self.rows > 1 else self.grid(-(-self.columns // 2), 1)
+        )
+
     def split(self, area: int) -> Iterator["Tile"]:
         """Parts of at most `area`: whole rows where a good many fit, since those are contiguous."""
         if not self.area:

@@ -1,0 +1,35 @@
+# Each target makes the virtual environment that it needs. On a GPU box, add CUDA=cuda13 or CUDA=cuda12.
+PYTHON ?= python3
+VENV ?= .venv
+CUDA ?=
+BIN := $(VENV)/bin
+comma := ,
+with = $(if $(CUDA),$(comma)$(CUDA))
+
+.PHONY: demo test lint bench gallery
+
+demo: $(VENV)/.has-explore$(CUDA)
+	$(BIN)/gpufractal doctor
+	$(BIN)/gpufractal render spiral -o demo.png
+	@echo "Open demo.png. To find your own view: $(BIN)/gpufractal explore"
+
+test: $(VENV)/.has-test$(CUDA)
+	$(BIN)/pytest -q -n auto --dist worksteal
+
+lint: $(VENV)/.has-test$(CUDA)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/clang-format --dry-run -Werror kernels_cuda/*
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: $(VENV)/.has-bench$(CUDA)
+	$(BIN)/python -m benchmarks
+
+gallery: $(VENV)/.has-explore$(CUDA)
+	$(BIN)/python docs/make_gallery.py
+
+$(VENV)/.has-%$(CUDA): pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install -q -e ".[$*$(with)]"
+	touch $@
