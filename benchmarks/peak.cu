@@ -8,9 +8,8 @@ INLINE void spin(const Description& a, int column, int, mask) {
     const reals factor = real(0.5) + real(column & 1) / 4;
     reals chains[CHAINS], total = real(0);
     UNROLL for (int i = 0; i < CHAINS; i++) chains[i] = to_real(lane_numbers() + (column + i));
-    ROLLED for (int step = 0; step < STEPS; step += 8)
-        UNROLL for (int turn = 0; turn < 8; turn++)
-            UNROLL for (int i = 0; i < CHAINS; i++) chains[i] = fused(chains[i], factor, factor);
+    ROLLED for (int step = 0; step < STEPS; step += 8) UNROLL for (int turn = 0; turn < 8; turn++)
+        UNROLL for (int i = 0; i < CHAINS; i++) chains[i] = fused(chains[i], factor, factor);
     UNROLL for (int i = 0; i < CHAINS; i++) total = total + chains[i];
     if (any_lane(total < real(0))) *a.state_words = 1;  // never, but the compiler cannot tell
 }

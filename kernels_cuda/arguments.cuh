@@ -8,11 +8,11 @@
 struct Grid {
     int left;
     int top;
-    int stride;            // half-samples from one sample to the next
+    int stride;  // half-samples from one sample to the next
     int columns;
     real center[2];
-    real residue[2];       // what rounding took from center
-    real right[2];         // one half-sample
+    real residue[2];  // what rounding took from center
+    real right[2];    // one half-sample
     real up[2];
     const double* points;  // [samples][2]; when given, used instead of all the above
 };
@@ -20,12 +20,12 @@ struct Grid {
 // One bounded launch. Samples that outlast it wait in a queue, a column for each word of state.
 struct Pass {
     int first;
-    int budget;            // steps allowed
-    int patience;          // steps after which a pack that is mostly idle gives up its lanes
-    int capacity;          // slots in a column
+    int budget;    // steps allowed
+    int patience;  // steps after which a pack that is mostly idle gives up its lanes
+    int capacity;  // slots in a column
     const char* queue_in;
     char* queue_out;
-    int* waiting;          // slots claimed in queue_out
+    int* waiting;  // slots claimed in queue_out
 };
 
 // Each is [samples]. The first two may be null; the others are touched only if compiled in
@@ -63,16 +63,16 @@ struct Capture {
 
 struct Escape {
     int max_iter;
-    real limit;             // a sample has escaped once escape_measure() passes this
+    real limit;  // a sample has escaped once escape_measure() passes this
     real log_bailout;
-    real per_log_degree;    // 1 / ln(degree)
+    real per_log_degree;  // 1 / ln(degree)
     real degree;
-    real per_pixel;         // pixels in a unit of the plane: per_pixel * 2^per_pixel_shift
+    real per_pixel;  // pixels in a unit of the plane: per_pixel * 2^per_pixel_shift
     int per_pixel_shift;
     real widen_lower;
     real widen_upper;
     real trap_center[2];
-    real trap_turn[2];      // turns the trap's axis onto the real one
+    real trap_turn[2];  // turns the trap's axis onto the real one
     real trap_radius;
     int capture_count;
     const Capture* captures;
@@ -101,15 +101,15 @@ struct NewtonArguments {
     Fields out;
     int max_iter;
     real tolerance_squared;
-    real reach_squared;     // a limit further than this from every root belongs to none
+    real reach_squared;  // a limit further than this from every root belongs to none
     int root_count;
-    const real* roots;      // [root_count][2]
+    const real* roots;  // [root_count][2]
     Constants constants;
 };
 
 // The tables are those of gpufractal/plan/skips.py.
 struct DeepArguments {
-    Grid grid;              // offsets from the reference, times 2^offset_exponent
+    Grid grid;  // offsets from the reference, times 2^offset_exponent
     Pass pass;
     Fields out;
     Escape escape;
@@ -118,7 +118,7 @@ struct DeepArguments {
     real cycle_tolerance;
     int tiny_exponent;
     int offset_exponent;
-    int start;              // indices into the reference
+    int start;  // indices into the reference
     int critical_end;
     int end;
     int skip_count;
@@ -134,30 +134,30 @@ struct CertifyArguments {
     Grid grid;
     Pass pass;
     int max_iter;
-    int levels;             // of subdivision
+    int levels;  // of subdivision
     int distance_bound;
     int trap_count;
-    double pixel_radius;    // 0 to judge points
+    double pixel_radius;  // 0 to judge points
     double position_error;
     double escape_radius;
-    const double* terms;    // [DEGREE + 1][3]: see image() in disc.cuh
-    const double* traps;    // [trap_count][3]: centre and radius
+    const double* terms;  // [DEGREE + 1][3]: see image() in disc.cuh
+    const double* traps;  // [trap_count][3]: centre and radius
     signed char* verdicts;
 };
 
 // The tables are those of gpufractal/plan/hata.py.
 struct HataArguments {
-    int left;               // the tile, in samples
+    int left;  // the tile, in samples
     int top;
     int columns;
     int rows;
     int middle_count;
     int inner_count;
-    int word_shift;         // drops all but the leading letters of an outer and a middle word
+    int word_shift;  // drops all but the leading letters of an outer and a middle word
     int shortcuts;
     double inner_center[2];
     double inner_half[2];
-    const int* chosen;      // the outer words of this launch
+    const int* chosen;  // the outer words of this launch
     const double* outer;
     const double* middle;
     const double* inner;
@@ -166,7 +166,7 @@ struct HataArguments {
 };
 
 struct LandscapeArguments {
-    int left;               // as in Grid
+    int left;  // as in Grid
     int top;
     int columns;
     int side;
@@ -175,27 +175,27 @@ struct LandscapeArguments {
     float strength;
     float eye[3];
     float forward[3];
-    float right[3];         // one half-sample
+    float right[3];  // one half-sample
     float up[3];
     float lamp[3];
     float backdrop[3];
-    const float* heights;   // [side][side]
+    const float* heights;  // [side][side]
     const float* peaks;
     const unsigned char* texture;  // [side][side][3], sRGB
-    const float* to_linear; // [256]
-    float* colors;          // [samples][3], linear light
+    const float* to_linear;        // [256]
+    float* colors;                 // [samples][3], linear light
 };
 
 struct ResampleArguments {
-    int left;               // the tile, in pixels
+    int left;  // the tile, in pixels
     int top;
     int columns;
-    int size[2];            // of the source
-    float origin[2];        // where the picture's corner lies in the source
-    float step;             // source pixels to a pixel, from 1 to 2
+    int size[2];      // of the source
+    float origin[2];  // where the picture's corner lies in the source
+    float step;       // source pixels to a pixel, from 1 to 2
     const unsigned char* pixels;
-    const float* to_linear; // [256]
-    float* colors;          // [pixels][3], linear light
+    const float* to_linear;  // [256]
+    float* colors;           // [pixels][3], linear light
 };
 
 struct Description {
@@ -212,7 +212,7 @@ struct Source {
 struct Layer {
     int style;
     Source value;
-    double low;             // this and the next five: see Tone in gpufractal/colour/tone.py
+    double low;  // this and the next five: see Tone in gpufractal/colour/tone.py
     float rate;
     float gain;
     float offset;
@@ -223,7 +223,7 @@ struct Layer {
     float label_scale;
     int label_offset;
     int color_count;
-    const float* colors;    // [color_count][3], linear light
+    const float* colors;  // [color_count][3], linear light
 };
 
 struct Lighting {
@@ -235,18 +235,18 @@ struct Lighting {
 };
 
 struct ColourArguments {
-    int samples;            // along one side of a pixel
+    int samples;  // along one side of a pixel
     int field_columns;
     int field_rows;
-    int margin_left;        // samples held round the tile for slopes
+    int margin_left;  // samples held round the tile for slopes
     int margin_top;
-    int left;               // of the tile in the picture
+    int left;  // of the tile in the picture
     int top;
     int columns;
     int dither;
-    Source region;          // above zero: outside
+    Source region;  // above zero: outside
     Layer outside;
     Layer inside;
     Lighting lighting;
-    unsigned char* rgb;     // [rows][columns][3]
+    unsigned char* rgb;  // [rows][columns][3]
 };

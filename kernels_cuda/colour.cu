@@ -5,7 +5,7 @@
 
 enum SourceType { ABSENT, INT8, INT32, INT64, FLOAT64 };
 enum Style { RAMP, LABELS, LINE, DIRECT };
-constexpr int PALETTE_STEPS = 2048;  // from position 0 to 1; a ramp's table runs on to 2 and repeats
+constexpr int PALETTE_STEPS = 2048;    // from position 0 to 1; a ramp's table runs on to 2 and repeats
 constexpr real LIGHT_UNITS = 0x1p22f;  // summed as integers, the order of samples cannot matter
 
 struct Rgb {
@@ -13,8 +13,12 @@ struct Rgb {
 };
 INLINE Rgb operator*(Rgb c, reals k) { return {c.r * k, c.g * k, c.b * k}; }
 INLINE Rgb operator+(Rgb c, reals k) { return {c.r + k, c.g + k, c.b + k}; }
-INLINE Rgb select(mask which, Rgb yes, Rgb no) { return {select(which, yes.r, no.r), select(which, yes.g, no.g), select(which, yes.b, no.b)}; }
-INLINE Rgb mix(Rgb from, Rgb to, reals t) { return {fused(to.r - from.r, t, from.r), fused(to.g - from.g, t, from.g), fused(to.b - from.b, t, from.b)}; }
+INLINE Rgb select(mask which, Rgb yes, Rgb no) {
+    return {select(which, yes.r, no.r), select(which, yes.g, no.g), select(which, yes.b, no.b)};
+}
+INLINE Rgb mix(Rgb from, Rgb to, reals t) {
+    return {fused(to.r - from.r, t, from.r), fused(to.g - from.g, t, from.g), fused(to.b - from.b, t, from.b)};
+}
 INLINE Rgb constant(const float* color) { return {color[0], color[1], color[2]}; }
 
 INLINE Rgb look_up(const float* colors, ints entry) {
@@ -53,11 +57,17 @@ INLINE reals position(const Layer& layer, reals value) {
 INLINE Rgb paint(const Layer& layer, ints index) {
     if (layer.style == DIRECT) return look_up(layer.colors, index);
     const reals value = layer.value.type ? read(layer.value, index, layer.low) : reals(0.0f);
-    if (layer.style == LINE) return mix(constant(layer.colors), constant(layer.colors + 3), clamped(value * layer.rate, 0, 1));
+    if (layer.style == LINE)
+        return mix(constant(layer.colors), constant(layer.colors + 3), clamped(value * layer.rate, 0, 1));
     Rgb color = constant(layer.colors);
     if (layer.label.type) {  // the first colour is for "none"; the others repeat
         const ints label = read_label(layer.label, index, layer.label_scale) + layer.label_offset;
-        color = look_up(layer.colors, map_ints([&](int n) { return n < 0 ? 0 : n < layer.color_count - 1 ? n + 1 : n % (layer.color_count - 1) + 1; }, label));
+        color = look_up(layer.colors,
+                        map_ints(
+                            [&](int n) {
+                                return n < 0 ? 0 : n < layer.color_count - 1 ? n + 1 : n % (layer.color_count - 1) + 1;
+                            },
+                            label));
     }
     if (!layer.value.type) return color;
     const reals t = position(layer, value);
@@ -76,9 +86,12 @@ INLINE Rgb light(const ColourArguments& a, Rgb color, ints column, int row) {
     const int north = row > 0 ? row - 1 : 0, south = row + 1 < a.field_rows ? row + 1 : row;
     const int here = row * a.field_columns;
     const reals x = rise(east + here, west + here) * lamp.steepness / to_real(greater(east - west, ints(1)));
-    const reals y = rise(column + north * a.field_columns, column + south * a.field_columns) * (lamp.steepness / (south > north ? south - north : 1));
+    const reals y = rise(column + north * a.field_columns, column + south * a.field_columns) *
+                    (lamp.steepness / (south > north ? south - north : 1));
     const reals scale = 1.0f / square_root(fused(x, x, fused(y, y, reals(1.0f))));
-    const auto facing = [&](const float* v) { return greater(fused(x, reals(v[0]), fused(y, reals(v[1]), reals(v[2]))) * scale, reals(0.0f)); };
+    const auto facing = [&](const float* v) {
+        return greater(fused(x, reals(v[0]), fused(y, reals(v[1]), reals(v[2]))) * scale, reals(0.0f));
+    };
     reals gloss = facing(lamp.halfway);
     UNROLL for (int i = 0; i < 6; i++) gloss = gloss * gloss;
     const reals diffuse = facing(lamp.direction) / lamp.direction[2];
@@ -118,18 +131,21 @@ INLINE reals dither_threshold(ints column, int row) {
 INLINE void colour_pixel(const ColourArguments& a, int first_column, int row, mask live) {
     const ints column = select(live, lane_numbers() + first_column, ints(0));
     ints r = 0, g = 0, b = 0;
-    const auto units = [](reals channel) { return truncated(fused(clamped(channel, 0, 1), reals(LIGHT_UNITS), reals(0.5f))); };
-    ROLLED for (int down = 0; down < a.samples; down++)
-        ROLLED for (int across = 0; across < a.samples; across++) {
-            const Rgb color = sample_color(a, column * a.samples + (across + a.margin_left), row * a.samples + down + a.margin_top);
-            r = r + units(color.r), g = g + units(color.g), b = b + units(color.b);
-        }
+    const auto units = [](reals channel) {
+        return truncated(fused(clamped(channel, 0, 1), reals(LIGHT_UNITS), reals(0.5f)));
+    };
+    ROLLED for (int down = 0; down < a.samples; down++) ROLLED for (int across = 0; across < a.samples; across++) {
+        const Rgb color =
+            sample_color(a, column * a.samples + (across + a.margin_left), row * a.samples + down + a.margin_top);
+        r = r + units(color.r), g = g + units(color.g), b = b + units(color.b);
+    }
     const real to_mean = 1 / (LIGHT_UNITS * real(a.samples * a.samples));
     const reals threshold = a.dither ? dither_threshold(column + a.left, row + a.top) : reals(0.5f);
     const auto level = [&](ints sum) { return truncated(encode(to_real(sum) * to_mean) + threshold); };
     unsigned char* pixel = a.rgb + 3 * (row * a.columns + first_column);
-    each_lane(live, [&](int rgb) { pixel[0] = rgb, pixel[1] = rgb >> 8, pixel[2] = rgb >> 16, pixel += 3; },
-              level(r) + level(g) * 256 + level(b) * 65536);
+    each_lane(
+        live, [&](int rgb) { pixel[0] = rgb, pixel[1] = rgb >> 8, pixel[2] = rgb >> 16, pixel += 3; },
+        level(r) + level(g) * 256 + level(b) * 65536);
 }
 
 ENTRY(colour, ColourArguments, colour_pixel)

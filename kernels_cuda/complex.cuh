@@ -12,7 +12,9 @@ struct Complex {
 };
 
 INLINE Complex pair(const real* parts) { return {parts[0], parts[1]}; }
-INLINE Complex select(mask which, Complex yes, Complex no) { return {select(which, yes.x, no.x), select(which, yes.y, no.y)}; }
+INLINE Complex select(mask which, Complex yes, Complex no) {
+    return {select(which, yes.x, no.x), select(which, yes.y, no.y)};
+}
 INLINE reals norm(Complex z) { return fused(z.x, z.x, z.y * z.y); }
 INLINE reals dot(Complex a, Complex b) { return fused(a.x, b.x, a.y * b.y); }
 INLINE reals larger_part(Complex z) { return greater(absolute(z.x), absolute(z.y)); }

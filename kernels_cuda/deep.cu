@@ -50,10 +50,10 @@ template <class Entry> INLINE Matrix matrix_from(Entry entry) {
 }
 
 struct DeepOrbit {
-    Wide z;       // z.e is 0 unless the offset is tiny
-    Complex c;    // the mantissa of the sample's offset, at DeepArguments::offset_exponent
+    Wide z;     // z.e is 0 unless the offset is tiny
+    Complex c;  // the mantissa of the sample's offset, at DeepArguments::offset_exponent
     ints m, n, index;
-    Wide mark;    // for finding cycles
+    Wide mark;  // for finding cycles
     ints next_mark;
     Slope slope;
     Watch watch;
@@ -102,45 +102,56 @@ struct DeepOrbit {
         if constexpr (EXTENDED) rebase = rebase & (size >= a.tiny_squared);  // tiny_step() sees to the others
         if (LANES == 1 || any_lane(rebase)) {
             z.m = select(rebase, w, z.m), Z = select(rebase, Complex(real(0)), Z), m = select(rebase, ints(0), m);
-            if constexpr (SKIPPING || EXTENDED) size = select(rebase, w_size, size), reach = select(rebase, reals(a.tiny_squared), reach);
+            if constexpr (SKIPPING || EXTENDED)
+                size = select(rebase, w_size, size), reach = select(rebase, reals(a.tiny_squared), reach);
         }
     }
 
-    INLINE mask at_end(const DeepArguments& a) const { return JULIA ? (m == a.critical_end) | (m == a.end) : m == a.critical_end; }
+    INLINE mask at_end(const DeepArguments& a) const {
+        return JULIA ? (m == a.critical_end) | (m == a.end) : m == a.critical_end;
+    }
 
     // The longest skip that each lane may take, or -1.
     INLINE ints find_skips(const DeepArguments& a, mask near) const {
         const Skip* skips = (const Skip*)a.skips;
         const ints exponent = EXTENDED ? z.e + exponent_of(larger_part(z.m)) : exponent_of(larger_part(z.m));
-        return map_ints([&](int from, int offset, int steps_left) {
-            const auto allowed = [&](int at) { return offset <= skips[at].largest_offset && skips[at].steps <= steps_left; };
-            if (from % SHORTEST_SKIP != 1) return -1;
-            const int leaf = from / SHORTEST_SKIP;
-            int best = -1;
-            for (int span = 1, at = 2 * leaf; at < a.skip_count && allowed(at); at += span, span *= 2) {
-                best = at;
-                if (leaf & span) break;
-            }
-            return best;
-        }, select(near, m, ints(0)), exponent, a.escape.max_iter - n);
+        return map_ints(
+            [&](int from, int offset, int steps_left) {
+                const auto allowed = [&](int at) {
+                    return offset <= skips[at].largest_offset && skips[at].steps <= steps_left;
+                };
+                if (from % SHORTEST_SKIP != 1) return -1;
+                const int leaf = from / SHORTEST_SKIP;
+                int best = -1;
+                for (int span = 1, at = 2 * leaf; at < a.skip_count && allowed(at); at += span, span *= 2) {
+                    best = at;
+                    if (leaf & span) break;
+                }
+                return best;
+            },
+            select(near, m, ints(0)), exponent, a.escape.max_iter - n);
     }
 
     // An orbit that starts the reference twice with the same offset is periodic.
     INLINE mask has_returned(const DeepArguments& a, mask active) {
         const mask starting = active & (m == 1);
         if (!any_lane(starting)) return starting;
-        const mask same = starting & (z.e == mark.e) & (n > 1) & (larger_part(z.m - mark.m) <= larger_part(z.m) * a.cycle_tolerance);
+        const mask same =
+            starting & (z.e == mark.e) & (n > 1) & (larger_part(z.m - mark.m) <= larger_part(z.m) * a.cycle_tolerance);
         const mask due = starting & (n >= next_mark);
         mark = select(due, z, mark);
-        next_mark = select(due, map_ints([](int steps) { return steps + (steps < 1900000000 ? steps / 8 : 0); }, n), next_mark);
+        next_mark =
+            select(due, map_ints([](int steps) { return steps + (steps < 1900000000 ? steps / 8 : 0); }, n), next_mark);
         return same;
     }
 
     INLINE void skip(const DeepArguments& a, mask active, ints entry) {
         const Rows<Matrices> matrices((const Matrices*)a.matrices, entry);
         const Rows<Skip> details((const Skip*)a.skips, entry);
-        const Matrix A = matrix_from([&](int k) { return matrices.reals_of([=](const Matrices& r) { return r.a[k]; }); });
-        const Matrix B = matrix_from([&](int k) { return matrices.reals_of([=](const Matrices& r) { return r.b[k]; }); });
+        const Matrix A =
+            matrix_from([&](int k) { return matrices.reals_of([=](const Matrices& r) { return r.a[k]; }); });
+        const Matrix B =
+            matrix_from([&](int k) { return matrices.reals_of([=](const Matrices& r) { return r.b[k]; }); });
         ints a_exponent = 0, b_exponent = 0;
         if constexpr (EXTENDED) {
             a_exponent = details.ints_of([](const Skip& r) { return r.a_exponent; });
@@ -169,8 +180,9 @@ struct DeepOrbit {
         const Wide moved = {perturb(Z_scaled, z_scaled, offset.m, ratio, Complex(real(0))), offset.e + growth};
         keep(a, active, JULIA ? moved : normalised(moved) + normalised({c, a.offset_exponent}));
         const Complex zero(real(0));
-        slope.transform(active, [&](Complex d) { return tangent(a.constants, Z_scaled + z_scaled, zero, d, zero); }, growth,
-                        [](Complex d) { return d; }, 0);
+        slope.transform(
+            active, [&](Complex d) { return tangent(a.constants, Z_scaled + z_scaled, zero, d, zero); }, growth,
+            [](Complex d) { return d; }, 0);
         m = count_where(active, select(rebase, ints(0), m), 1), n = count_where(active, n, 1);
     }
 
@@ -225,7 +237,8 @@ struct DeepOrbit {
 
     INLINE void finish(const DeepArguments& a, Complex offset, mask done) const {
         const mask escaped = done & !(norm(w) <= a.escape.limit);
-        const Outcome outcome{index, select(escaped, n, ints(a.escape.max_iter)), escaped, w, pair(a.center) + offset, n, real(0)};
+        const Outcome outcome{
+            index, select(escaped, n, ints(a.escape.max_iter)), escaped, w, pair(a.center) + offset, n, real(0)};
         write_outcome(a.out, a.escape, a.constants, outcome, slope, done);
         watch.write(a.out, a.escape, index, n, escaped, done);
     }

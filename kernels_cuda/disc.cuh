@@ -20,7 +20,9 @@ INLINE double modulus_above(Complex z) { return square_root(norm(z)) * UP + FLOO
 // Bounds on abs(z) over a disc. An overflow makes every test that uses them fail.
 INLINE double farthest(Disc d) { return (modulus_above(d.center) + d.radius) * UP; }
 INLINE double nearest(Disc d) { return (lesser(square_root(norm(d.center)), 0x1p500) * DOWN - d.radius) * DOWN; }
-INLINE bool lies_in(Disc inner, Disc outer) { return farthest({inner.center - outer.center, inner.radius}) < outer.radius; }
+INLINE bool lies_in(Disc inner, Disc outer) {
+    return farthest({inner.center - outer.center, inner.radius}) < outer.radius;
+}
 
 // The image under a polynomial, by Taylor's theorem at the centre. `terms` has the real part,
 // imaginary part and a bound on the modulus of all but the constant term, highest power first.
@@ -42,7 +44,8 @@ INLINE Disc image(const double* terms, int degree, Disc constant, Disc d) {
 INLINE Disc next_derivative(Disc z, Disc dz, double unit) {
     const double z_size = modulus_above(z.center), dz_size = modulus_above(dz.center);
     const double spread = 2 * (z_size * dz.radius + (dz_size + dz.radius) * z.radius);
-    return {multiply_add(z.center + z.center, dz.center, Complex(unit)), (spread + 4 * ROUNDING * (2 * z_size * dz_size + unit)) * UP};
+    return {multiply_add(z.center + z.center, dz.center, Complex(unit)),
+            (spread + 4 * ROUNDING * (2 * z_size * dz_size + unit)) * UP};
 }
 
 // Koebe's lower bound on the distance to a connected set of z^2 + c, abs(c) <= 4, from a point

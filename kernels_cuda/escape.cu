@@ -55,7 +55,8 @@ struct EscapeOrbit {
             const int cell = row / CELL * cells.columns + (at / CELL < cells.columns ? at / CELL : 0);
             return cells.distance_lower[cell] > cells.needed && cells.iterations[cell] < a.escape.max_iter - 8;
         };
-        const mask empty = live & (CELL % LANES == 0 ? mask(is_empty(column)) : map_ints(is_empty, lane_numbers() + column) != 0);
+        const mask empty =
+            live & (CELL % LANES == 0 ? mask(is_empty(column)) : map_ints(is_empty, lane_numbers() + column) != 0);
         each_lane(empty, [&](auto at) { a.out.escaped[at] = true, a.out.distance_px[at] = 1e30; }, index);
         return empty;
     }
@@ -128,7 +129,9 @@ struct EscapeOrbit {
         outcome.z_step = 0, outcome.measure_before = real(0);
         mask waiting = live & bounded(a, z) & (n < e.max_iter) & !watch.satisfied();
         if constexpr (LEAP > 0) {
-            const auto at_most = [](int steps) { return [=](int spent, mask left) { return spent < steps && any_lane(left); }; };
+            const auto at_most = [](int steps) {
+                return [=](int spent, mask left) { return spent < steps && any_lane(left); };
+            };
             if (a.pass.first) waiting = walk(a, waiting, outcome, at_most(OPENING_STEPS)), slope.keep_in_range(waiting);
             if (any_lane(waiting)) {
                 const mask leaping = leap(a, waiting);

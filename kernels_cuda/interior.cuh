@@ -6,7 +6,8 @@
 INLINE mask in_main_components(Complex c) {
     constexpr real MARGIN = real(SINGLE ? 0x1p-16 : 0x1p-40);
     const reals x = c.x - real(0.25), y2 = c.y * c.y, q = fused(x, x, y2);
-    return (fused(q, q + x, reals(MARGIN)) < y2 * real(0.25)) | (fused(c.x + real(1), c.x + real(1), y2) < real(0.0625) - MARGIN);
+    return (fused(q, q + x, reals(MARGIN)) < y2 * real(0.25)) |
+           (fused(c.x + real(1), c.x + real(1), y2) < real(0.0625) - MARGIN);
 }
 
 // The period of the attracting cycle on which z has settled, or 0.

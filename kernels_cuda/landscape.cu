@@ -3,7 +3,7 @@
 #include "arguments.cuh"
 #include "lanes.cuh"
 
-constexpr int BLOCK = 16;     // cells along a side of one entry of `peaks`, and steps in a stride
+constexpr int BLOCK = 16;  // cells along a side of one entry of `peaks`, and steps in a stride
 constexpr int REFINEMENTS = 8;
 
 struct Vector {
@@ -20,7 +20,8 @@ template <class Node> INLINE auto interpolate(const LandscapeArguments& a, real 
     x = clamped(x, 0, a.side - 1), y = clamped(y, 0, a.side - 1);
     const int column = lesser(int(x), a.side - 2), row = lesser(int(y), a.side - 2), at = row * a.side + column;
     const real u = x - column, v = y - row;
-    return (node(at) * (1 - u) + node(at + 1) * u) * (1 - v) + (node(at + a.side) * (1 - u) + node(at + a.side + 1) * u) * v;
+    return (node(at) * (1 - u) + node(at + 1) * u) * (1 - v) +
+           (node(at + a.side) * (1 - u) + node(at + a.side + 1) * u) * v;
 }
 
 INLINE real height(const LandscapeArguments& a, real x, real y) {
@@ -38,7 +39,8 @@ INLINE Vector shade(const LandscapeArguments& a, Vector p, Vector ray) {
         const unsigned char* texel = a.texture + 3 * at;
         return Vector{a.to_linear[texel[0]], a.to_linear[texel[1]], a.to_linear[texel[2]]};
     });
-    const Vector normal = unit({height(a, p.x - 1, p.y) - height(a, p.x + 1, p.y), height(a, p.x, p.y - 1) - height(a, p.x, p.y + 1), 2});
+    const Vector normal =
+        unit({height(a, p.x - 1, p.y) - height(a, p.x + 1, p.y), height(a, p.x, p.y - 1) - height(a, p.x, p.y + 1), 2});
     const Vector lamp = vector(a.lamp);
     real gloss = greater(dot(normal, unit(lamp + ray * -1)), 0.0f);
     UNROLL for (int i = 0; i < 5; i++) gloss *= gloss;
@@ -54,9 +56,13 @@ INLINE Vector look_along(const LandscapeArguments& a, Vector ray) {
     const Vector passing = from_axis + Vector{ray.x, ray.y, 0} * closest;
     const real chord_squared = (radius * radius - dot(passing, passing)) / level;
     if (chord_squared <= 0 || (ray.z >= 0 && eye.z > a.summit)) return backdrop;
-    const real enter = greater(closest - square_root(chord_squared), eye.z > a.summit ? (a.summit - eye.z) / ray.z : 0.0f);
+    const real enter =
+        greater(closest - square_root(chord_squared), eye.z > a.summit ? (a.summit - eye.z) / ray.z : 0.0f);
     const real leave = closest + square_root(chord_squared);
-    const auto buried = [&](real t) { const Vector p = eye + ray * t; return p.z <= height(a, p.x, p.y); };
+    const auto buried = [&](real t) {
+        const Vector p = eye + ray * t;
+        return p.z <= height(a, p.x, p.y);
+    };
     for (int step = int(enter); step <= leave; step++) {
         const Vector p = eye + ray * real(step);
         if (a.shortcuts && p.z + lesser(ray.z, 0.0f) * BLOCK > peak_near(a, p)) {
@@ -65,7 +71,8 @@ INLINE Vector look_along(const LandscapeArguments& a, Vector ray) {
             real t = step - 0.5f, reach = 0.25f;
             for (int i = 0; i < REFINEMENTS; i++, reach *= 0.5f) t += buried(t) ? -reach : reach;
             const Vector hit = eye + ray * t, off = {hit.x - radius, hit.y - radius, 0};
-            const real fade = clamped((square_root(dot(off, off)) / radius - 0.7f) / 0.3f, 0, 1), clear = 1 - fade * fade * (3 - 2 * fade);
+            const real fade = clamped((square_root(dot(off, off)) / radius - 0.7f) / 0.3f, 0, 1),
+                       clear = 1 - fade * fade * (3 - 2 * fade);
             return shade(a, hit, ray) * (clear * clear) + backdrop * (1 - clear * clear);
         }
     }
@@ -73,7 +80,8 @@ INLINE Vector look_along(const LandscapeArguments& a, Vector ray) {
 }
 
 INLINE void cast_ray(const LandscapeArguments& a, int column, int row, mask) {
-    const Vector ray = unit(vector(a.forward) + vector(a.right) * real(a.left + 2 * column) + vector(a.up) * real(a.top - 2 * row));
+    const Vector ray =
+        unit(vector(a.forward) + vector(a.right) * real(a.left + 2 * column) + vector(a.up) * real(a.top - 2 * row));
     const Vector color = look_along(a, ray);
     float* out = a.colors + 3 * (row * a.columns + column);
     out[0] = color.x, out[1] = color.y, out[2] = color.z;

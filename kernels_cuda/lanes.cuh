@@ -31,7 +31,8 @@ template <class T, class Lanes> INLINE void scatter(T* table, ints index, Lanes 
 
 // whole + fraction, summed in float64: float32 would band past 2^24.
 INLINE void scatter_sum(double* table, ints index, ints whole, reals fraction, mask active) {
-    if constexpr (SINGLE) store(table, index, active, [](int n, real part) { return double(n) + double(part); }, whole, fraction);
+    if constexpr (SINGLE)
+        store(table, index, active, [](int n, real part) { return double(n) + double(part); }, whole, fraction);
     else scatter(table, index, to_real(whole) + fraction, active);
 }
 
@@ -47,13 +48,22 @@ INLINE reals logarithm(reals x) {
     return fused(to_real(e), reals(LN_2), sum * s);
 }
 
-#define LIBM_FUNCTION(name)                                                          \
-    template <class... Lanes> INLINE reals lane_##name(Lanes... x) {                 \
-        return map_reals([](auto... v) {                                             \
-            if constexpr (SINGLE) return LIBM(name##f)(v...);                        \
-            else return LIBM(name)(v...);                                            \
-        }, x...);                                                                    \
+#define LIBM_FUNCTION(name)                                          \
+    template <class... Lanes> INLINE reals lane_##name(Lanes... x) { \
+        return map_reals(                                            \
+            [](auto... v) {                                          \
+                if constexpr (SINGLE) return LIBM(name##f)(v...);    \
+                else return LIBM(name)(v...);                        \
+            },                                                       \
+            x...);                                                   \
     }
-LIBM_FUNCTION(exp) LIBM_FUNCTION(expm1) LIBM_FUNCTION(log) LIBM_FUNCTION(sin) LIBM_FUNCTION(cos)
-LIBM_FUNCTION(sinh) LIBM_FUNCTION(cosh) LIBM_FUNCTION(tanh) LIBM_FUNCTION(atan2)
+LIBM_FUNCTION(exp)
+LIBM_FUNCTION(expm1)
+LIBM_FUNCTION(log)
+LIBM_FUNCTION(sin)
+LIBM_FUNCTION(cos)
+LIBM_FUNCTION(sinh)
+LIBM_FUNCTION(cosh)
+LIBM_FUNCTION(tanh)
+LIBM_FUNCTION(atan2)
 LIBM_FUNCTION(hypot)

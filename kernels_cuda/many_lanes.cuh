@@ -3,8 +3,12 @@
 #pragma once
 #include "target.cuh"
 
-template <bool> struct IntegerOfWidth { using type = int64; };
-template <> struct IntegerOfWidth<true> { using type = int; };
+template <bool> struct IntegerOfWidth {
+    using type = int64;
+};
+template <> struct IntegerOfWidth<true> {
+    using type = int;
+};
 using integer = IntegerOfWidth<SINGLE>::type;  // as wide as `real`, so that both share masks
 
 #if defined(__AVX512DQ__)
@@ -61,8 +65,12 @@ INLINE Doubles square_root(Doubles x) { return __builtin_ia32_sqrtpd512_mask(x, 
 INLINE Floats fused(Floats a, Floats b, Floats c) { return __builtin_ia32_vfmaddps256(a, b, c); }
 INLINE Doubles fused(Doubles a, Doubles b, Doubles c) { return __builtin_ia32_vfmaddpd256(a, b, c); }
 INLINE Floats blend(Ints which, Floats yes, Floats no) { return __builtin_ia32_blendvps256(no, yes, (Floats)which); }
-INLINE Doubles blend(Longs which, Doubles yes, Doubles no) { return __builtin_ia32_blendvpd256(no, yes, (Doubles)which); }
-INLINE IntVector blend(IntVector which, IntVector yes, IntVector no) { return (IntVector)blend(which, (RealVector)yes, (RealVector)no); }
+INLINE Doubles blend(Longs which, Doubles yes, Doubles no) {
+    return __builtin_ia32_blendvpd256(no, yes, (Doubles)which);
+}
+INLINE IntVector blend(IntVector which, IntVector yes, IntVector no) {
+    return (IntVector)blend(which, (RealVector)yes, (RealVector)no);
+}
 INLINE Floats lesser(Floats a, Floats b) { return __builtin_ia32_minps256(a, b); }
 INLINE Doubles lesser(Doubles a, Doubles b) { return __builtin_ia32_minpd256(a, b); }
 INLINE Floats greater(Floats a, Floats b) { return __builtin_ia32_maxps256(a, b); }
@@ -71,8 +79,8 @@ INLINE Floats square_root(Floats x) { return __builtin_ia32_sqrtps256(x); }
 INLINE Doubles square_root(Doubles x) { return __builtin_ia32_sqrtpd256(x); }
 #endif
 
-#define EACH_VECTOR(Result, expression)                                   \
-    Result result;                                                        \
+#define EACH_VECTOR(Result, expression)                                  \
+    Result result;                                                       \
     UNROLL for (int i = 0; i < VECTORS; i++) result.v[i] = (expression); \
     return result
 
@@ -98,13 +106,19 @@ struct ints {
     INLINE Result operator op(const Operand& a, const Operand& b) { EACH_VECTOR(Result, a.v[i] op b.v[i]); }
 #define COMPARISON(Operand, op) \
     INLINE mask operator op(const Operand& a, const Operand& b) { EACH_VECTOR(mask, (IntVector)(a.v[i] op b.v[i])); }
-#define ARITHMETIC(Pack)                                                                             \
-    OPERATOR(Pack, Pack, +) OPERATOR(Pack, Pack, -) OPERATOR(Pack, Pack, *)                          \
-    COMPARISON(Pack, <) COMPARISON(Pack, <=) COMPARISON(Pack, >) COMPARISON(Pack, >=)                \
-    COMPARISON(Pack, ==) COMPARISON(Pack, !=)                                                        \
-    INLINE Pack operator-(const Pack& a) { EACH_VECTOR(Pack, -a.v[i]); }                             \
-    INLINE Pack select(const mask& which, const Pack& yes, const Pack& no) {                         \
-        EACH_VECTOR(Pack, blend(which.v[i], yes.v[i], no.v[i]));                                     \
+#define ARITHMETIC(Pack)                                                     \
+    OPERATOR(Pack, Pack, +)                                                  \
+    OPERATOR(Pack, Pack, -)                                                  \
+    OPERATOR(Pack, Pack, *)                                                  \
+    COMPARISON(Pack, <)                                                      \
+    COMPARISON(Pack, <=)                                                     \
+    COMPARISON(Pack, >)                                                      \
+    COMPARISON(Pack, >=)                                                     \
+    COMPARISON(Pack, ==)                                                     \
+    COMPARISON(Pack, !=)                                                     \
+    INLINE Pack operator-(const Pack& a) { EACH_VECTOR(Pack, -a.v[i]); }     \
+    INLINE Pack select(const mask& which, const Pack& yes, const Pack& no) { \
+        EACH_VECTOR(Pack, blend(which.v[i], yes.v[i], no.v[i]));             \
     }
 
 ARITHMETIC(reals)
@@ -132,7 +146,9 @@ INLINE ints count_where(const mask& active, const ints& count, int amount) {
     EACH_VECTOR(ints, amount == 1 ? count.v[i] - active.v[i] : count.v[i] + (active.v[i] & amount));
 }
 
-INLINE reals fused(const reals& a, const reals& b, const reals& c) { EACH_VECTOR(reals, fused(a.v[i], b.v[i], c.v[i])); }
+INLINE reals fused(const reals& a, const reals& b, const reals& c) {
+    EACH_VECTOR(reals, fused(a.v[i], b.v[i], c.v[i]));
+}
 INLINE reals square_root(const reals& x) { EACH_VECTOR(reals, square_root(x.v[i])); }
 INLINE IntVector magnitude_bits(RealVector x) { return (IntVector)x & ~(IntVector)-RealVector{}; }
 INLINE reals absolute(const reals& x) { EACH_VECTOR(reals, (RealVector)magnitude_bits(x.v[i])); }
@@ -148,7 +164,8 @@ INLINE ints truncated(const reals& x) { EACH_VECTOR(ints, __builtin_convertvecto
 INLINE ints exponent_of(const reals& x) {
     typedef unsigned long long Words __attribute__((vector_size(VECTOR_BYTES)));  // nor shift them with a sign
     EACH_VECTOR(ints, (SINGLE ? magnitude_bits(x.v[i]) >> MANTISSA_BITS
-                              : (IntVector)((Words)magnitude_bits(x.v[i]) >> MANTISSA_BITS)) - EXPONENT_BIAS);
+                              : (IntVector)((Words)magnitude_bits(x.v[i]) >> MANTISSA_BITS)) -
+                          EXPONENT_BIAS);
 }
 INLINE reals two_to(const ints& e) { EACH_VECTOR(reals, (RealVector)((e.v[i] + EXPONENT_BIAS) << MANTISSA_BITS)); }
 
@@ -171,8 +188,12 @@ template <class Pack, class F, class... Spreads> INLINE Pack map_spread(F f, con
     }
     return result;
 }
-template <class F, class... Packs> INLINE reals map_reals(F f, const Packs&... packs) { return map_spread<reals>(f, spread(packs)...); }
-template <class F, class... Packs> INLINE ints map_ints(F f, const Packs&... packs) { return map_spread<ints>(f, spread(packs)...); }
+template <class F, class... Packs> INLINE reals map_reals(F f, const Packs&... packs) {
+    return map_spread<reals>(f, spread(packs)...);
+}
+template <class F, class... Packs> INLINE ints map_ints(F f, const Packs&... packs) {
+    return map_spread<ints>(f, spread(packs)...);
+}
 
 template <class F, class... Spreads> INLINE void each_spread(unsigned long long bits, F f, const Spreads&... values) {
     for (; bits; bits &= bits - 1) f(values.at[__builtin_ctzll(bits)]...);
@@ -184,9 +205,11 @@ template <class F, class... Packs> INLINE void each_lane(const mask& active, F f
 template <class T, class F, class... Spreads> INLINE void store_all(T* __restrict to, F f, const Spreads&... values) {
     for (int lane = 0; lane < LANES; lane++) to[lane] = f(values.at[lane]...);
 }
-template <class T, class F, class... Packs> INLINE void store(T* table, const ints& index, const mask& active, F f, const Packs&... packs) {
+template <class T, class F, class... Packs>
+INLINE void store(T* table, const ints& index, const mask& active, F f, const Packs&... packs) {
     const integer first = index.v[0][0];
-    if (!any_lane(!active) && index.v[VECTORS - 1][WIDTH - 1] - first == LANES - 1) store_all(table + first, f, spread(packs)...);
+    if (!any_lane(!active) && index.v[VECTORS - 1][WIDTH - 1] - first == LANES - 1)
+        store_all(table + first, f, spread(packs)...);
     else each_lane(active, [&](integer at, auto... values) { table[at] = f(values...); }, index, packs...);
 }
 
@@ -194,8 +217,12 @@ template <class Row> struct Rows {
     const Row* table;
     Spread<integer> index;
     INLINE Rows(const Row* table, const ints& index) : table(table), index(index) {}
-    template <class F> INLINE reals reals_of(F member) const { return map_spread<reals>([&](integer i) { return member(table[i]); }, index); }
-    template <class F> INLINE ints ints_of(F member) const { return map_spread<ints>([&](integer i) { return member(table[i]); }, index); }
+    template <class F> INLINE reals reals_of(F member) const {
+        return map_spread<reals>([&](integer i) { return member(table[i]); }, index);
+    }
+    template <class F> INLINE ints ints_of(F member) const {
+        return map_spread<ints>([&](integer i) { return member(table[i]); }, index);
+    }
 };
 
 INLINE ints lane_numbers() {
@@ -204,10 +231,17 @@ INLINE ints lane_numbers() {
 }
 
 template <class Pack> INLINE void load_lanes(Pack& pack, const void* from) {
-    UNROLL for (int i = 0; i < VECTORS; i++) __builtin_memcpy(&pack.v[i], (const char*)from + i * VECTOR_BYTES, VECTOR_BYTES);
+    UNROLL for (int i = 0; i < VECTORS; i++)
+        __builtin_memcpy(&pack.v[i], (const char*)from + i * VECTOR_BYTES, VECTOR_BYTES);
 }
 template <class Pack> INLINE void store_packed(const Pack& pack, const mask& active, void* to) {
     char* next = (char*)to;
-    each_lane(active, [&](auto lane) { __builtin_memcpy(next, &lane, sizeof lane); next += sizeof lane; }, pack);
+    each_lane(
+        active,
+        [&](auto lane) {
+            __builtin_memcpy(next, &lane, sizeof lane);
+            next += sizeof lane;
+        },
+        pack);
 }
 template <class Pack> constexpr int LANE_BYTES = sizeof(real);

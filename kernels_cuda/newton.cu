@@ -57,7 +57,9 @@ struct NewtonOrbit {
     // How far through its last step the orbit met the tolerance, on the scale of log log, where
     // quadratic convergence moves evenly.
     INLINE reals last_step_fraction(const NewtonArguments& a) const {
-        const auto level = [](reals squared) { return logarithm(logarithm(real(1) / clamped(squared, MINUSCULE, 1e6) + real(1))); };
+        const auto level = [](reals squared) {
+            return logarithm(logarithm(real(1) / clamped(squared, MINUSCULE, 1e6) + real(1)));
+        };
         const reals before = level(gap_before);
         return clamped((level(a.tolerance_squared) - before) / (level(gap) - before), 0, 1);
     }
@@ -67,10 +69,12 @@ struct NewtonOrbit {
         const ints steps = select(converged, n, ints(a.max_iter));
         if (a.out.escaped) scatter(a.out.escaped, index, select(converged, ints(1), ints(0)), done);
         if (a.out.iterations) scatter(a.out.iterations, index, steps, done);
-        if constexpr (FIELD_SMOOTH) scatter_sum(a.out.smooth, index, steps, select(converged, last_step_fraction(a), reals(real(0))), done);
+        if constexpr (FIELD_SMOOTH)
+            scatter_sum(a.out.smooth, index, steps, select(converged, last_step_fraction(a), reals(real(0))), done);
         if constexpr (FIELD_ROOT) {
             const NearestRoot nearest(a, z);
-            scatter(a.out.root, index, select(converged & (nearest.gap <= a.reach_squared), nearest.index, ints(-1)), done);
+            scatter(a.out.root, index, select(converged & (nearest.gap <= a.reach_squared), nearest.index, ints(-1)),
+                    done);
         }
     }
 };

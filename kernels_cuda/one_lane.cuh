@@ -21,9 +21,7 @@ INLINE reals to_real(ints n) { return real(n); }
 INLINE ints truncated(reals x) { return int(x); }
 
 // floor(log2 |x|) of a normal number; -EXPONENT_BIAS for zero.
-INLINE ints exponent_of(reals x) {
-    return ((high_word(x) & 0x7fffffff) >> (MANTISSA_BITS % 32)) - EXPONENT_BIAS;
-}
+INLINE ints exponent_of(reals x) { return ((high_word(x) & 0x7fffffff) >> (MANTISSA_BITS % 32)) - EXPONENT_BIAS; }
 
 // 2^e for -EXPONENT_BIAS < e <= EXPONENT_BIAS, and 0 at -EXPONENT_BIAS.
 INLINE reals two_to(ints e) {
@@ -40,7 +38,8 @@ template <class F, class... Values> INLINE void each_lane(mask active, F f, Valu
 }
 
 // table[index] = f(values...) in the active lanes. Indices rise from lane to lane.
-template <class T, class F, class... Values> INLINE void store(T* table, ints index, mask active, F f, Values... values) {
+template <class T, class F, class... Values>
+INLINE void store(T* table, ints index, mask active, F f, Values... values) {
     if (active) table[index] = f(values...);
 }
 

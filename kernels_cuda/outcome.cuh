@@ -6,15 +6,18 @@ struct Outcome {
     ints index, iterations;
     mask escaped;
     Complex z, c;
-    ints z_step;          // the n of z: iterations - 1 if the escaping step overflowed
-    reals measure_before; // escape_measure() one step before the escape
+    ints z_step;           // the n of z: iterations - 1 if the escaping step overflowed
+    reals measure_before;  // escape_measure() one step before the escape
 };
 
 // value * 2^shift in float64, saturating so that a tiny distance never becomes 0.
 INLINE void write_scaled(double* field, const Outcome& o, reals value, ints shift, mask done) {
     const ints bounded = lesser(greater(shift, ints(-1000)), ints(1000));
     value = select(o.escaped, value, reals(real(0)));
-    if constexpr (SINGLE) store(field, o.index, done, [](real v, int e) { return v * double_from_high_word((e + 1023) << 20); }, value, bounded);
+    if constexpr (SINGLE)
+        store(
+            field, o.index, done, [](real v, int e) { return v * double_from_high_word((e + 1023) << 20); }, value,
+            bounded);
     else scatter(field, o.index, value * two_to(bounded), done);
 }
 
@@ -35,7 +38,8 @@ INLINE SmoothCount count_by_degree(const Escape& e, const Constants& k, const Ou
         }
     }
     reals twice_log = logarithm(clamped(norm(z), MINUSCULE, ENORMOUS));
-    if constexpr (!MONIC) twice_log = twice_log + logarithm(clamped(norm(leading(k, o.c)), MINUSCULE, ENORMOUS)) / (e.degree - 1);
+    if constexpr (!MONIC)
+        twice_log = twice_log + logarithm(clamped(norm(leading(k, o.c)), MINUSCULE, ENORMOUS)) / (e.degree - 1);
     const reals ratio = greater(twice_log * (real(0.5) / e.log_bailout), reals(real(0x1p-20)));
     return {n, fused(logarithm(ratio), reals(-e.per_log_degree), reals(real(1)))};
 }
@@ -54,12 +58,14 @@ INLINE void write_distances(const Fields& out, const Escape& e, const Outcome& o
     const Gradient gradient = slope.gradient(o.z / modulus, o.z_step, done);
     const reals estimate = modulus * log_modulus / square_root(clamped(gradient.squared, MINUSCULE, ENORMOUS));
     if constexpr (FIELD_DISTANCE) write_scaled(out.distance, o, estimate, -gradient.shift, done);
-    if constexpr (FIELD_DISTANCE_PX) write_scaled(out.distance_px, o, estimate * e.per_pixel, e.per_pixel_shift - gradient.shift, done);
+    if constexpr (FIELD_DISTANCE_PX)
+        write_scaled(out.distance_px, o, estimate * e.per_pixel, e.per_pixel_shift - gradient.shift, done);
     if constexpr (FIELD_DISTANCE_LOWER || FIELD_DISTANCE_UPPER) {
         // Below 2^-60 every ratio here has reached its limit.
         const reals g = log_modulus * power_of_two(greater((JULIA ? 0 : 1) - o.z_step, ints(-60)));
         const reals lower = JULIA ? lane_tanh(g * real(0.5)) : lane_expm1(g * real(-2)) * real(-0.25);
-        if constexpr (FIELD_DISTANCE_LOWER) write_scaled(out.distance_lower, o, estimate * (lower / g) * e.widen_lower, -gradient.shift, done);
+        if constexpr (FIELD_DISTANCE_LOWER)
+            write_scaled(out.distance_lower, o, estimate * (lower / g) * e.widen_lower, -gradient.shift, done);
         if constexpr (FIELD_DISTANCE_UPPER) {
             const reals upper = (JULIA ? lane_tanh(g) : lane_sinh(g)) * real(2);
             write_scaled(out.distance_upper, o, estimate * (upper / g) * e.widen_upper, -gradient.shift, done);
@@ -70,7 +76,8 @@ INLINE void write_distances(const Fields& out, const Escape& e, const Outcome& o
 INLINE void write_distances(const Fields&, const Escape&, const Outcome&, Slope, mask) {}
 #endif
 
-INLINE void write_outcome(const Fields& out, const Escape& e, const Constants& k, const Outcome& o, const Slope& slope, mask done) {
+INLINE void write_outcome(const Fields& out, const Escape& e, const Constants& k, const Outcome& o, const Slope& slope,
+                          mask done) {
     if (out.escaped) scatter(out.escaped, o.index, select(o.escaped, ints(1), ints(0)), done);
     if (out.iterations) scatter(out.iterations, o.index, o.iterations, done);
     if constexpr (FIELD_SMOOTH || FIELD_POTENTIAL) {
@@ -81,9 +88,13 @@ INLINE void write_outcome(const Fields& out, const Escape& e, const Constants& k
         }
         if constexpr (FIELD_SMOOTH) scatter_sum(out.smooth, o.index, count.whole, count.fraction, done);
         if constexpr (FIELD_POTENTIAL)
-            each_lane(done, [&](auto at, auto whole, auto fraction, auto scale) {
-                out.potential[at] = scale == 0 ? 0.0 : scale * LIBM(pow)(double(e.degree), (JULIA ? 1.0 : 2.0) - whole - fraction);
-            }, o.index, count.whole, count.fraction, select(o.escaped, reals(e.log_bailout), reals(real(0))));
+            each_lane(
+                done,
+                [&](auto at, auto whole, auto fraction, auto scale) {
+                    out.potential[at] =
+                        scale == 0 ? 0.0 : scale * LIBM(pow)(double(e.degree), (JULIA ? 1.0 : 2.0) - whole - fraction);
+                },
+                o.index, count.whole, count.fraction, select(o.escaped, reals(e.log_bailout), reals(real(0))));
     }
     write_distances(out, e, o, slope, done);
 }

@@ -21,7 +21,8 @@ INLINE void resample_pixel(const ResampleArguments& a, int column, int row, mask
         const unsigned char* line = a.pixels + 3 * int64(a.size[0]) * lesser(down.first + j, a.size[1] - 1);
         UNROLL for (int i = 0; i < 3; i++) {
             const unsigned char* pixel = line + 3 * lesser(across.first + i, a.size[0] - 1);
-            UNROLL for (int k = 0; k < 3; k++) sum[k] = fused(a.to_linear[pixel[k]], across.share[i] * down.share[j], sum[k]);
+            UNROLL for (int k = 0; k < 3; k++) sum[k] =
+                fused(a.to_linear[pixel[k]], across.share[i] * down.share[j], sum[k]);
         }
     }
     UNROLL for (int k = 0; k < 3; k++) a.colors[3 * (row * a.columns + column) + k] = sum[k];

@@ -29,7 +29,8 @@ struct Slope {
         const mask stray = active & out_of_range(product);
         if (!any_lane(stray)) return false;
         const ints by = select(stray, exponent_of(square_root(product)), ints(0));
-        product = product * power_of_two(-by) * power_of_two(-by), shift = shift + select(product > real(0), by, ints(0));
+        product = product * power_of_two(-by) * power_of_two(-by),
+        shift = shift + select(product > real(0), by, ints(0));
         return true;
     }
 
@@ -60,15 +61,20 @@ struct Slope {
     }
 
     // d <- A(d) 2^a_exponent + B(dc) 2^b_exponent, for several steps at once.
-    template <class First, class Second> INLINE void transform(mask active, First A, ints a_exponent, Second B, ints b_exponent) {
-        const ints moved = shift + a_exponent, top = JULIA ? greater(moved, ints(-(1 << 28))) : greater(greater(moved, b_exponent), ints(0));
-        const reals a_scale = power_of_two(moved - top), b_scale = JULIA ? reals(real(0)) : power_of_two(b_exponent - top);
+    template <class First, class Second>
+    INLINE void transform(mask active, First A, ints a_exponent, Second B, ints b_exponent) {
+        const ints moved = shift + a_exponent,
+                   top = JULIA ? greater(moved, ints(-(1 << 28))) : greater(greater(moved, b_exponent), ints(0));
+        const reals a_scale = power_of_two(moved - top),
+                    b_scale = JULIA ? reals(real(0)) : power_of_two(b_exponent - top);
         UNROLL for (int t = 0; t < TANGENTS; t++) d[t] = select(active, A(d[t]) * a_scale + B(along(t, b_scale)), d[t]);
         shift = select(active, top, shift);
         normalise(active);
     }
 
-    INLINE reals size() const { return TANGENTS == 1 ? larger_part(d[0]) : greater(larger_part(d[0]), larger_part(d[TANGENTS - 1])); }
+    INLINE reals size() const {
+        return TANGENTS == 1 ? larger_part(d[0]) : greater(larger_part(d[0]), larger_part(d[TANGENTS - 1]));
+    }
 
     // Scaling by a power of two is exact, so it does not matter when this is done.
     INLINE void normalise(mask active) {

@@ -16,18 +16,15 @@ constexpr int EXPONENT_BIAS = SINGLE ? 127 : 1023;
 #define LIBM(name) ::name
 
 // `body(arguments, column, row, live)` runs once for every cell of a columns x rows grid.
-#define ENTRY(name, Arguments, body)                                   \
-    extern "C" __global__ void __launch_bounds__(128)                  \
-        name(const Arguments arguments, int columns, int rows) {       \
-        const int column = blockIdx.x * blockDim.x + threadIdx.x;      \
-        const int row = blockIdx.y * blockDim.y + threadIdx.y;         \
-        if (column < columns && row < rows) body(arguments, column, row, true); \
+#define ENTRY(name, Arguments, body)                                                                           \
+    extern "C" __global__ void __launch_bounds__(128) name(const Arguments arguments, int columns, int rows) { \
+        const int column = blockIdx.x * blockDim.x + threadIdx.x;                                              \
+        const int row = blockIdx.y * blockDim.y + threadIdx.y;                                                 \
+        if (column < columns && row < rows) body(arguments, column, row, true);                                \
     }
 
 INLINE int claim(int* counter, int slots) { return atomicAdd(counter, slots); }
-INLINE void add_to(int64* total, int64 amount) {
-    atomicAdd((unsigned long long*)total, (unsigned long long)amount);
-}
+INLINE void add_to(int64* total, int64 amount) { atomicAdd((unsigned long long*)total, (unsigned long long)amount); }
 INLINE void raise_to(int* greatest, int value) { atomicMax(greatest, value); }
 
 INLINE int high_word(float x) { return __float_as_int(x); }
@@ -49,13 +46,13 @@ INLINE double absolute(double x) { return ::fabs(x); }
 #define LIBM(name) __builtin_##name
 
 // Another thread sets *stop to abandon the launch.
-#define ENTRY(name, Arguments, body)                                                         \
+#define ENTRY(name, Arguments, body)                                                             \
     extern "C" __attribute__((flatten)) void name(const Arguments* given, int columns, int rows, \
-                                                  const volatile int* stop) {                \
-        const Arguments arguments = *given;                                                  \
-        for (int row = 0; row < rows; row++)                                                 \
-            for (int column = 0; column < columns && !*stop; column += LANES)                \
-                body(arguments, column, row, lane_numbers() < columns - column);             \
+                                                  const volatile int* stop) {                    \
+        const Arguments arguments = *given;                                                      \
+        for (int row = 0; row < rows; row++)                                                     \
+            for (int column = 0; column < columns && !*stop; column += LANES)                    \
+                body(arguments, column, row, lane_numbers() < columns - column);                 \
     }
 
 // One host thread owns a tile, so nothing here needs to be atomic.

@@ -70,7 +70,8 @@ struct Watch {
         if constexpr (WATCH_TRAP) trap.take(active, other.trap);
         if constexpr (WATCH_LEAST) modulus.take(active, other.modulus);
         if constexpr (WATCH_ATTRACTOR)
-            attractor = select(active, other.attractor, attractor), capture_step = select(active, other.capture_step, capture_step);
+            attractor = select(active, other.attractor, attractor),
+            capture_step = select(active, other.capture_step, capture_step);
     }
 
     // Lanes with nothing more to learn from their orbits.
@@ -80,16 +81,20 @@ struct Watch {
     }
 
     INLINE void write(const Fields& out, const Escape& e, ints index, ints n, mask escaped, mask done) const {
-        if constexpr (FIELD_TRAP) scatter(out.trap, index, TRAP_SHAPE == POINT ? square_root(trap.result()) : trap.result(), done);
+        if constexpr (FIELD_TRAP)
+            scatter(out.trap, index, TRAP_SHAPE == POINT ? square_root(trap.result()) : trap.result(), done);
         if constexpr (FIELD_TRAP_INDEX) scatter(out.trap_index, index, trap.step, done);
         if constexpr (FIELD_LEAST_MODULUS) scatter(out.least_modulus, index, square_root(modulus.result()), done);
         if constexpr (FIELD_LEAST_INDEX) scatter(out.least_index, index, modulus.step, done);
         // Infinity is the attractor after the last cycle.
-        if constexpr (FIELD_ATTRACTOR) scatter(out.attractor, index, select(escaped, ints(e.capture_count), attractor), done);
-        if constexpr (FIELD_ATTRACTOR_STEPS) scatter(out.attractor_steps, index, select(escaped, n, capture_step), done);
+        if constexpr (FIELD_ATTRACTOR)
+            scatter(out.attractor, index, select(escaped, ints(e.capture_count), attractor), done);
+        if constexpr (FIELD_ATTRACTOR_STEPS)
+            scatter(out.attractor_steps, index, select(escaped, n, capture_step), done);
         if constexpr (FIELD_PERIOD && JULIA)
-            each_lane(done, [&](auto at, auto cycle) { out.period[at] = cycle < 0 ? 0 : e.captures[cycle].period; },
-                      index, select(escaped, ints(-1), attractor));
+            each_lane(
+                done, [&](auto at, auto cycle) { out.period[at] = cycle < 0 ? 0 : e.captures[cycle].period; }, index,
+                select(escaped, ints(-1), attractor));
     }
 
     template <class F> INLINE void each_word(F& f) {

@@ -13,7 +13,8 @@ struct Wide {
 // The same number with the larger part of its mantissa in [1, 2).
 INLINE Wide normalised(Wide w) {
     const ints by = exponent_of(larger_part(w.m));
-    return {w.m * two_to(-by), select(by == -EXPONENT_BIAS, ints(ZERO_EXPONENT), greater(w.e + by, ints(ZERO_EXPONENT)))};
+    return {w.m * two_to(-by),
+            select(by == -EXPONENT_BIAS, ints(ZERO_EXPONENT), greater(w.e + by, ints(ZERO_EXPONENT)))};
 }
 
 // The mantissa that w has at a larger exponent.

@@ -2,8 +2,8 @@
 typedef REAL real;
 enum { SMOOTH, DISTANCE, TRAP, ROOT };
 
-extern "C" __global__ void textbook(real* out, int rows, int columns, real left, real top, real spacing,
-                                    real cx, real cy, int max_iter) {
+extern "C" __global__ void textbook(real* out, int rows, int columns, real left, real top, real spacing, real cx,
+                                    real cy, int max_iter) {
     const int column = blockIdx.x * blockDim.x + threadIdx.x, row = blockIdx.y * blockDim.y + threadIdx.y;
     if (column >= columns || row >= rows) return;
     real x = left + spacing * column, y = top - spacing * row, result;
@@ -12,7 +12,8 @@ extern "C" __global__ void textbook(real* out, int rows, int columns, real left,
         real length = 1;
         for (; n < max_iter && length >= real(1e-12); n++) {
             const real u = x * x - y * y, v = 2 * x * y, fx = u * x - v * y - 1, fy = u * y + v * x;
-            const real scale = 1 / (3 * (u * u + v * v)), sx = (fx * u + fy * v) * scale, sy = (fy * u - fx * v) * scale;
+            const real scale = 1 / (3 * (u * u + v * v)), sx = (fx * u + fy * v) * scale,
+                       sy = (fy * u - fx * v) * scale;
             x -= sx, y -= sy, length = sx * sx + sy * sy;
         }
         result = length < real(1e-12) ? (x > 0 ? 0 : y > 0 ? 1 : 2) : -1;
