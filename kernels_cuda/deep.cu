@@ -10,7 +10,7 @@ constexpr int SHORTEST_SKIP = 4;
 
 struct alignas(4 * sizeof(real)) Anchor {
     real x, y;
-    real reach;  // squared: a smaller offset can skip from here, or needs an exponent
+    real reach;  // squared: a smaller offset can skip from here, needs an exponent, or may be periodic
 };
 struct alignas(4 * sizeof(real)) Matrices {
     real a[4], b[4];
@@ -54,7 +54,7 @@ struct DeepOrbit {
     Complex c;  // the mantissa of the sample's offset, at DeepArguments::offset_exponent
     ints m, n, index;
     Wide mark;  // for finding cycles
-    ints next_mark;
+    ints mark_m, mark_n;
     Slope slope;
     Watch watch;
 
@@ -66,7 +66,7 @@ struct DeepOrbit {
         z.m.each_word(f), f(m), f(n), f(index), slope.each_word(f), watch.each_word(f);
         if constexpr (EXTENDED) f(z.e);
         if constexpr (!JULIA) c.each_word(f);
-        if constexpr (SKIPPING) mark.each_word(f), f(next_mark);
+        if constexpr (SKIPPING) mark.each_word(f), f(mark_m), f(mark_n);
     }
 
     INLINE mask start(const DeepArguments& a, int column, int row, mask live) {
@@ -74,7 +74,7 @@ struct DeepOrbit {
         c = sample_point(a.grid, column, row, live);
         z = mark = {Complex(real(0)), 0};
         if constexpr (JULIA) keep(a, live, {c, a.offset_exponent});
-        m = a.start, n = 0, next_mark = 0;
+        m = a.start, n = 0, mark_m = -1, mark_n = 0;
         slope.start(a.constants, c);
         watch.start(a.escape, c);
         return live;
@@ -103,7 +103,7 @@ struct DeepOrbit {
         if (LANES == 1 || any_lane(rebase)) {
             z.m = select(rebase, w, z.m), Z = select(rebase, Complex(real(0)), Z), m = select(rebase, ints(0), m);
             if constexpr (SKIPPING || EXTENDED)
-                size = select(rebase, w_size, size), reach = select(rebase, reals(a.tiny_squared), reach);
+                size = select(rebase, w_size, size), reach = select(rebase, reals(anchors[0].reach), reach);
         }
     }
 
@@ -134,14 +134,12 @@ struct DeepOrbit {
 
     // An orbit that starts the reference twice with the same offset is periodic.
     INLINE mask has_returned(const DeepArguments& a, mask active) {
-        const mask starting = active & (m == 1);
+        const mask starting = active & (m <= 1) & (n > 1);
         if (!any_lane(starting)) return starting;
-        const mask same =
-            starting & (z.e == mark.e) & (n > 1) & (larger_part(z.m - mark.m) <= larger_part(z.m) * a.cycle_tolerance);
-        const mask due = starting & (n >= next_mark);
-        mark = select(due, z, mark);
-        next_mark =
-            select(due, map_ints([](int steps) { return steps + (steps < 1900000000 ? steps / 8 : 0); }, n), next_mark);
+        const mask same = starting & (m == mark_m) & (z.e == mark.e) & (n > mark_n) &
+                          (larger_part(z.m - mark.m) <= larger_part(z.m) * a.cycle_tolerance);
+        const mask due = starting & (to_real(n - mark_n) * real(8) > to_real(mark_n));
+        mark = select(due, z, mark), mark_m = select(due, m, mark_m), mark_n = select(due, n, mark_n);
         return same;
     }
 
@@ -189,12 +187,13 @@ struct DeepOrbit {
     // Skip or take a tiny step where either applies. Returns the lanes that moved.
     INLINE mask detour(const DeepArguments& a, mask near) {
         if constexpr (SKIPPING) {
-            const ints entry = find_skips(a, near);
-            const mask skipping = entry >= 0;
-            if (any_lane(skipping)) {
-                const mask periodic = has_returned(a, skipping);
-                skip(a, skipping, greater(entry, ints(0)));
+            if (const mask periodic = has_returned(a, near); any_lane(periodic)) {
                 n = select(periodic, ints(a.escape.max_iter), n);
+                return periodic;
+            }
+            const ints entry = find_skips(a, near);
+            if (const mask skipping = entry >= 0; any_lane(skipping)) {
+                skip(a, skipping, greater(entry, ints(0)));
                 return skipping;
             }
         }

@@ -115,6 +115,14 @@ def test_the_inside_of_a_deep_minibrot_is_recognised():
     assert 5 < (endless == 2_000_000_000).sum() < 30
 
 
+@pytest.mark.parametrize("center", [0, -1, 0.1 + 0.2j])
+@pytest.mark.parametrize("width", ["1e-40", "1e-300"])
+def test_auto_gives_up_on_a_view_that_is_all_inside(center, width):
+    assert not gf.compute(gf.Spec(size=(8, 8), view=gf.View(center=center, width=width)), "escaped", "cpu")[
+        "escaped"
+    ].any()
+
+
 def test_auto_finds_enough_iterations():
     spec = probed("nested-e134")
     found = gf.compute(spec.replace(max_iter="auto"), "escaped", "cpu")

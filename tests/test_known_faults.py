@@ -19,13 +19,17 @@ def test_the_dendrite_is_not_mirrored(device):
 
 
 def test_float32_distances_do_not_overflow_to_zero(kernel_device):
+    """Just above the segment of c = -2 the estimate is the height itself, and the derivative passes 1e39."""
     spec = gf.Spec(
-        size=(96, 64), max_iter=4000, precision="float32", view=gf.View(center="-0.7436439+0.1318259i", width=1e-4)
+        size=(64, 1),
+        max_iter=999,
+        precision="float32",
+        fractal=gf.Julia(c=-2),
+        view=gf.View(center=0.1 + 1e-36j, width=3),
     )
-    found = gf.compute(spec, ["escaped", "distance"], kernel_device)
-    outside = found["distance"][found["escaped"]]
-    assert 0 < outside.min() < 1e-39
-    assert np.isfinite(outside).all()
+    assert gf.compute(spec, "distance", kernel_device)["distance"] == pytest.approx(
+        np.full((1, 64), 1e-36), rel=0.05, abs=0
+    )
 
 
 @pytest.mark.parametrize(

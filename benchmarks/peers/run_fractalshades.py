@@ -39,7 +39,7 @@ def main() -> None:
     view = json.loads(sys.argv[1])
     fs.settings.enable_multithreading, fs.settings.verbosity, fs.settings.no_newton = True, 0, view["no_newton"]
     with contextlib.redirect_stdout(sys.stderr):
-        run(view, 32, view["max_iter"])  # compile
+        run(view, 32, min(view["max_iter"], 20_000))  # compile
         runs = [run(view, view["size"][0], view["max_iter"]) for _ in range(view["repeats"])]
     np.save(sys.argv[2], runs[0][1])
     print(json.dumps([seconds for seconds, _ in runs]))

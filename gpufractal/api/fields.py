@@ -63,7 +63,7 @@ def recolor(path: PathLike, changes: Mapping[str, Any] | None = None, device: st
         raise SpecError(
             f"this colouring needs {', '.join(missing)}, which the file lacks; compute it with --fields", "coloring"
         )
-    plan = Planner(spec, tables=False).plan(frame_for(spec), names, saved.max_iter)
+    plan = Planner(spec, for_oracle=True).plan(frame_for(spec), names, saved.max_iter)
     return image_of(
         open_device(device), Picture(replace(plan, dynamics=None), make_look(plan, saved.survey), saved=saved.fields)
     )

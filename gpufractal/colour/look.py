@@ -143,6 +143,8 @@ def fields_for(spec: Spec) -> tuple[str, ...]:
             raise SpecError(f"{choice!r} does not apply to a {fractal} fractal; choose from {fitting}", key)
     if spec.light and (fractal == "hata" or kind == "certified"):
         raise SpecError("Hata maps and certified pictures cannot be lit; remove this section", "light")
+    if kind == "certified" and _inside_kind(spec) != "solid":
+        raise SpecError("a certified picture shows only its verdicts; remove this key", "coloring.inside")
     outside = (_verdict_field(spec),) if kind == "certified" else _OUTSIDE_FIELDS[kind]
     names = (_region(spec), *outside, *_INSIDE_FIELDS[_inside_kind(spec)], "smooth" if spec.light else None)
     return tuple(dict.fromkeys(filter(None, names)))

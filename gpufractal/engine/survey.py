@@ -22,7 +22,7 @@ _TRIAL_SAMPLES = 1024
 
 
 def planner_for(device: Device, spec: Spec) -> Planner:
-    return Planner(spec, slow_float64=device.slow_float64, tables=bool(device.backends))
+    return Planner(spec, slow_float64=device.slow_float64, for_oracle=not device.backends)
 
 
 def survey(device: Device, plan: Plan, *extra: str) -> dict[str, np.ndarray]:
@@ -58,7 +58,7 @@ def _with_enough_iterations(device: Device, planner: Planner, frame: Frame, fiel
     while 4 * plan.max_iter <= ceiling:
         found = survey(device, plan, "escaped", "iterations")
         late = np.mean(found["escaped"] & (found["iterations"] > plan.max_iter // 2))
-        if late <= _LATE_SHARE and (found["escaped"].any() or plan.max_iter >= patience):
+        if late <= _LATE_SHARE and (found["escaped"].any() or plan.max_iter >= patience or planner.center_settles):
             break
         plan = planner.plan(frame, fields, 4 * plan.max_iter)
     return plan

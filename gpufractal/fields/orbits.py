@@ -122,7 +122,7 @@ def _deep_switches(plan: Plan) -> dict[str, int]:
         "POWER": int(plan.map.degree or 2),
         "SHIP": plan.map.family == "ship",
         "EXTENDED": plan.reference.extended,
-        "SKIPPING": bool(plan.reference.anchors[:, 2].max() > plan.reference.tiny**2),
+        "SKIPPING": plan.reference.skipping,
     }
 
 

@@ -24,7 +24,7 @@ NAMED = {
     "mandelbrot": Named("z^2 + c"),
     "multibrot": Named("z^d + c", "-0.12+0.79i", {"d": "3"}),
     "lambda": Named("c z (1 - z)", "3+0.1i"),
-    "exp": Named("c exp(z)", "0.35", z0="0"),
+    "exp": Named("c exp(z)", "-3+1.2i", z0="0"),
     "sin": Named("c sin(z)", "1+0.4i", z0="pi/2"),
     # Infinity repels when abs(c) > 1, so orbits that merely pass near the pole must not count as escaped.
     "blaschke": Named("z (z + c) / (1 + conj(c) z)", "-0.7+1.2i", bailout=1e12),

@@ -12,7 +12,7 @@ from gpufractal.plan.certificate import MAX_BITS, Certificate, make_certificate
 from gpufractal.plan.cycles import Cycle, capture_radius, find_cycles
 from gpufractal.plan.dynamics import Dynamics, analyse
 from gpufractal.plan.frame import Box, Frame, make_frame, whole_set
-from gpufractal.plan.precision import Arithmetic, choose_arithmetic
+from gpufractal.plan.precision import Arithmetic, choose_arithmetic, require_bits
 from gpufractal.plan.reference import Orbit, reference_orbits
 from gpufractal.plan.roots import find_roots
 from gpufractal.plan.skips import Reference, build_reference
@@ -57,9 +57,9 @@ class Planner:
     Ask for the deepest view first: its orbits serve all the wider ones.
     """
 
-    def __init__(self, spec: Spec, *, slow_float64: bool = False, tables: bool = True) -> None:
+    def __init__(self, spec: Spec, *, slow_float64: bool = False, for_oracle: bool = False) -> None:
         self.spec, self._slow_float64 = spec, slow_float64
-        self._tables = tables  # the oracle follows its own reference orbit
+        self._for_oracle = for_oracle  # it works in float64 alone, and follows its own reference orbit
         self._orbits: tuple[Orbit, ...] = ()
         self._orbits_frame: Frame | None = None
 
@@ -70,10 +70,16 @@ class Planner:
                 "this view is too deep to certify: proofs use float64, with pixels wider than 1e-13", "view.width"
             )
         slow_float64 = self._slow_float64 and not in_float64
-        plan = replace(
-            plan, arithmetic=choose_arithmetic(self.spec, plan.dynamics, frame, max_iter, plan.fields, slow_float64)
-        )
-        return replace(plan, reference=self._reference(plan)) if plan.arithmetic.perturbed and self._tables else plan
+        arithmetic = choose_arithmetic(self.spec, plan.dynamics, frame, max_iter, plan.fields, slow_float64)
+        if self._for_oracle:
+            return replace(plan, arithmetic=replace(arithmetic, real="float64"))
+        plan = replace(plan, arithmetic=arithmetic)
+        return replace(plan, reference=self._reference(plan)) if arithmetic.perturbed else plan
+
+    @property
+    def center_settles(self) -> bool:
+        """Whether the last reference orbit showed the centre to be well inside the set."""
+        return bool(self._orbits) and self._orbits[0].settles
 
     def plan_for_points(self, frame: Frame, names: Iterable[str], max_iter: int, points: np.ndarray) -> Plan:
         return replace(self._outline(frame, names, max_iter), points=points)
@@ -83,6 +89,7 @@ class Planner:
         fractal = self.spec.fractal
         fields = catalogue.checked_fields(names, fractal)
         if isinstance(fractal, Hata):
+            require_bits("float64", frame.bits_needed(), frame, "widen the view")
             return Plan(self.spec, frame, fields, max_iter, hata_tables=hata.build_tables(fractal, frame))
         plan = Plan(self.spec, frame, fields, max_iter, dynamics=analyse(fractal))
         if isinstance(fractal, Newton):

@@ -32,13 +32,13 @@ class Arithmetic:
 def choose_arithmetic(
     spec: Spec, dynamics: Dynamics | None, frame: Frame, max_iter: int, fields: Collection[str], slow_float64: bool
 ) -> Arithmetic:
+    if dynamics is None:
+        return Arithmetic()
     fractal = spec.fractal
-    escapes = dynamics is not None and not isinstance(fractal, Newton)
-    bits = frame.bits_needed(1.0 if escapes else 1e-100)
-    if dynamics is None or spec.precision in _MOST_BITS:
-        real = spec.precision if dynamics else "float64"
-        mend = 'use precision = "auto"' if dynamics else "widen the view"
-        _require_bits(real, bits, frame, mend)
+    bits = frame.bits_needed(1e-100 if isinstance(fractal, Newton) else 1.0)  # Newton's method keeps relative precision
+    if spec.precision in _MOST_BITS:
+        real, mend = spec.precision, 'use precision = "auto"'
+        require_bits(real, bits, frame, mend)
         if real == "float32" and isinstance(fractal, Newton) and fractal.tolerance < 2e-7:
             raise SpecError(f"float32 cannot meet a tolerance below 2e-7; {mend}", "precision")
         return Arithmetic(real)
@@ -52,7 +52,7 @@ def choose_arithmetic(
             return Arithmetic("float32", perturbed=True, doubtful=drift > 2.0**-8 or bits > 42 or dynamics.julia)
     if not obstacle and bits > _AMPLE_FLOAT64_BITS[spec.precision]:
         return Arithmetic(perturbed=True)
-    _require_bits("float64", bits, frame, obstacle)
+    require_bits("float64", bits, frame, obstacle)
     return Arithmetic()
 
 
@@ -74,7 +74,7 @@ def _fits_float32(spec: Spec, dynamics: Dynamics) -> bool:
     return dynamics.stays_out and (dynamics.degree or 5) <= 4 and dynamics.escape_limit <= 2.0**26
 
 
-def _require_bits(real: str, bits: float, frame: Frame, mend: str) -> None:
+def require_bits(real: str, bits: float, frame: Frame, mend: str) -> None:
     if bits > _MOST_BITS[real]:
         narrowest = ROUGH.power(2, math.ceil(log2(frame.width) + bits - _MOST_BITS[real]))
         raise SpecError(f"{real} resolves this picture down to a width of about {narrowest:.1e}; {mend}", "view.width")

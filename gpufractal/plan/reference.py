@@ -32,6 +32,12 @@ class Orbit:
     def __len__(self) -> int:
         return len(self.mantissa)
 
+    @property
+    def settles(self) -> bool:
+        """Whether it has long stopped depending ever more on C, as inside the set. False if that was not tracked."""
+        early, ever = self.log2_reach[: len(self) // 4 + 1].min(), self.log2_reach.min()
+        return bool(np.isfinite(ever) and ever > early - 0.5)
+
     def enough_for(self, log2_radius: float) -> "Orbit":
         """Once some sample of the view is at 0, rebasing costs no accuracy and the orbit may end."""
         covered = np.flatnonzero(self.log2_reach < log2_radius)

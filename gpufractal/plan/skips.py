@@ -20,6 +20,7 @@ class Reference:
 
     extended: bool  # offsets may leave the range of the number type, so they carry an exponent
     tiny: float  # below this they do
+    skipping: bool
     start: int
     critical_end: int
     anchors: np.ndarray  # [m] x, y, the squared offset below which a skip may start, and padding
@@ -117,10 +118,14 @@ def build_reference(
         anchors[:, :2] = mantissa[:, None].view(float) * np.exp2(exponent.astype(float))[:, None]
         shortest = details[::2, 2]
         anchors[1 : SHORTEST_SKIP * len(shortest) : SHORTEST_SKIP, 2] = np.exp2(2.0 * (shortest + 1))
+        # With no skips to take, looking for cycles pays only if the reference is itself a short one.
+        skipping = bool(tolerance and (anchors[:, 2].max() > tiny**2 or len(anchors) <= 64))
+        anchors[0, 2] = skipping * 2.0**-20
         anchors[:, 2] = np.maximum(anchors[:, 2], tiny**2)
         return Reference(
             extended,
             tiny,
+            skipping,
             start=len(mantissa) - len(orbits[-1]),
             critical_end=len(orbits[0]) - 1,
             anchors=anchors.astype(real),

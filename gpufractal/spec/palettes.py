@@ -2,7 +2,6 @@
 
 import functools
 import re
-import warnings
 from typing import Any
 
 from gpufractal.errors import SpecError, quoted, suggestion
@@ -42,11 +41,13 @@ def read_color(value: Any) -> str:
 @functools.cache
 def library_colormap(name: str) -> Any:
     """A colormap of the `cmap` catalogue, in any letter case; "_r" reverses it."""
+    import logging
+
     import cmap
 
+    logging.getLogger("cmap").setLevel(logging.ERROR)  # it remarks on names that are in two collections
     try:
-        with warnings.catch_warnings(action="ignore"):  # some names are in two collections
-            return cmap.Colormap(name)
+        return cmap.Colormap(name)
     except ValueError:
         hint = suggestion(name, [*LOOPS, *(key.lower() for key in cmap.Colormap.catalog().unique_keys())])
         hint = hint if hint.startswith("did") else f"try {', '.join(LOOPS)}, inferno or viridis"
