@@ -20,17 +20,22 @@ def _ours(spec: gf.Spec, scene: Scene, device: str) -> np.ndarray:
     return np.asarray(gf.compute(spec, scene.fields, device)[scene.fields[0]])
 
 
+def _close(scene: Scene, found: np.ndarray, answer: np.ndarray) -> np.ndarray:
+    return (
+        np.isclose(found, answer, rtol=0, atol=0.1)
+        if scene.fields[0] == "smooth"
+        else np.isclose(found, answer, rtol=1e-3, atol=0)
+    )
+
+
 def _stable_answer(scene: Scene) -> tuple[np.ndarray, np.ndarray]:
-    """The oracle's field, and where a nudge of a thousandth of a pixel leaves its count alone."""
+    """The oracle's field, and where a nudge of a thousandth of a pixel leaves it alone."""
     spec, view = scene.spec, scene.spec.view
     assert view.center is not None and view.width is not None
     nudge = float(view.width) / spec.size[0] * 1e-3
-    answer = gf.compute(spec, [scene.fields[0], "iterations"], "numpy")
+    answer, device = _ours(spec, scene, "numpy"), "numpy" if hardware.why_not("cpu") else "cpu"
     moved = (spec.replace({"view.center": complex(view.center) + nudge * way}) for way in (1, -1, 1j, -1j))
-    device = "numpy" if hardware.why_not("cpu") else "cpu"
-    return answer[scene.fields[0]], np.all(
-        [gf.compute(each, "iterations", device)["iterations"] == answer["iterations"] for each in moved], axis=0
-    )
+    return answer, np.all([_close(scene, _ours(each, scene, device), answer) for each in moved], axis=0)
 
 
 def _contestants(scene: Scene, absent: dict[str, str]) -> Contestants:
@@ -85,9 +90,7 @@ def _one_scene(scene: Scene, rounds: int) -> Iterator[Row]:
     agreement = {}
     for name, work in list(contestants.items()):
         try:
-            agreement[name] = float(
-                np.isclose(work(), answer, rtol=1e-3, atol=0.02 * (scene.fields[0] == "smooth"))[stable].mean()
-            )
+            agreement[name] = float(_close(scene, work(), answer)[stable].mean())
         except gf.SpecError:
             absent[name] = "too fine for this type"
             del contestants[name]

@@ -233,6 +233,7 @@ def test_a_coefficient_too_small_for_float64_is_not_ignored():
     [
         ({"fractal.formula": "sin"}, "not a polynomial"),
         ({"fractal.formula": "tricorn"}, "not a polynomial"),
+        ({"fractal.formula": "z^2.00000000000000000001 + c"}, "whole exponents"),
         ({"fractal.formula": "z^2 + pi c"}, "made of decimals"),
         ({"fractal": {"formula": "lambda"}}, "can be certified"),
         ({"view.width": "1e-20"}, "too deep to certify"),

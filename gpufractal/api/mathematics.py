@@ -52,7 +52,7 @@ def export_relief(
     mesh = target.suffix.lower() in relief.MESH_FORMATS
     if mesh and min(spec.size) < 2:
         raise SpecError("a mesh needs at least 2x2 points", "size")
-    require_memory(spec.size[0] * spec.size[1] * (500 if mesh else 50), "this relief", "lower the size")
+    require_memory(500 * spec.size[0] * spec.size[1] * mesh, "this mesh", "lower the size")
     with reporting_to(progress):
         levels = height_map(open_device(device), spec, spec.size)
     if mesh:

@@ -13,6 +13,7 @@ from gpufractal.engine.devices import Device
 from gpufractal.engine.run import compute_fields, render_pixels
 from gpufractal.engine.survey import planner_for, settled_plan, survey
 from gpufractal.errors import SpecError
+from gpufractal.machine import require_memory
 from gpufractal.plan.bounds import why_no_bounds
 from gpufractal.plan.frame import Frame
 from gpufractal.plan.plan import Plan, Planner, frame_for
@@ -67,6 +68,7 @@ def height_map(device: Device, spec: Spec, size: tuple[int, int]) -> np.ndarray:
     """The view's relief from 0 to 1, at the given size."""
     if spec.fractal.kind not in ("mandelbrot", "julia"):
         raise SpecError("only Mandelbrot and Julia sets have a potential to raise", "landscape")
+    require_memory(60 * size[0] * size[1], f"a height map of {size[0]}x{size[1]}", "make it smaller")
     frame = frame_for(spec.replace(size=size))
     fields = compute_fields(
         device, settled_plan(device, planner_for(device, spec), frame, ("smooth", "escaped")), stage="terrain"

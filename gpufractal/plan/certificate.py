@@ -8,8 +8,10 @@ from typing import Any
 
 from gpufractal.errors import SpecError
 from gpufractal.formula.evaluate import FIELD_OPERATIONS, evaluate
+from gpufractal.formula.named import look_up
+from gpufractal.formula.parse import parse
 from gpufractal.formula.rational import as_polynomial
-from gpufractal.formula.tree import ZERO
+from gpufractal.formula.tree import ZERO, walk
 from gpufractal.plan.cycles import Cycle, find_cycles
 from gpufractal.plan.dynamics import analyse
 from gpufractal.spec.fractals import Fractal, Julia, Mandelbrot
@@ -95,6 +97,8 @@ _EXACT: dict[str, Any] = {
 
 @functools.lru_cache(maxsize=16)
 def make_certificate(fractal: Fractal) -> Certificate:
+    if isinstance(fractal, Julia | Mandelbrot):
+        _require_whole_exponents(fractal)
     if isinstance(fractal, Julia):
         return _for_julia(fractal)
     if isinstance(fractal, Mandelbrot):
@@ -105,6 +109,18 @@ def make_certificate(fractal: Fractal) -> Certificate:
         f"only Julia sets of polynomials and the Mandelbrot sets of z^d + c, to degree {MAX_DEGREE}, can be certified",
         "fractal",
     )
+
+
+def _require_whole_exponents(fractal: Julia | Mandelbrot) -> None:
+    """Reading a formula takes an exponent for whole if float64 does, which is not enough for a proof."""
+    values = {key: Gaussian.of(value) for key, value in fractal.params.items()}
+    for node in walk(parse(look_up(fractal.formula).text, {"z", "c", *values})):
+        try:
+            exponent = evaluate(node.args[1], values, _EXACT) if node.op == "pow" else Gaussian.of(1)
+        except (KeyError, ZeroDivisionError):
+            exponent = Gaussian.of(0.5)
+        if exponent.imag or exponent.real.denominator != 1:
+            raise SpecError("only whole exponents can be certified", "fractal.formula")
 
 
 def _for_julia(fractal: Julia) -> Certificate:

@@ -1,0 +1,72 @@
+"""The manual's examples run, and its tables are complete."""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+import gpufractal as gf
+from gpufractal.cli import sweep
+from gpufractal.cli.commands import cli as group
+from gpufractal.formula.named import NAMED
+from gpufractal.plan.catalogue import DTYPES
+from gpufractal.spec.model import COLORINGS, INTERIORS
+from gpufractal.spec.presets import presets
+from tests.conftest import ROOT
+
+PAGES = {page.name: page for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
+EXAMPLES = [
+    pytest.param(language, code, id=f"{name}-{number}")
+    for name, page in PAGES.items()
+    for number, (language, code) in enumerate(
+        re.findall(r"(?ms)^```(python|sh|toml)\n(.*?)^```", page.read_text("utf-8"))
+    )
+]
+
+
+@pytest.fixture
+def small_pictures(monkeypatch):
+    def shrink(spec):
+        while max(spec.size) > 100:
+            vars(spec)["size"] = tuple(2 * max(1, side // 4) for side in spec.size)
+
+    some = list(sweep.candidates())[:12]
+    monkeypatch.setattr(gf.Spec, "_check", shrink)
+    monkeypatch.setattr(sweep, "candidates", lambda: some)
+
+
+@pytest.mark.parametrize(("language", "code"), EXAMPLES)
+def test_examples(language, code, cli, small_pictures):
+    if language == "python":
+        exec(code, {})
+    elif language == "toml":
+        Path("example.toml").write_text(code)
+        assert cli("render", "example.toml", "-o", "example.png")[0] == 0
+    else:
+        for program, *words in (shlex.split(line, comments=True) for line in code.splitlines()):
+            if program == "make":
+                assert f"\n{words[0]}:" in (ROOT / "Makefile").read_text()
+            else:  # the explorer would never return; test_explorer.py runs it
+                status, _, errors = cli(*words, *["--help"] * (words[0] == "explore"))
+                assert (program, status, errors) == ("gpufractal", 0, "")
+
+
+def test_everything_is_documented():
+    spec, api, gallery = (PAGES[name].read_text("utf-8") for name in ("spec.md", "api.md", "gallery.md"))
+    sections = [getattr(gf, name) for name in gf.__all__ if hasattr(getattr(gf, name), "_keys")]
+    keys = {key for section in sections for key in section._keys()}
+    assert [name for name in {*keys, *NAMED, *COLORINGS, *INTERIORS} if not re.search(rf"`\[?{name}\]?`", spec)] == []
+    assert [name for name in {*DTYPES, *gf.__all__} - {"Image"} if not re.search(rf"`(gf\.)?{name}\b", api)] == []
+    assert [name for name in group.commands if f"gpufractal {name}" not in api] == []
+    assert [name for name in presets() if f"render {name} " not in gallery] == []
+
+
+@pytest.mark.parametrize("page", PAGES.values(), ids=PAGES)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        path = page.parent / target if target else page
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", path.read_text("utf-8"))
+            assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
