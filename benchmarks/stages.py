@@ -121,6 +121,7 @@ def _command_line() -> Iterator[Row]:
         )
         endless = ["-s", "max_iter=2e9", "-s", "shortcuts=false", "-s", "coloring.kind=solid"]
         run(*endless[2:], "--size", "8x8")
+        signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job would pass on "ignore"
         with subprocess.Popen([*words, *endless], env=env, stderr=subprocess.DEVNULL) as process:
             while process.poll() is None and not Path(folder, "out.png.part").exists():
                 time.sleep(0.05)

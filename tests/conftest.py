@@ -1,6 +1,7 @@
 """Tests use a real CuPy if it has a card, and otherwise the stand-in under tests/standin."""
 
 import os
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -17,6 +18,8 @@ CUDA = pytest.param("cuda", marks=pytest.mark.cuda)
 
 settings.register_profile("quick", derandomize=True, deadline=None, database=None, max_examples=200)
 settings.load_profile("quick")
+
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background jobs start with Ctrl-C ignored
 
 try:
     card_count()
