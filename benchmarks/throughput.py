@@ -21,11 +21,8 @@ def _ours(spec: gf.Spec, scene: Scene, device: str) -> np.ndarray:
 
 
 def _close(scene: Scene, found: np.ndarray, answer: np.ndarray) -> np.ndarray:
-    return (
-        np.isclose(found, answer, rtol=0, atol=0.1)
-        if scene.fields[0] == "smooth"
-        else np.isclose(found, answer, rtol=1e-3, atol=0)
-    )
+    relative, absolute = (0, 0.1) if scene.fields[0] == "smooth" else (1e-3, 0)
+    return np.asarray(np.isclose(found, answer, rtol=relative, atol=absolute))
 
 
 def _stable_answer(scene: Scene) -> tuple[np.ndarray, np.ndarray]:

@@ -151,7 +151,8 @@ def read_fractal(value: Any) -> Fractal:
     if isinstance(value, Fractal):
         return value
     table = {"kind": value} if isinstance(value, str) else tidy_keys(value)
-    kind = word(table.get("kind") or ("julia" if "c" in table else "mandelbrot"))
+    usual = "julia" if "c" in table else "mandelbrot"
+    kind = usual if table.get("kind") is None else word(table["kind"])
     if kind not in _KINDS:
         raise SpecError(f"{quoted(kind)} is not known; {suggestion(kind, _KINDS)}", "kind")
     return _KINDS[kind](**table)

@@ -2,6 +2,7 @@
 
 import functools
 import typing
+import unicodedata
 from collections.abc import Callable, Iterator, Mapping
 from decimal import Decimal
 from typing import Annotated, Any, ClassVar, NamedTuple
@@ -26,7 +27,7 @@ Flag = Annotated[bool, Reader(lambda value: word(value) if isinstance(value, str
 
 def word(text: Any) -> str:
     """A name in the one spelling that the code uses."""
-    return "-".join(str(text).lower().replace("_", " ").split())
+    return "-".join(unicodedata.normalize("NFKC", str(text)).lower().replace("_", " ").split())
 
 
 def one_of(*choices: str) -> Reader:
