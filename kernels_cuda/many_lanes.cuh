@@ -11,10 +11,13 @@ template <> struct IntegerOfWidth<true> {
 };
 using integer = IntegerOfWidth<SINGLE>::type;  // as wide as `real`, so that both share masks
 
-#if defined(__AVX512DQ__)
+#if defined(VECTOR_BYTES)  // tests set it, to try a width that the machine lacks
+#elif defined(__AVX512DQ__)
 #define VECTOR_BYTES 64
+#define WITH_AVX512
 #elif defined(__AVX2__) && defined(__FMA__)
 #define VECTOR_BYTES 32
+#define WITH_AVX2
 #else
 #define VECTOR_BYTES 16
 #endif
@@ -49,19 +52,19 @@ typedef double Doubles __attribute__((vector_size(VECTOR_BYTES)));
 typedef int Ints __attribute__((vector_size(VECTOR_BYTES)));
 typedef int64 Longs __attribute__((vector_size(VECTOR_BYTES)));
 
-#if VECTOR_BYTES == 64
+#if defined(WITH_AVX512)
 INLINE unsigned set_lanes(Ints m) { return __builtin_ia32_cvtd2mask512(m); }
 INLINE unsigned set_lanes(Longs m) { return __builtin_ia32_cvtq2mask512(m); }
-#elif VECTOR_BYTES == 32
+#elif defined(WITH_AVX2)
 INLINE unsigned set_lanes(Ints m) { return __builtin_ia32_movmskps256((Floats)m); }
 INLINE unsigned set_lanes(Longs m) { return __builtin_ia32_movmskpd256((Doubles)m); }
 #endif
-#if VECTOR_BYTES == 64 && !defined(__clang__)  // every lane, in the current rounding mode
+#if defined(WITH_AVX512) && !defined(__clang__)  // every lane, in the current rounding mode
 INLINE Floats fused(Floats a, Floats b, Floats c) { return __builtin_ia32_vfmaddps512_mask(a, b, c, -1, 4); }
 INLINE Doubles fused(Doubles a, Doubles b, Doubles c) { return __builtin_ia32_vfmaddpd512_mask(a, b, c, -1, 4); }
 INLINE Floats square_root(Floats x) { return __builtin_ia32_sqrtps512_mask(x, x, -1, 4); }
 INLINE Doubles square_root(Doubles x) { return __builtin_ia32_sqrtpd512_mask(x, x, -1, 4); }
-#elif VECTOR_BYTES == 32 && !defined(__clang__)
+#elif defined(WITH_AVX2) && !defined(__clang__)
 INLINE Floats fused(Floats a, Floats b, Floats c) { return __builtin_ia32_vfmaddps256(a, b, c); }
 INLINE Doubles fused(Doubles a, Doubles b, Doubles c) { return __builtin_ia32_vfmaddpd256(a, b, c); }
 INLINE Floats blend(Ints which, Floats yes, Floats no) { return __builtin_ia32_blendvps256(no, yes, (Floats)which); }

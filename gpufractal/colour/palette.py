@@ -10,11 +10,11 @@ PALETTE_STEPS = 2048  # as in kernels_cuda/colour.cu
 
 
 def to_linear(srgb: np.ndarray) -> np.ndarray:
-    return np.where(srgb <= 0.04045, srgb / 12.92, ((srgb + 0.055) / 1.055) ** 2.4).astype(np.float32)
+    return np.asarray(np.where(srgb <= 0.04045, srgb / 12.92, ((srgb + 0.055) / 1.055) ** 2.4), np.float32)
 
 
 def _levels(colors: list[str]) -> np.ndarray:
-    return np.array([list(bytes.fromhex(color[1:])) for color in colors]) / 255
+    return np.array([[level / 255 for level in bytes.fromhex(color[1:])] for color in colors])
 
 
 def swatches(*colors: str) -> np.ndarray:

@@ -18,7 +18,7 @@ Array = Any  # numpy's or CuPy's, as the backend keeps them
 
 
 class Backend(abc.ABC):
-    """Use one only inside `with backend.working():`."""
+    """Use one only inside `with backend.working():`. Arrays from `empty` and `upload` are aligned to 64 bytes."""
 
     name: str
     description: str

@@ -13,6 +13,7 @@ from gpufractal.kernels.compiler import find_compiler, load_library
 from gpufractal.kernels.layout import Struct
 from gpufractal.kernels.source import Variant, assemble
 from gpufractal.machine import usable_cores
+from gpufractal.memory import aligned, aligned_empty
 
 _PROBE = 'typedef int Pair __attribute__((vector_size(8))); extern "C" int probe() { if constexpr (true) return 0; }\n'
 
@@ -50,7 +51,7 @@ class CpuBackend(Backend):
         return self.tile_samples
 
     def empty(self, shape: tuple[int, ...], dtype: DTypeLike) -> Array:
-        return np.empty(shape, dtype)
+        return aligned_empty(shape, dtype)
 
     def holds(self, array: Array) -> bool:
         return True
@@ -59,7 +60,7 @@ class CpuBackend(Backend):
         return int(array.ctypes.data)
 
     def upload(self, values: np.ndarray) -> Array:
-        return np.ascontiguousarray(values)
+        return aligned(values)
 
     def deliver(self, array: Array, out: Array) -> None:
         if array is not out:

@@ -18,4 +18,4 @@ def offsets(plan: Plan, tile: Tile) -> np.ndarray:
 def points(plan: Plan, tile: Tile) -> np.ndarray:
     if plan.points is not None:
         return plan.points[tile.left : tile.left + tile.columns]
-    return complex(plan.frame.center) + float(plan.frame.spacing) * offsets(plan, tile)
+    return np.asarray(complex(plan.frame.center) + float(plan.frame.spacing) * offsets(plan, tile))

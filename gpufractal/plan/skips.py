@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gpufractal.memory import aligned
 from gpufractal.plan.dynamics import Dynamics
 from gpufractal.plan.frame import Frame
 from gpufractal.plan.reference import ZERO_EXPONENT, Orbit
@@ -128,11 +129,11 @@ def build_reference(
             skipping,
             start=len(mantissa) - len(orbits[-1]),
             critical_end=len(orbits[0]) - 1,
-            anchors=anchors.astype(real),
-            mantissas=mantissa[:, None].view(float).astype(real),
-            exponents=exponent,
-            matrices=matrices.astype(real),
-            details=details.clip(_NEVER, -_NEVER).astype(np.int32),
+            anchors=aligned(anchors, real),
+            mantissas=aligned(mantissa[:, None].view(float), real),
+            exponents=aligned(exponent),
+            matrices=aligned(matrices, real),
+            details=aligned(details.clip(_NEVER, -_NEVER), np.int32),
         )
 
 

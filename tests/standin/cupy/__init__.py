@@ -14,6 +14,7 @@ from types import SimpleNamespace
 import numpy as np
 
 from benchmarks import nvrtc
+from gpufractal import memory
 from gpufractal.kernels.compiler import load_library
 
 __version__ = "0+standin"
@@ -53,7 +54,7 @@ class ndarray:  # noqa: N801
 
 
 def empty(shape, dtype):
-    host = np.empty(shape, dtype)
+    host = memory.aligned_empty(shape, dtype, alignment=256)  # as cudaMalloc promises
     if card.used + host.nbytes > card.memory:
         raise MemoryError("the stand-in card is full")
     host.view(np.uint8)[...] = 0x7F

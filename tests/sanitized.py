@@ -1,0 +1,90 @@
+"""Runs every kernel on one device: `python -m tests.sanitized DEVICE COMPILER_FLAG...`.
+
+It prints the name of each kernel that ran. The sanitizers' runtime must be preloaded.
+"""
+
+import ctypes
+import math
+import sys
+from pathlib import Path
+
+import numpy as np
+
+import gpufractal as gf
+from gpufractal import memory
+from gpufractal.engine.devices import open_exactly
+from gpufractal.kernels import compiler, cpu
+
+# No multiple of any number of lanes, and tall enough for a card's square blocks.
+SIZE = (37, 19)
+COUNTS = ["escaped", "iterations", "smooth"]
+DISTANCES = ["potential", "distance", "distance_px", "distance_lower", "distance_upper"]
+STATISTICS = ["trap", "trap_index", "least_modulus", "least_index"]
+SEAHORSE = "-0.743643887037151+0.131825904205330i"
+
+
+def spec(**keys):
+    return gf.load({"size": SIZE, "max_iter": 100, "precision": "float64", **keys})
+
+
+def deep(center, width, **keys):
+    return spec(precision="auto", max_iter=1500, view={"center": center, "width": width}, **keys)
+
+
+FIELDS = [
+    (spec(max_iter=40), [*COUNTS, *DISTANCES, *STATISTICS, "period"]),
+    (spec(precision="float32", max_iter=700, view={"center": SEAHORSE, "width": 0.003}), COUNTS),
+    (spec(fractal={"formula": "milnor", "c": 0.1}), [*COUNTS, "attractor", "attractor_steps", "period"]),
+    (spec(fractal={"formula": "c sin(z) + abs(z)^0.5 / z", "c": 1}, max_iter=20), [*COUNTS, "distance"]),
+    (deep(SEAHORSE, "1e-13"), COUNTS),
+    (deep("1i", "1e-400", fractal={"c": "1i"}), [*COUNTS, "distance_px"]),
+    (deep(-2, "1e-30", fractal={"formula": "burning-ship"}), [*COUNTS, "distance", "trap"]),
+    (spec(fractal="newton"), [*COUNTS, "root"]),
+    (spec(fractal={"kind": "hata", "depth": 21}), ["hits", "word"]),
+    (spec(fractal={"c": -1}), ["verdict", "pixel_verdict"]),
+    (spec(certify={"subdivide": 1}), ["verdict", "pixel_verdict"]),
+]
+PICTURES = [
+    spec(samples=2, light=True, dpi=300),
+    spec(size=(101, 67), fractal={"c": "1i"}, coloring={"kind": "line"}),
+    spec(landscape={"grid": 37}),
+    spec(fractal="newton"),
+    spec(fractal={"kind": "hata", "depth": 12}),
+]
+
+
+def barely_aligned(values):
+    """A copy at the worst address that numpy may give. The sanitizer's own allocator would hide that case."""
+    room = np.empty(values.nbytes + 80, np.uint8)
+    start = -room.ctypes.data % 64 + 16
+    copy = room[start : start + values.nbytes].view(values.dtype).reshape(values.shape)
+    copy[...] = values
+    return copy
+
+
+def tightly_allocated(shape, dtype, alignment=memory.ALIGNMENT):
+    """An aligned array with no spare bytes round it, so that the sanitizer sees any overrun."""
+    address, size = ctypes.c_void_p(), math.prod(shape) * np.dtype(dtype).itemsize
+    ctypes.CDLL(None).posix_memalign(ctypes.byref(address), alignment, size)
+    return np.ndarray(shape, dtype, (ctypes.c_char * size).from_address(address.value))
+
+
+def main(device, *flags):
+    sys.path.insert(0, str(Path(__file__).with_name("standin")))
+    compiler.FLAGS = (*compiler.FLAGS, *flags)
+    memory.aligned_empty = cpu.aligned_empty = tightly_allocated
+    (backend,) = open_exactly(device).backends
+    launch, upload, launched = backend.launch, backend.upload, set()
+    backend.upload = lambda values: upload(barely_aligned(values))
+    backend.launch = lambda variant, entry, *rest: launched.add(entry) or launch(variant, entry, *rest)
+    for each, fields in FIELDS:
+        gf.compute(each, fields, device)
+    gf.evaluate(FIELDS[0][0], [0, 1j, 1e300], FIELDS[0][1], device)
+    for each in PICTURES:
+        gf.render(each, device)
+    gf.animate(spec(view={"center": "1i", "width": 1}), "%d.png", device, start_width=2, seconds=1, fps=8)
+    print(*launched)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
