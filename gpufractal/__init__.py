@@ -19,7 +19,8 @@ if TYPE_CHECKING:
     from gpufractal.plan.bounds import distance_constants, milnor_bounds
     from gpufractal.spec.fractals import Hata, Julia, Mandelbrot, Newton
     from gpufractal.spec.load import load
-    from gpufractal.spec.model import Certify, Coloring, Landscape, Light, Spec, Trap, View
+    from gpufractal.spec.model import Spec
+    from gpufractal.spec.sections import Certify, Coloring, Landscape, Light, Trap, View
 
 __version__ = "1.0.0"
 __all__ = [
@@ -70,7 +71,8 @@ _MODULES = {
     "plan.bounds": "distance_constants milnor_bounds",
     "spec.fractals": "Hata Julia Mandelbrot Newton",
     "spec.load": "load",
-    "spec.model": "Certify Coloring Landscape Light Spec Trap View",
+    "spec.model": "Spec",
+    "spec.sections": "Certify Coloring Landscape Light Trap View",
 }
 
 

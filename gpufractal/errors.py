@@ -1,8 +1,9 @@
 """The errors that users see. Each message is one line that names the cause and the mend."""
 
+import contextlib
 import difflib
 import importlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from types import ModuleType
 
 
@@ -27,6 +28,15 @@ class DeviceError(Error, RuntimeError):
 
 class OutputError(Error):
     """A result cannot be held in memory or written to its file."""
+
+
+@contextlib.contextmanager
+def blaming(key: str) -> Iterator[None]:
+    """Put `key` in front of the dotted key of any SpecError. It also serves as a decorator."""
+    try:
+        yield
+    except SpecError as error:
+        raise SpecError(error.problem, f"{key}.{error.key}" if error.key else key) from None
 
 
 def quoted(value: object, limit: int = 40) -> str:

@@ -11,8 +11,8 @@ from gpufractal.cli import sweep
 from gpufractal.cli.commands import cli as group
 from gpufractal.formula.named import NAMED
 from gpufractal.plan.catalogue import DTYPES
-from gpufractal.spec.model import COLORINGS, INTERIORS
 from gpufractal.spec.presets import presets
+from gpufractal.spec.sections import COLORINGS, INTERIORS
 from tests.conftest import ROOT
 
 PAGES = {page.name: page for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
@@ -27,12 +27,13 @@ EXAMPLES = [
 
 @pytest.fixture
 def small_pictures(monkeypatch):
-    def shrink(spec):
+    def shrunk(spec, construct=gf.Spec.__init__, /, **keys):
+        construct(spec, **keys)
         while max(spec.size) > 100:
-            vars(spec)["size"] = tuple(2 * max(1, side // 4) for side in spec.size)
+            object.__setattr__(spec, "size", tuple(2 * max(1, side // 4) for side in spec.size))
 
     some = list(sweep.candidates())[:12]
-    monkeypatch.setattr(gf.Spec, "_check", shrink)
+    monkeypatch.setattr(gf.Spec, "__init__", shrunk)
     monkeypatch.setattr(sweep, "candidates", lambda: some)
 
 

@@ -13,8 +13,8 @@ from gpufractal.film.shots import Move, Shot, Zoom, opening_width
 from gpufractal.machine import require_memory
 from gpufractal.plan.plan import frame_for
 from gpufractal.spec.load import SpecLike, load
-from gpufractal.spec.model import View
 from gpufractal.spec.numbers import log2
+from gpufractal.spec.sections import View
 
 MAX_FRAMES = 1_000_000
 

@@ -22,7 +22,7 @@ from gpufractal.plan.dynamics import analyse
 from gpufractal.plan.plan import Plan, frame_for
 from gpufractal.spec.fractals import Hata, Julia
 from gpufractal.spec.load import SpecLike, load
-from gpufractal.spec.model import Landscape
+from gpufractal.spec.sections import Landscape
 from gpufractal.tiles.rectangle import Tile
 from gpufractal.tiles.schedule import on_threads
 

@@ -59,7 +59,9 @@ def ranked() -> list[Case]:
     """Best first. A case with a coefficient of modulus 1 or more does not contract, and ranks below all that do."""
     pairs, cases = list(candidates()), []
     for coefficients in pairs:
-        cases.append(Case(outline(gf.hata_points(gf.Hata(depth=_DEPTH, **coefficients))), coefficients))
+        cases.append(
+            Case(outline(gf.hata_points({"fractal": {"kind": "hata", "depth": _DEPTH, **coefficients}})), coefficients)
+        )
         report("sweep", len(cases), len(pairs))
     return sorted(
         (case for case in cases if case.outline),

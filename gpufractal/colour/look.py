@@ -15,7 +15,8 @@ from gpufractal.plan.dynamics import analyse
 from gpufractal.plan.hata import WORD_LETTERS
 from gpufractal.plan.plan import Plan
 from gpufractal.spec.fractals import Julia, Mandelbrot
-from gpufractal.spec.model import Light, Spec
+from gpufractal.spec.model import Spec
+from gpufractal.spec.sections import Light
 
 Survey = Mapping[str, np.ndarray]
 

@@ -9,7 +9,8 @@ from gpufractal.colour.look import Lamp
 from gpufractal.colour.palette import swatches
 from gpufractal.colour.tone import quantiles
 from gpufractal.plan.frame import Frame
-from gpufractal.spec.model import Light, Spec
+from gpufractal.spec.model import Spec
+from gpufractal.spec.sections import Light
 
 BLOCK = 16  # as in kernels_cuda/landscape.cu
 

@@ -20,9 +20,10 @@ from gpufractal.explorer.navigate import julia_at, moved, poster_command
 from gpufractal.files.image import write_png
 from gpufractal.formula.named import NAMED
 from gpufractal.spec.changes import with_changes
-from gpufractal.spec.model import COLORINGS, Spec
+from gpufractal.spec.model import Spec
 from gpufractal.spec.palettes import LOOPS, is_palette_file
 from gpufractal.spec.presets import presets
+from gpufractal.spec.sections import COLORINGS
 
 MAX_REQUEST_BYTES = 1 << 20
 MAX_SAMPLES = 1 << 26

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from gpufractal.plan.plan import Plan
-from gpufractal.spec.model import Trap
+from gpufractal.spec.sections import Trap
 
 
 def trap_distance(trap: Trap, z: np.ndarray) -> np.ndarray:

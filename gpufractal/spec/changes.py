@@ -6,6 +6,7 @@ from typing import Any
 
 from gpufractal.errors import SpecError, quoted
 from gpufractal.formula.named import look_up
+from gpufractal.spec.fractals import shared_keys
 from gpufractal.spec.section import Section, key_name, tidy_keys, word
 
 
@@ -33,8 +34,7 @@ def with_changes(table: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[s
                 raise SpecError("it has no keys of its own", ".".join(parents[:depth]))
             place[parent] = place = tidy_keys(child if isinstance(child, Mapping) else {})
         if parents == ["fractal"] and last == "kind" and word(value) != word(place.get("kind", value)):
-            both_escape = {word(value), word(place["kind"])} == {"mandelbrot", "julia"}
-            for key in set(place) - ({"formula", "params", "bailout", "escape"} if both_escape else set()):
+            for key in set(place) - shared_keys(word(value), word(place["kind"])):
                 del place[key]
         if parents == ["fractal"] and last == "formula" and isinstance(place.get("params"), Mapping):
             place["params"] = {k: v for k, v in place["params"].items() if _mentions(str(value), k)}

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from typing import Any
 
-from gpufractal.errors import SpecError, quoted
+from gpufractal.errors import SpecError, blaming, quoted
 from gpufractal.spec.model import MAX_SAMPLES, Spec
 from gpufractal.spec.numbers import ROUGH, read_real, read_whole
 from gpufractal.spec.paper import read_size
@@ -27,10 +27,8 @@ def _warn_ignored(program: str, keys: list[str]) -> None:
 
 def _number(settings: dict[str, Any], key: str, default: float) -> Decimal:
     """Take a number out of `settings`; what is left at the end was ignored."""
-    try:
+    with blaming(key):
         return read_real(settings.pop(key, default))
-    except SpecError as error:
-        raise SpecError(error.problem, key) from None
 
 
 def _size(settings: dict[str, Any], keys: tuple[str, str], default: tuple[int, int]) -> tuple[int, int]:

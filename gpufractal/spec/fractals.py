@@ -1,49 +1,65 @@
-"""The kinds of fractal."""
+"""The kinds of fractal. Each names its family, whose home in gpufractal/families/ knows how to draw it."""
 
 import re
-from typing import Annotated, Any, ClassVar
+from collections.abc import Mapping
+from typing import Any, ClassVar, get_args
 
-from msgspec import Meta
+from attrs import field, frozen
+from attrs.converters import optional
 
-from gpufractal.errors import SpecError, quoted, suggestion
-from gpufractal.formula.named import look_up, read_formula
+from gpufractal.errors import SpecError, blaming, quoted, suggestion
+from gpufractal.formula.named import Named, look_up, read_formula
 from gpufractal.formula.parse import FUNCTIONS
 from gpufractal.formula.tree import NOT_HOLOMORPHIC, Node, operations
-from gpufractal.spec.numbers import read_complex
-from gpufractal.spec.section import Complex, Params, Reader, Real, Section, Whole, one_of, tidy_keys, word
+from gpufractal.spec.frozen_table import FrozenTable
+from gpufractal.spec.numbers import ComplexLike, ExactComplex, RealLike, read_complex, read_float, read_whole
+from gpufractal.spec.section import Section, Table, naming_keys, one_of, tidy_keys, within, word
 
 MAX_PARAMS = 32
 MAX_HATA_DEPTH = 36
 
 
-def _read_params(table: Any) -> Params:
+class Params(FrozenTable[ExactComplex]):
+    """A formula's named numbers."""
+
+    def rounded(self) -> dict[str, complex]:
+        return {key: complex(value) for key, value in self.items()}
+
+
+def _read_params(table: Mapping[str, ComplexLike]) -> Params:
     values = {}
     for key, value in tidy_keys(table).items():
         if not re.fullmatch(r"[a-z][a-z_0-9]{0,31}", key) or key in ("z", "c", "i", "pi", *FUNCTIONS):
             raise SpecError(f"{quoted(key)} cannot name a parameter; use letters, but not z, c, i, pi or a function")
-        try:
+        with blaming(key):
             values[key] = read_complex(value)
-        except SpecError as error:
-            raise SpecError(error.problem, key) from None
     if len(values) > MAX_PARAMS:
         raise SpecError(f"there are {len(values)}; the limit is {MAX_PARAMS}")
     return Params(values)
 
 
-def _read_text(value: Any) -> str:
+def _read_text(value: str) -> str:
     if not isinstance(value, str):
         raise SpecError(f'expected text such as "z^2 + c", not {quoted(value)}')
     return value
 
 
-def _read_start(value: Any) -> str:
+def _read_start(value: ComplexLike) -> str:
     return value if isinstance(value, str) else str(read_complex(value))
 
 
-class _Formula(Section):
-    kind: str
-    formula: Annotated[str, Reader(_read_text)] = "z^2 + c"
-    params: Annotated[Params, Reader(_read_params)] = Params()
+def _read_bailout(value: RealLike | None) -> float:
+    return Named.bailout if value is None else read_float(value)
+
+
+def _read_coefficient(value: ComplexLike | None) -> ExactComplex:
+    return read_complex(0 if value is None else value)
+
+
+class _WithFormula(Section):
+    __slots__ = ()
+    formula: str
+    params: Params
     _variables: ClassVar[set[str]] = {"z", "c"}
     _keys_elsewhere: ClassVar[dict[str, str]] = {
         "c": 'it belongs to kind = "julia"',
@@ -58,83 +74,134 @@ class _Formula(Section):
     def _with_defaults(cls, values: dict[str, Any]) -> dict[str, Any]:
         named = look_up(str(values.get("formula", "")))
         given = values.get("params", {})
-        if named.params and isinstance(given, dict | Params):
+        if named.params and isinstance(given, Mapping):
             for key in tidy_keys(given).keys() - named.params.keys():
                 raise SpecError(
                     f"the formula is {named.text}, with no {key}; {suggestion(key, named.params)}", "params"
                 )
             values["params"] = {**named.params, **tidy_keys(given)}
-        for key in cls._keys().keys() & {"c", "bailout"}:
+        for key in {"c", "bailout"}.intersection(cls._keys()):
             values.setdefault(key, getattr(named, key))
         return values
 
     def _read(self, key: str, variables: set[str]) -> Node:
-        try:
+        with blaming(key):
             return read_formula(getattr(self, key), variables, self.params.rounded())
-        except SpecError as error:
-            raise SpecError(error.problem, key) from None
 
     def _tree(self) -> Node:
         return self._read("formula", self._variables)
 
-    def _check(self) -> None:
-        if "z" not in self._tree().names:
+    def _checked_tree(self) -> Node:
+        if "z" not in (tree := self._tree()).names:
             raise SpecError(f"{quoted(self.formula)} does not depend on z", "formula")
+        return tree
 
 
-class _EscapeTime(_Formula):
-    bailout: Annotated[Real, Meta(gt=1, le=1e15)] = 256.0
-    escape: Annotated[str, one_of("auto", "radius")] = "auto"
+@frozen(kw_only=True, field_transformer=naming_keys)
+class Mandelbrot(_WithFormula):
+    """A parameter plane: each point of the picture is a value of c.
 
+    Args:
+        kind: Always "mandelbrot".
+        formula: The step of the orbit, in z and c, or a formula's name such as "burning-ship".
+        params: Values for any other names in the formula.
+        bailout: An orbit has escaped once abs(z) passes this. By default 256, or what a named formula needs.
+        escape: "radius" tests abs(z) even for exp and sin, where "auto" tests the part that makes them huge.
+        z0: Where the orbit starts: a number, or a formula in c. By default a critical point.
+    """
 
-class Mandelbrot(_EscapeTime):
-    """Each point is a value of c. The orbit starts at `z0`, by default a critical point."""
-
-    kind: Annotated[str, one_of("mandelbrot")] = "mandelbrot"
-    z0: Annotated[str, Reader(_read_start)] | None = None
+    _family: ClassVar[str] = "escape"
+    kind: str = field(default="mandelbrot", converter=word, validator=one_of("mandelbrot"))
+    formula: str = field(default="z^2 + c", converter=_read_text)
+    params: Params = field(default=Params(), converter=_read_params)
+    bailout: float = field(default=None, converter=_read_bailout, validator=within(1, 1e15, above=True))
+    escape: str = field(default="auto", converter=word, validator=one_of("auto", "radius"))
+    z0: str | None = field(default=None, converter=optional(_read_start))
 
     def _start(self) -> Node | None:
         return None if self.z0 is None else self._read("z0", {"c"})
 
-    def _check(self) -> None:
-        super()._check()
-        start = self._start()
-        if "c" not in self._tree().names and (start is None or "c" not in start.names):
+    def __attrs_post_init__(self) -> None:
+        tree, start = self._checked_tree(), self._start()
+        if "c" not in tree.names and (start is None or "c" not in start.names):
             raise SpecError(f'{quoted(self.formula)} does not depend on c; did you mean kind = "julia"?', "formula")
 
 
-class Julia(_EscapeTime):
-    """Each point is a starting value of z, and `c` is fixed."""
+@frozen(kw_only=True, field_transformer=naming_keys)
+class Julia(_WithFormula):
+    """A dynamical plane: each point of the picture is a starting value of z, and `c` is fixed.
 
-    kind: Annotated[str, one_of("julia")] = "julia"
-    c: Complex = read_complex(0)
+    Args:
+        kind: Always "julia".
+        formula: The step of the orbit, in z and c, or a formula's name such as "burning-ship".
+        params: Values for any other names in the formula.
+        bailout: An orbit has escaped once abs(z) passes this. By default 256, or what a named formula needs.
+        escape: "radius" tests abs(z) even for exp and sin, where "auto" tests the part that makes them huge.
+        c: The formula's constant. By default -0.8+0.156i, or a value that suits a named formula.
+    """
+
+    _family: ClassVar[str] = "escape"
+    kind: str = field(default="julia", converter=word, validator=one_of("julia"))
+    formula: str = field(default="z^2 + c", converter=_read_text)
+    params: Params = field(default=Params(), converter=_read_params)
+    bailout: float = field(default=None, converter=_read_bailout, validator=within(1, 1e15, above=True))
+    escape: str = field(default="auto", converter=word, validator=one_of("auto", "radius"))
+    c: ExactComplex = field(default=None, converter=_read_coefficient)
+
+    def __attrs_post_init__(self) -> None:
+        self._checked_tree()
 
 
-class Newton(_Formula):
-    """The basins of Newton's method for solving `formula` = 0."""
+@frozen(kw_only=True, field_transformer=naming_keys)
+class Newton(_WithFormula):
+    """The basins of Newton's method for solving `formula` = 0.
 
-    kind: Annotated[str, one_of("newton")] = "newton"
-    formula: Annotated[str, Reader(_read_text)] = "z^3 - 1"
-    tolerance: Annotated[Real, Meta(ge=1e-15, le=10)] = 1e-6
-    stop: Annotated[str, one_of("step", "root")] = "step"
+    Args:
+        kind: Always "newton".
+        formula: An analytic function of z.
+        params: Values for any other names in the formula.
+        tolerance: How short a step, or how near a root, ends the iteration.
+        stop: Which of those is measured: "step" or "root".
+    """
+
+    _family: ClassVar[str] = "newton"
     _variables: ClassVar[set[str]] = {"z"}
+    kind: str = field(default="newton", converter=word, validator=one_of("newton"))
+    formula: str = field(default="z^3 - 1", converter=_read_text)
+    params: Params = field(default=Params(), converter=_read_params)
+    tolerance: float = field(default=1e-6, converter=read_float, validator=within(1e-15, 10))
+    stop: str = field(default="step", converter=word, validator=one_of("step", "root"))
 
-    def _check(self) -> None:
-        super()._check()
-        if found := operations(self._tree(), {"z"}) & NOT_HOLOMORPHIC:
+    def __attrs_post_init__(self) -> None:
+        if found := operations(self._checked_tree(), {"z"}) & NOT_HOLOMORPHIC:
             raise SpecError(f"Newton's method needs an analytic function, and {min(found)} is not one", "formula")
 
 
+@frozen(kw_only=True, field_transformer=naming_keys)
 class Hata(Section):
-    """The images of `z0` under all words of length `depth` in Hata's two maps."""
+    """The images of `z0` under every sequence of `depth` of Hata's two maps.
 
-    kind: Annotated[str, one_of("hata")] = "hata"
-    alpha: Complex = read_complex(0)
-    beta: Complex = read_complex(0)
-    gamma: Complex = read_complex(0)
-    delta: Complex = read_complex(0)
-    z0: Complex = read_complex(1)
-    depth: Annotated[Whole, Meta(ge=0, le=MAX_HATA_DEPTH)] = 24
+    The maps are F1(z) = alpha z + beta conj(z) and F2(z) = gamma (z - 1) + delta (conj(z) - 1) + 1.
+    With no coefficient given they draw a fern; once one is given, the others default to 0.
+
+    Args:
+        kind: Always "hata".
+        alpha: The coefficient of z in F1. For the fern, 0.4614+0.4614i.
+        beta: The coefficient of conj(z) in F1.
+        gamma: The coefficient of z - 1 in F2. For the fern, 0.622-0.196i.
+        delta: The coefficient of conj(z) - 1 in F2.
+        z0: The point that the maps are applied to.
+        depth: How many maps are applied, which gives 2^depth points.
+    """
+
+    _family: ClassVar[str] = "hata"
+    kind: str = field(default="hata", converter=word, validator=one_of("hata"))
+    alpha: ExactComplex = field(default=None, converter=_read_coefficient)
+    beta: ExactComplex = field(default=None, converter=_read_coefficient)
+    gamma: ExactComplex = field(default=None, converter=_read_coefficient)
+    delta: ExactComplex = field(default=None, converter=_read_coefficient)
+    z0: ExactComplex = field(default=read_complex(1), converter=read_complex)
+    depth: int = field(default=24, converter=read_whole, validator=within(0, MAX_HATA_DEPTH))
 
     @classmethod
     def _with_defaults(cls, values: dict[str, Any]) -> dict[str, Any]:
@@ -144,15 +211,22 @@ class Hata(Section):
 
 
 Fractal = Mandelbrot | Julia | Newton | Hata
-_KINDS: dict[str, type[Fractal]] = {"mandelbrot": Mandelbrot, "julia": Julia, "newton": Newton, "hata": Hata}
+KINDS: dict[str, type[Fractal]] = {kind.__name__.lower(): kind for kind in get_args(Fractal)}
 
 
-def read_fractal(value: Any) -> Fractal:
+def read_fractal(value: Fractal | Table | str) -> Fractal:
     if isinstance(value, Fractal):
         return value
     table = {"kind": value} if isinstance(value, str) else tidy_keys(value)
     usual = "julia" if "c" in table else "mandelbrot"
     kind = usual if table.get("kind") is None else word(table["kind"])
-    if kind not in _KINDS:
-        raise SpecError(f"{quoted(kind)} is not known; {suggestion(kind, _KINDS)}", "kind")
-    return _KINDS[kind](**table)
+    if kind not in KINDS:
+        raise SpecError(f"{quoted(kind)} is not known; {suggestion(kind, KINDS)}", "kind")
+    return KINDS[kind](**table)
+
+
+def shared_keys(kind: str, other: str) -> set[str]:
+    """The keys that mean the same for both kinds, which holds only within a family."""
+    if not (kind in KINDS and other in KINDS and KINDS[kind]._family == KINDS[other]._family):
+        return set()
+    return set(KINDS[kind]._keys()) & set(KINDS[other]._keys())

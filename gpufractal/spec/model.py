@@ -1,41 +1,28 @@
-"""The spec and its sections. docs/spec.md describes every key."""
+"""The spec. docs/spec.md describes every key."""
 
 import re
-from decimal import Decimal
-from typing import Annotated, Any, ClassVar, Literal
+from collections.abc import Mapping
+from typing import Any, ClassVar, Literal, TypeVar
 
-from msgspec import Meta
+from attrs import field, frozen
+from attrs.converters import optional
 
-from gpufractal.errors import SpecError, quoted
+from gpufractal.errors import SpecError, blaming, quoted
 from gpufractal.spec.changes import with_changes
 from gpufractal.spec.fractals import Fractal, Mandelbrot, read_fractal
-from gpufractal.spec.numbers import read_complex, read_real, read_whole
-from gpufractal.spec.palettes import Stops, read_color, read_palette
+from gpufractal.spec.numbers import RealLike, read_float, read_whole
 from gpufractal.spec.paper import DEFAULT_DPI, paper_size, read_size
-from gpufractal.spec.section import Complex, Flag, Reader, Real, Section, Whole, one_of, optional_section, section, word
+from gpufractal.spec.section import Section, Table, naming_keys, one_of, read_flag, tidy_keys, within, word
+from gpufractal.spec.sections import Certify, Coloring, Landscape, Light, Trap, View
 
 VERSION = 1
 MAX_ITER = 2_000_000_000
 MAX_SAMPLES = 16
-COLORINGS = (
-    "auto", "solid", "count", "parity", "smooth", "distance", "line", "trap",
-    "root", "basin", "attractor", "certified", "density", "word",
-)  # fmt: skip
-INTERIORS = ("auto", "solid", "modulus", "index", "period", "steps")
 
-Color = Annotated[str, Reader(read_color)]
-Degrees = Annotated[Real, Meta(ge=-1e6, le=1e6)]
-Elevation = Annotated[Real, Meta(ge=5, le=90)]
+SectionType = TypeVar("SectionType", bound=Section)
 
 
-def _read_width(value: Any) -> Decimal:
-    width = read_real(value)
-    if not 0 < width <= 10**15:
-        raise SpecError(f"it must be above 0 and at most 1e15, not {quoted(value)}")
-    return width
-
-
-def _read_max_iter(value: Any) -> int | str:
+def _read_max_iter(value: int | RealLike) -> int | Literal["auto"]:
     if isinstance(value, str) and word(value) == "auto":
         return "auto"
     if not 1 <= (count := read_whole(value)) <= MAX_ITER:
@@ -43,90 +30,83 @@ def _read_max_iter(value: Any) -> int | str:
     return count
 
 
-def _read_version(value: Any) -> int:
+def _read_version(value: int) -> int:
     if read_whole(value) != VERSION:
         raise SpecError(f"this release reads version {VERSION}, not {quoted(value)}; upgrade gpufractal")
     return VERSION
 
 
-class View(Section):
-    """The part of the plane that is shown. With no centre or width, the whole fractal is framed."""
-
-    center: Complex | None = None
-    width: Annotated[Decimal, Reader(_read_width)] | None = None
-    rotation: Degrees = 0.0
-    flip: Flag = False
+def _read_section(kind: type[SectionType], value: object) -> SectionType:
+    return value if isinstance(value, kind) else kind(**tidy_keys(value))
 
 
-class Coloring(Section):
-    """How fields become colours."""
-
-    kind: Annotated[str, one_of(*COLORINGS)] = "auto"
-    palette: Annotated[str | Stops, Reader(read_palette)] | None = None
-    cycles: Annotated[Real, Meta(gt=0, le=100)] = 1.0
-    offset: Annotated[Real, Meta(ge=-100, le=100)] = 0.0
-    inside: Annotated[str, one_of(*INTERIORS)] = "auto"
-    inside_color: Color = "#000000"
-    background: Color | None = None
-    thickness: Annotated[Real, Meta(gt=0, le=1000)] = 1.0
-    dither: Flag | None = None
+def _read_switched_section(kind: type[SectionType], value: object) -> SectionType | None:
+    """A section that is off unless given; true turns it on with its defaults."""
+    return None if value is None or value is False else _read_section(kind, {} if value is True else value)
 
 
-class Trap(Section):
-    """The shape whose distance from the orbit is measured."""
-
-    shape: Annotated[str, one_of("point", "line", "cross", "circle")] = "point"
-    center: Complex = read_complex(0)
-    radius: Annotated[Real, Meta(ge=0, le=1e15)] = 1.0
-    angle: Degrees = 0.0
+# Type checkers take a key's type only from a named converter, so each section has its own.
+def _read_view(value: View | Table) -> View:
+    return _read_section(View, value)
 
 
-class Light(Section):
-    """A distant lamp that brings out the relief."""
-
-    azimuth: Degrees = 135.0
-    elevation: Elevation = 45.0
-    strength: Annotated[Real, Meta(ge=0, le=1)] = 0.7
-    relief: Annotated[Real, Meta(ge=0, le=1000)] = 1.0
+def _read_coloring(value: Coloring | Table) -> Coloring:
+    return _read_section(Coloring, value)
 
 
-class Landscape(Section):
-    """The potential as terrain, and the camera that looks at it."""
-
-    azimuth: Degrees = 270.0
-    elevation: Elevation = 36.0
-    distance: Annotated[Real, Meta(ge=0.2, le=100)] = 1.3
-    field_of_view: Annotated[Real, Meta(ge=1, le=120)] = 40.0
-    height: Annotated[Real, Meta(gt=0, le=1)] = 0.16
-    grid: Annotated[Whole, Meta(ge=2, le=8192)] = 1536
+def _read_trap(value: Trap | Table) -> Trap:
+    return _read_section(Trap, value)
 
 
-class Certify(Section):
-    """How hard to try for a proof."""
-
-    method: Annotated[str, one_of("trapped", "bounded")] = "trapped"
-    subdivide: Annotated[Whole, Meta(ge=0, le=10)] = 5
-    distance_bound: Flag = True
-    retry_digits: Annotated[Whole, Meta(ge=0, le=10_000)] = 0
+def _read_certify(value: Certify | Table) -> Certify:
+    return _read_section(Certify, value)
 
 
+def _read_light(value: Light | Table | bool | None) -> Light | None:
+    return _read_switched_section(Light, value)
+
+
+def _read_landscape(value: Landscape | Table | bool | None) -> Landscape | None:
+    return _read_switched_section(Landscape, value)
+
+
+@frozen(kw_only=True, field_transformer=naming_keys)
 class Spec(Section):
-    """Everything that decides a picture. `paper`, such as "A0", may be given to set `size`."""
+    """Everything that decides a picture. A section may be given as its class or as a dict of its keys.
 
-    version: Annotated[int, Reader(_read_version)] = VERSION
-    size: Annotated[tuple[int, int], Reader(read_size)] = (1920, 1080)
-    max_iter: Annotated[int | Literal["auto"], Reader(_read_max_iter)] = "auto"
-    samples: Annotated[Whole, Meta(ge=1, le=MAX_SAMPLES)] = 1
-    precision: Annotated[str, one_of("auto", "exact", "float32", "float64")] = "auto"
-    shortcuts: Flag = True
-    dpi: Annotated[Real, Meta(ge=1, le=100_000)] | None = None
-    fractal: Annotated[Fractal, Reader(read_fractal)] = Mandelbrot()
-    view: Annotated[View, section(View)] = View()
-    coloring: Annotated[Coloring, section(Coloring)] = Coloring()
-    trap: Annotated[Trap, section(Trap)] = Trap()
-    certify: Annotated[Certify, section(Certify)] = Certify()
-    light: Annotated[Light | None, optional_section(Light)] = None
-    landscape: Annotated[Landscape | None, optional_section(Landscape)] = None
+    Args:
+        version: Of the spec format.
+        size: Width and height in pixels; also "1920x1080".
+        max_iter: The most steps that an orbit is followed for. "auto" surveys the view to find enough.
+        samples: Each pixel is the mean of this many samples along each side.
+        precision: The number type: "auto", "exact", "float64" or "float32".
+        shortcuts: False turns off symmetry, interior tests and every kind of skipping.
+        dpi: Dots per inch, which is recorded in the file and turns on dithering. With `paper`, 300 by default.
+        paper: A print size such as "A0", "A2 portrait" or "60x90cm". It sets `size`, and is not kept.
+        fractal: What is drawn: a Mandelbrot, Julia, Newton or Hata, or the name of one of those kinds.
+        view: The part of the plane that is shown.
+        coloring: How fields become colours.
+        trap: The shape that the colouring and the field "trap" measure.
+        certify: How hard to try for a proof.
+        light: Shades the picture as a relief. True takes the defaults.
+        landscape: Draws the picture as terrain in perspective. True takes the defaults.
+    """
+
+    version: int = field(default=VERSION, converter=_read_version)
+    size: tuple[int, int] = field(default=(1920, 1080), converter=read_size)
+    max_iter: int | Literal["auto"] = field(default="auto", converter=_read_max_iter)
+    samples: int = field(default=1, converter=read_whole, validator=within(1, MAX_SAMPLES))
+    precision: str = field(default="auto", converter=word, validator=one_of("auto", "exact", "float32", "float64"))
+    shortcuts: bool = field(default=True, converter=read_flag)
+    dpi: float | None = field(default=None, converter=optional(read_float), validator=within(1, 100_000))
+    _paper: str | None = field(default=None, eq=False, repr=False)
+    fractal: Fractal = field(default=Mandelbrot(), converter=read_fractal)
+    view: View = field(default=View(), converter=_read_view)
+    coloring: Coloring = field(default=Coloring(), converter=_read_coloring)
+    trap: Trap = field(default=Trap(), converter=_read_trap)
+    certify: Certify = field(default=Certify(), converter=_read_certify)
+    light: Light | None = field(default=None, converter=_read_light)
+    landscape: Landscape | None = field(default=None, converter=_read_landscape)
     _keys_elsewhere: ClassVar[dict[str, str]] = {
         **{key: f"did you mean 'fractal.{key}'?" for key in ("kind", "formula", "c", "params", "bailout")},
         **{key: f"did you mean 'view.{key}'?" for key in ("center", "width", "rotation")},
@@ -138,19 +118,16 @@ class Spec(Section):
     @classmethod
     def _with_defaults(cls, values: dict[str, Any]) -> dict[str, Any]:
         if "version" in values:  # first, so that a later release's keys are not blamed
-            try:
+            with blaming("version"):
                 _read_version(values["version"])
-            except SpecError as error:
-                raise SpecError(error.problem, "version") from None
         if (paper := values.pop("paper", None)) is not None:
-            sheet = Spec(size=values.get("size"), dpi=values.setdefault("dpi", DEFAULT_DPI))
-            try:
+            values.setdefault("dpi", DEFAULT_DPI)
+            sheet = Spec(**{key: values[key] for key in ("size", "dpi") if key in values})
+            with blaming("paper"):
                 values["size"] = paper_size(str(paper), sheet.dpi or DEFAULT_DPI, sheet.size[0] > sheet.size[1])
-            except SpecError as error:
-                raise SpecError(error.problem, "paper") from None
         return values
 
-    def replace(self, changes: dict[str, Any] | None = None, /, **keys: Any) -> "Spec":
+    def replace(self, changes: Mapping[str, Any] | None = None, /, **keys: Any) -> "Spec":
         """A copy with changes: `spec.replace(size=(800, 600))`, `spec.replace({"view.width": "1e-9"})`."""
         return Spec(**with_changes(self.to_dict(), {**(changes or {}), **keys}))
 

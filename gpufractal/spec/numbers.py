@@ -3,9 +3,9 @@
 import numbers
 import re
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, InvalidOperation
-from typing import Any
 
 from gpufractal.errors import SpecError, quoted
 
@@ -45,6 +45,10 @@ class ExactComplex:
         return repr(str(self))
 
 
+RealLike = float | Decimal | str
+ComplexLike = complex | Decimal | str | ExactComplex | Sequence[RealLike]
+
+
 def write_real(value: Decimal) -> str:
     """Every digit, with an exponent only where plain notation would be mostly zeros."""
     digits = len(value.as_tuple().digits)
@@ -60,7 +64,7 @@ def _tidy(text: str) -> str:
     return "".join(text.split())
 
 
-def read_real(value: Any) -> Decimal:
+def read_real(value: RealLike) -> Decimal:
     """A float counts as the shortest decimal that names it."""
     if isinstance(value, numbers.Integral) and not isinstance(value, bool):
         value = Decimal(int(value))
@@ -81,7 +85,11 @@ def read_real(value: Any) -> Decimal:
     return Decimal(value)
 
 
-def read_complex(value: Any) -> ExactComplex:
+def read_float(value: RealLike) -> float:
+    return float(read_real(value))
+
+
+def read_complex(value: ComplexLike) -> ExactComplex:
     """From a number, a pair [re, im], or text such as "0.3 + 0.5i"."""
     if isinstance(value, ExactComplex):
         return value
@@ -103,7 +111,7 @@ def read_complex(value: Any) -> ExactComplex:
     return ExactComplex(read_real(parts.get(False, "0")), read_real(parts.get(True, "0")))
 
 
-def read_whole(value: Any) -> int:
+def read_whole(value: int | RealLike) -> int:
     exact = read_real(value)
     if exact != exact.to_integral_value():
         raise SpecError(f"{quoted(value)} is not a whole number")

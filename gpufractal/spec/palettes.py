@@ -2,12 +2,15 @@
 
 import functools
 import re
+from collections.abc import Sequence
 from typing import Any
 
 from gpufractal.errors import SpecError, quoted, suggestion
 from gpufractal.spec.numbers import read_real
 
 MAX_STOPS = 4096
+ColorLike = str | Sequence[int]
+PaletteLike = str | Sequence[str | Sequence[float | ColorLike]]  # a name, or colours, each perhaps after its position
 Stops = tuple[str, ...] | tuple[tuple[float, str], ...]
 
 # Our own palettes. Each closes on itself, so it can cycle without a seam.
@@ -21,7 +24,7 @@ LOOPS = {
 }
 
 
-def read_color(value: Any) -> str:
+def read_color(value: ColorLike) -> str:
     """A CSS colour, or [r, g, b] from 0 to 255, as "#rrggbb"."""
     if isinstance(value, list | tuple) and len(value) == 3:
         parts = [read_real(part) for part in value]
@@ -58,7 +61,7 @@ def is_palette_file(value: Any) -> bool:
     return isinstance(value, str) and value.lower().endswith(".map")
 
 
-def read_palette(value: Any) -> str | Stops:
+def read_palette(value: PaletteLike) -> str | Stops:
     """A name, a list of colours, or a list of [position, colour]."""
     if is_palette_file(value):
         return str(value)

@@ -1,10 +1,10 @@
 """Picture sizes, in pixels and on paper."""
 
 import re
-from typing import Any
+from collections.abc import Sequence
 
 from gpufractal.errors import SpecError, quoted, suggestion
-from gpufractal.spec.numbers import read_whole
+from gpufractal.spec.numbers import RealLike, read_whole
 
 MAX_SIDE = 1_000_000
 DEFAULT_DPI = 300.0
@@ -21,7 +21,7 @@ _SHEETS: dict[str, tuple[float, float]] = {
 _BY = "[x\u00d7*,]"
 
 
-def read_size(value: Any) -> tuple[int, int]:
+def read_size(value: Sequence[RealLike] | str) -> tuple[int, int]:
     parts = re.split(_BY, value.lower()) if isinstance(value, str) else value
     if not isinstance(parts, list | tuple) or len(parts) != 2:
         raise SpecError(f'{quoted(value)} is not a size; write [1920, 1080] or "1920x1080"')

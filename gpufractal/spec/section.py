@@ -1,42 +1,27 @@
-"""The base of every part of a spec: forgiving about spelling, strict about meaning."""
+"""The base of every part of a spec: forgiving about spelling, strict about meaning.
+
+Sections are frozen attrs classes. A key's converter reads what people write, and the type of that
+converter's argument is what signatures, editors and type checkers show for the key.
+"""
 
 import functools
-import typing
 import unicodedata
 from collections.abc import Callable, Iterator, Mapping
 from decimal import Decimal
-from typing import Annotated, Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NoReturn
 
-import msgspec
+import attrs
 
-from gpufractal.errors import SpecError, quoted, suggestion
-from gpufractal.spec.numbers import ExactComplex, read_complex, read_real, read_whole, write_real
+from gpufractal.errors import SpecError, blaming, quoted, suggestion
+from gpufractal.spec.numbers import ExactComplex, write_real
 
-
-class Reader(NamedTuple):
-    """In a key's annotation: how its value is read. A `msgspec.Meta` after it gives the limits."""
-
-    read: Callable[[Any], Any]
+Table = Mapping[str, Any]
+Validator = Callable[[Any, "attrs.Attribute[Any]", Any], None]
 
 
-Whole = Annotated[int, Reader(read_whole)]
-Real = Annotated[float, Reader(lambda value: float(read_real(value)))]
-Complex = Annotated[ExactComplex, Reader(read_complex)]
-Flag = Annotated[bool, Reader(lambda value: word(value) if isinstance(value, str) else value), msgspec.Meta()]
-
-
-def word(text: Any) -> str:
+def word(text: str) -> str:
     """A name in the one spelling that the code uses."""
     return "-".join(unicodedata.normalize("NFKC", str(text)).lower().replace("_", " ").split())
-
-
-def one_of(*choices: str) -> Reader:
-    def read(value: Any) -> str:
-        if word(value) not in choices:
-            raise SpecError(f"{quoted(value)} is not known; {suggestion(word(value), choices)}")
-        return word(value)
-
-    return Reader(read)
 
 
 def key_name(key: Any) -> str:
@@ -54,102 +39,79 @@ def tidy_keys(table: Any) -> dict[str, Any]:
     return tidy
 
 
-class Params(Mapping[str, ExactComplex]):
-    """A formula's named numbers, frozen like the rest of the spec."""
-
-    def __init__(self, values: Mapping[str, ExactComplex] | None = None) -> None:
-        self._values = dict(values or {})
-
-    def __getitem__(self, key: str) -> ExactComplex:
-        return self._values[key]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._values)
-
-    def __len__(self) -> int:
-        return len(self._values)
-
-    def __hash__(self) -> int:
-        return hash(frozenset(self.items()))
-
-    def __repr__(self) -> str:
-        return repr(self._values)
-
-    def rounded(self) -> dict[str, complex]:
-        return {key: complex(value) for key, value in self.items()}
-
-
-def _validated(annotation: Any, value: Any) -> Any:
-    if typing.get_origin(annotation) is not Annotated:  # an optional key
-        annotation = typing.get_args(annotation)[0]
-    kind, reader, *limits = typing.get_args(annotation)
-    value = reader.read(value)
+def read_flag(value: bool) -> bool:
     try:
-        return msgspec.convert(value, Annotated[kind, *limits], strict=False) if limits else value
-    except msgspec.ValidationError as error:
-        limit = str(error).partition("` ")[2]
-        raise SpecError(f"it must be {'true or false' if kind is bool else limit}, not {quoted(value)}") from None
+        return attrs.converters.to_bool(word(value) if isinstance(value, str) else value)
+    except ValueError:
+        raise SpecError(f"it must be true or false, not {quoted(value)}") from None
+
+
+def one_of(*choices: str) -> Validator:
+    def check(_: Any, key: "attrs.Attribute[Any]", value: str) -> None:
+        if value not in choices:
+            raise SpecError(f"{quoted(value)} is not known; {suggestion(value, choices)}", key.name)
+
+    return check
+
+
+def within(least: float, most: float, *, above: bool = False) -> Validator:
+    """With `above`, `least` itself is refused too. A key that is not set passes."""
+
+    def check(_: Any, key: "attrs.Attribute[Any]", value: float | None) -> None:
+        if value is not None and (value <= least if above else value < least):
+            raise SpecError(f"it must be {'>' if above else '>='} {least:g}, not {quoted(value)}", key.name)
+        if value is not None and value > most:
+            raise SpecError(f"it must be <= {most:g}, not {quoted(value)}", key.name)
+
+    return check
+
+
+def naming_keys(_: type, keys: list["attrs.Attribute[Any]"]) -> list["attrs.Attribute[Any]"]:
+    """A section's `field_transformer`: it puts each key's name into its converter's errors."""
+    return [key.evolve(converter=blaming(key.name)(key.converter)) if callable(key.converter) else key for key in keys]
 
 
 class Section:
-    """Subclasses declare their keys as annotated attributes with defaults. Instances are frozen."""
+    """A table of a spec. Its keys may be spelt as in a file, and None stands for the default."""
 
+    __slots__ = ()
+    __attrs_attrs__: ClassVar[Any]
     _keys_elsewhere: ClassVar[dict[str, str]] = {}  # a key that people put here -> where it belongs
 
-    def __init__(self, /, **given: Any) -> None:
-        keys = self._keys()
-        values = self._with_defaults({key: value for key, value in tidy_keys(given).items() if value is not None})
-        for key, value in values.items():
-            if key not in keys:
-                raise SpecError(f"unknown key; {self._keys_elsewhere.get(key) or suggestion(key, keys)}", key[:40])
-            try:
-                vars(self)[key] = _validated(keys[key], value)
-            except SpecError as error:
-                raise SpecError(error.problem, ".".join(filter(None, [key, error.key]))) from None
-        self._check()
+    @classmethod
+    def __attrs_init_subclass__(cls) -> None:
+        strict_init, keys = cls.__init__, cls._keys()
+
+        @functools.wraps(strict_init)
+        def forgiving_init(self: Section, /, **given: Any) -> None:
+            values = cls._with_defaults({key: value for key, value in tidy_keys(given).items() if value is not None})
+            for key in values:
+                if key not in keys:
+                    raise SpecError(f"unknown key; {cls._keys_elsewhere.get(key) or suggestion(key, keys)}", key[:40])
+            strict_init(self, **values)
+
+        cls.__init__ = forgiving_init  # type: ignore[method-assign, assignment]
+        cls.__setattr__ = _refuse_change  # type: ignore[method-assign, assignment]
 
     @classmethod
-    @functools.cache
-    def _keys(cls) -> dict[str, Any]:
-        annotations = typing.get_type_hints(cls, include_extras=True)
-        return {key: annotation for key, annotation in annotations.items() if not key.startswith("_")}
+    def _keys(cls) -> list[str]:
+        return [key.alias for key in attrs.fields(cls)]
 
     @classmethod
     def _with_defaults(cls, values: dict[str, Any]) -> dict[str, Any]:
         """Fill in defaults that depend on other keys."""
         return values
 
-    def _check(self) -> None:
-        """Test what involves several keys."""
-
     def __iter__(self) -> Iterator[tuple[str, Any]]:
-        return ((key, getattr(self, key)) for key in self._keys())
-
-    def __setattr__(self, key: str, value: object) -> None:
-        raise AttributeError("a spec is frozen; make a changed copy with Spec.replace")
-
-    def __eq__(self, other: object) -> bool:
-        return type(other) is type(self) and isinstance(other, Section) and tuple(self) == tuple(other)
-
-    def __hash__(self) -> int:
-        return hash(tuple(self))
-
-    def __repr__(self) -> str:
-        return f"{type(self).__name__}({', '.join(f'{key}={value!r}' for key, value in self)})"
+        return ((key.name, getattr(self, key.name)) for key in attrs.fields(type(self)) if key.repr)
 
     def to_dict(self) -> dict[str, Any]:
         """The spec file's shape, in types that JSON and TOML can hold."""
         return {key: _plain(value) for key, value in self if value is not None}
 
 
-def section(kind: type[Section]) -> Reader:
-    return Reader(lambda value: value if isinstance(value, kind) else kind(**tidy_keys(value)))
-
-
-def optional_section(kind: type[Section]) -> Reader:
-    """A section that is off unless given; `true` turns it on with its defaults."""
-    read = section(kind).read
-    return Reader(lambda value: None if value is False else read({} if value is True else value))
+def _refuse_change(section: Section, key: str, value: object) -> NoReturn:
+    raise AttributeError("a spec is frozen; make a changed copy with Spec.replace")
 
 
 def _plain(value: Any) -> Any:
