@@ -1,6 +1,7 @@
 import cmath
 import pickle
 
+import gmpy2
 import numpy as np
 import pytest
 from hypothesis import given
@@ -9,8 +10,9 @@ from hypothesis import strategies as st
 import gpufractal as gf
 from gpufractal.fields.orbits import orbit_kernel
 from gpufractal.formula.calculus import tangent
-from gpufractal.formula.evaluate import value_of
+from gpufractal.formula.evaluate import evaluate, multiprecision, value_of
 from gpufractal.formula.named import read_formula
+from gpufractal.formula.parse import FUNCTION_NAMES
 from gpufractal.formula.tree import DZ, Z
 from gpufractal.plan.dynamics import analyse
 from gpufractal.plan.plan import Planner, frame_for
@@ -100,6 +102,21 @@ def test_tangents_match_differences(text, direction):
     at, step = -0.3 + 0.4j, 1e-6 * direction
     found = value_of(tangent(tree(text), {Z: DZ}), {"z": at, "c": c, "z'": direction})
     assert found == pytest.approx((value(text, at + step) - value(text, at - step)) / 2e-6, rel=1e-7)
+
+
+@pytest.mark.parametrize("name", FUNCTION_NAMES)
+def test_every_function_agrees_with_itself(name):
+    """Its record gives it in numpy, in MPFR and as a tangent. A new record is tested here unasked."""
+    text, step = f"{name}(z)", 1e-6 * (0.6 + 0.8j)
+    assert complex(evaluate(tree(text), {"z": gmpy2.mpc(z)}, multiprecision())) == pytest.approx(value(text), rel=1e-14)
+    found = value_of(tangent(tree(text), {Z: DZ}), {"z": z, "z'": step})
+    assert found == pytest.approx((value(text, z + step) - value(text, z - step)) / 2, rel=1e-7, abs=0)
+
+
+def test_every_function_runs_in_a_kernel(kernel_device):
+    weighted = " + ".join(f"{weight} {name}(z)" for weight, name in enumerate(FUNCTION_NAMES, 1))
+    spec = gf.Spec(max_iter=1, fractal=gf.Julia(formula=weighted), trap=gf.Trap(center=c))
+    assert gf.evaluate(spec, z, "trap", kernel_device)["trap"] == pytest.approx(abs(value(weighted) - c), rel=1e-13)
 
 
 @pytest.mark.parametrize(

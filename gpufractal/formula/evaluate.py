@@ -1,66 +1,27 @@
 """The value of a tree, in numpy or in any other arithmetic."""
 
-import operator
+import functools
 from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 
+from gpufractal.formula.operations import OPERATIONS
 from gpufractal.formula.tree import Node, fold
 
 Arithmetic = Mapping[str, Callable[..., Any]]
 
-FIELD_OPERATIONS: Arithmetic = {
-    "add": operator.add,
-    "sub": operator.sub,
-    "mul": operator.mul,
-    "div": operator.truediv,
-    "neg": operator.neg,
-}
-
-
-def _upper_side(z: Any) -> Any:
-    """Turn an imaginary part of -0 into 0, so that the negative axis lies above the branch cut."""
-    return z + 0j
-
-
-NUMPY: Arithmetic = {
-    **FIELD_OPERATIONS,
-    "number": np.float64,
-    "i": lambda: np.complex128(1j),
-    "pi": lambda: np.float64(np.pi),
-    "pow": lambda base, exponent: np.power(_upper_side(base), exponent),
-    "log": lambda z: np.log(_upper_side(z)),
-    "sqrt": lambda z: np.sqrt(_upper_side(z)),
-    "exp": np.exp,
-    "sin": np.sin,
-    "cos": np.cos,
-    "conj": np.conj,
-    "abs": np.abs,
-    "re": np.real,
-    "im": np.imag,
-    "sign": lambda x: np.where(np.real(x) < 0, -1.0, 1.0),
-    "max": lambda a, b: np.maximum(np.real(a), np.real(b)),
-    "norm": lambda z: np.real(z) ** 2 + np.imag(z) ** 2,
-}
+NUMPY: Arithmetic = {"number": np.float64, **{name: operation.numpy for name, operation in OPERATIONS.items()}}
+# These work on any kind of number that has Python's operators.
+EXACT_OPERATIONS: Arithmetic = {name: operation.numpy for name, operation in OPERATIONS.items() if operation.exact}
 
 
 def multiprecision() -> Arithmetic:
     """MPFR arithmetic, at the precision of the caller's gmpy2 context."""
     import gmpy2
 
-    return {
-        **FIELD_OPERATIONS,
-        **{op: getattr(gmpy2, op) for op in ("exp", "log", "sqrt", "sin", "cos")},
-        "number": lambda value: gmpy2.mpc(gmpy2.mpfr(str(value))),
-        "i": lambda: gmpy2.mpc(1j),
-        "pi": lambda: gmpy2.mpc(gmpy2.const_pi()),
-        "pow": operator.pow,
-        "conj": lambda z: z.conjugate(),
-        "abs": lambda z: gmpy2.mpc(abs(z)),
-        "re": lambda z: gmpy2.mpc(z.real),
-        "im": lambda z: gmpy2.mpc(z.imag),
-    }
+    own = {name: functools.partial(operation.mpfr, gmpy2) for name, operation in OPERATIONS.items() if operation.mpfr}
+    return {**EXACT_OPERATIONS, **own, "number": lambda value: gmpy2.mpc(gmpy2.mpfr(str(value)))}
 
 
 def evaluate(root: Node, values: Mapping[str, Any], arithmetic: Arithmetic = NUMPY) -> Any:
@@ -70,7 +31,7 @@ def evaluate(root: Node, values: Mapping[str, Any], arithmetic: Arithmetic = NUM
         if node.op == "number":
             return arithmetic["number"](node.value)
         if node.op == "power":
-            return args[0] ** node.exponent
+            return arithmetic["power"](*args, node.exponent)
         return arithmetic[node.op](*args)
 
     with np.errstate(all="ignore"):  # overflow is how many orbits end

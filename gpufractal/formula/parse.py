@@ -2,31 +2,19 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from decimal import Decimal
 
 from gpufractal.errors import SpecError, quoted, suggestion
-from gpufractal.formula.tree import IMAGINARY_UNIT, ONE, PI, TWO, Node, name, number
+from gpufractal.formula.operations import FUNCTIONS, SHORTHANDS
+from gpufractal.formula.tree import IMAGINARY_UNIT, ONE, PI, Node, name, number
 
 MAX_LENGTH = 1000
 MAX_NESTING = 32
 
 _E = Node("exp", ONE)
 CONSTANTS = {"i": IMAGINARY_UNIT, "j": IMAGINARY_UNIT, "pi": PI, "e": _E}
-
-
-def _primitive(op: str) -> Callable[[Node], Node]:
-    return lambda argument: Node(op, argument)
-
-
-FUNCTIONS: dict[str, Callable[[Node], Node]] = {
-    **{op: _primitive(op) for op in ("exp", "log", "sin", "cos", "sqrt", "conj", "abs", "re", "im")},
-    "ln": _primitive("log"),
-    "tan": lambda u: Node("sin", u) / Node("cos", u),
-    "sinh": lambda u: -IMAGINARY_UNIT * Node("sin", IMAGINARY_UNIT * u),
-    "cosh": lambda u: Node("cos", IMAGINARY_UNIT * u),
-    "sqr": lambda u: Node("pow", u, TWO),
-}
+FUNCTION_NAMES = (*FUNCTIONS, *SHORTHANDS)
 
 _TYPOGRAPHY = str.maketrans(
     {"\u2212": "-", "\u2013": "-", "\u2014": "-", "\u00d7": "*", "\u00b7": "*", "\u22c5": "*",
@@ -52,7 +40,7 @@ def _tokens(text: str, variables: Collection[str]) -> list[str]:
     text = _SUPERSCRIPTS.sub(lambda raised: f"^({raised[0]})", text)
     text = unicodedata.normalize("NFKC", text).lower()
     words = _TOKEN.findall(_LEFT_SIDE.sub("", text.translate(_TYPOGRAPHY)))
-    known = [*variables, *CONSTANTS, *FUNCTIONS]
+    known = [*variables, *CONSTANTS, *FUNCTION_NAMES]
     factor = "|".join(sorted([*variables, "pi", "i"], key=len, reverse=True))
     tokens = []
     for word in words:
@@ -128,6 +116,7 @@ class _Parser:
             return name(token)
         if token in CONSTANTS:
             return CONSTANTS[token]
-        if token in FUNCTIONS:
-            return FUNCTIONS[token](self.atom(depth) if self.peek() == "(" else self.signed(depth + 1))
+        if token in FUNCTION_NAMES:
+            argument = self.atom(depth) if self.peek() == "(" else self.signed(depth + 1)
+            return Node(token, argument) if token in FUNCTIONS else SHORTHANDS[token](argument)
         raise SpecError(f"unexpected {quoted(token)}; use numbers, names, + - * / ^ and brackets")

@@ -11,9 +11,6 @@ from typing import Any, ClassVar, TypeVar
 T = TypeVar("T")
 Payload = Decimal | int | str | None
 
-TRANSCENDENTAL = frozenset({"exp", "log", "sin", "cos", "sqrt", "pow"})
-NOT_HOLOMORPHIC = frozenset({"conj", "abs", "re", "im"})
-
 
 class Node:
     """An operation on `args`. `value` holds a number, a name, or the exponent of a "power".
@@ -117,8 +114,3 @@ def fold(root: Node, combine: Callable[..., T]) -> T:
 
 def substitute(root: Node, replacements: Mapping[Node, Node]) -> Node:
     return fold(root, lambda node, *args: replacements.get(node) or Node(node.op, *args, value=node.value))
-
-
-def operations(root: Node, depending_on: frozenset[str] | set[str]) -> set[str]:
-    """The operations that are applied to any of the given names."""
-    return {node.op for node in walk(root) if node.args and node.names & depending_on}

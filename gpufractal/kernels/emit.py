@@ -3,28 +3,12 @@
 from collections.abc import Mapping
 
 from gpufractal.errors import SpecError
-from gpufractal.formula.calculus import is_real
 from gpufractal.formula.evaluate import value_of
+from gpufractal.formula.operations import OPERATIONS, is_real
 from gpufractal.formula.tree import DC, DZ, IMAGINARY_UNIT, TWO, C, Node, Z, walk
 
 MAX_CONSTANTS = 200  # they travel as kernel arguments, which CUDA caps at 4 KiB
 _VARIABLES = {Z: "z", C: "c", DZ: "dz", DC: "dc"}
-_TEMPLATES = {
-    "add": "{} + {}",
-    "sub": "{} - {}",
-    "mul": "{} * {}",
-    "div": "{} / {}",
-    "neg": "-{}",
-    "abs": "absolute({})",
-    "re": "Complex({}).x",
-    "im": "Complex({}).y",
-    "conj": "conjugate(Complex({}))",
-    "norm": "norm({})",
-    "sign": "sign({})",
-    "max": "greater({}, {})",
-    "pow": "complex_pow(Complex({}), Complex({}))",
-    **{op: f"complex_{op}(Complex({{}}))" for op in ("exp", "log", "sin", "cos", "sqrt")},
-}
 
 
 class Emitter:
@@ -99,4 +83,4 @@ class Emitter:
                 return "square_add({}, Complex({}))", (*product.args, rest)
             if product.op == "mul":
                 return "multiply_add({}, {}, Complex({}))", (*product.args, rest)
-        return _TEMPLATES[node.op], node.args
+        return OPERATIONS[node.op].kernel, node.args

@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Any
 
 from gpufractal.errors import SpecError
-from gpufractal.formula.evaluate import FIELD_OPERATIONS, evaluate
+from gpufractal.formula.evaluate import EXACT_OPERATIONS, evaluate
 from gpufractal.formula.named import look_up
 from gpufractal.formula.parse import parse
 from gpufractal.formula.rational import as_polynomial
@@ -88,10 +88,9 @@ class Certificate:
 
 
 _EXACT: dict[str, Any] = {
-    **FIELD_OPERATIONS,
+    **EXACT_OPERATIONS,
     "number": lambda value: Gaussian(Fraction(value)),
     "i": lambda: Gaussian(Fraction(0), Fraction(1)),
-    "conj": Gaussian.conjugate,
 }
 
 

@@ -10,28 +10,14 @@ from gpufractal.formula import rational
 from gpufractal.formula.calculus import derivative
 from gpufractal.formula.evaluate import evaluate, value_of
 from gpufractal.formula.named import look_up, read_formula
+from gpufractal.formula.operations import OPERATIONS, applied_to, not_holomorphic, step_cost
 from gpufractal.formula.parse import parse
-from gpufractal.formula.tree import (
-    NOT_HOLOMORPHIC,
-    ONE,
-    TRANSCENDENTAL,
-    TWO,
-    ZERO,
-    C,
-    Node,
-    Z,
-    constant,
-    number,
-    operations,
-    substitute,
-    walk,
-)  # fmt: skip
+from gpufractal.formula.tree import ONE, TWO, ZERO, C, Node, Z, constant, number, substitute, walk
 from gpufractal.spec.fractals import Julia, Mandelbrot, Newton
 
 # Two unremarkable parameters. What holds at both is taken to hold for every c.
 _GENERIC_C = (0.6180339 + 0.3137085j, -0.4142136 + 0.8660911j)
 _SHIP = read_formula("burning-ship", {"z", "c"}, {})
-_FIELD_OPERATIONS = {"add", "sub", "mul", "div", "neg", "power", "conj"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +51,6 @@ def analyse(fractal: Mandelbrot | Julia | Newton) -> Dynamics:
         values["c"] = complex(fractal.c)
     generic = {"c": _GENERIC_C[0], **values}
     varying = {"z", "c"} - values.keys()
-    used = operations(formula, varying)
     polynomial = rational.as_polynomial(formula, generic)
     fixed_parts = {
         arg for node in walk(formula) if node.names & varying for arg in node.args if not arg.names & varying
@@ -78,19 +63,14 @@ def analyse(fractal: Mandelbrot | Julia | Newton) -> Dynamics:
         formula,
         values,
         julia=not isinstance(fractal, Mandelbrot),
-        holomorphic=not used & NOT_HOLOMORPHIC,
+        holomorphic=not not_holomorphic(formula, varying),
         polynomial=polynomial,
-        cost=max(1, sum(_cost(node) for node in walk(formula) if "z" in node.names) // 2),
-        mirrored=used <= _FIELD_OPERATIONS and not np.imag(fixed_values).any(),
+        cost=step_cost(formula),
+        mirrored=all(operation.exact for operation in applied_to(formula, varying).values())
+        and not np.imag(fixed_values).any(),
         even=all(node.op == "power" and node.exponent % 2 == 0 for node in walk(formula) if Z in node.args),
     )
     return basics if isinstance(fractal, Newton) else _with_escape(basics, fractal, generic)
-
-
-def _cost(node: Node) -> int:
-    if node.op == "power":
-        return node.exponent.bit_length() - 1
-    return 60 if node.op in TRANSCENDENTAL else 4 if node.op in ("div", "abs") else int(bool(node.args))
 
 
 def _with_escape(basics: Dynamics, fractal: Mandelbrot | Julia, generic: dict[str, complex]) -> Dynamics:
@@ -113,7 +93,8 @@ def _with_escape(basics: Dynamics, fractal: Mandelbrot | Julia, generic: dict[st
         "escape_measure": growth or Node("norm", Z),
         "escape_limit": fractal.bailout if growth else fractal.bailout**2,
         "stays_out": stays_out and (seed is ZERO or bool(family)),
-        "mirrored": basics.mirrored and all(node.op in ("number", "name", *_FIELD_OPERATIONS) for node in walk(seed))
+        "mirrored": basics.mirrored
+        and all(node.op in ("number", "name") or OPERATIONS[node.op].exact for node in walk(seed))
         and value_of(seed, {**generic, "c": 0.3}).imag == 0,
     }  # fmt: skip
     return Dynamics(**{**vars(basics), **escape})
@@ -134,9 +115,10 @@ def _grows_past(basics: Dynamics, radius: float) -> bool:
 def _transcendental_growth(formula: Node, generic: dict[str, complex]) -> Node | None:
     """exp(u) is huge when Re u is, and sin(u) when abs(Im u) is. A large abs(z) alone says nothing."""
     measures = [
-        Node("re", node.args[0]) if node.op == "exp" else Node("abs", Node("im", node.args[0]))
+        huge_with(node.args[0])
         for node in walk(formula)
-        if node.op in ("exp", "sin", "cos") and "z" in node.names and rational.as_polynomial(node.args[0], generic)
+        if node.args and "z" in node.names and (huge_with := OPERATIONS[node.op].huge_with)
+        if rational.as_polynomial(node.args[0], generic)
     ]
     return functools.reduce(lambda a, b: Node("max", a, b), measures) if measures else None
 
@@ -172,7 +154,7 @@ def _seed(basics: Dynamics, fractal: Mandelbrot) -> Node:
                 "no critical point was found as a formula in c; give one, or any starting value", "fractal.z0"
             )
         return found
-    if operations(basics.formula, {"z"}) & NOT_HOLOMORPHIC:
+    if not_holomorphic(basics.formula, {"z"}):
         return ZERO
     return _useful(basics.formula, [ZERO, *_searched_critical_points(basics.formula, trials[0])], trials) or ZERO
 

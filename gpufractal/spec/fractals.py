@@ -9,8 +9,9 @@ from attrs.converters import optional
 
 from gpufractal.errors import SpecError, blaming, quoted, suggestion
 from gpufractal.formula.named import Named, look_up, read_formula
-from gpufractal.formula.parse import FUNCTIONS
-from gpufractal.formula.tree import NOT_HOLOMORPHIC, Node, operations
+from gpufractal.formula.operations import not_holomorphic
+from gpufractal.formula.parse import FUNCTION_NAMES
+from gpufractal.formula.tree import Node
 from gpufractal.spec.frozen_table import FrozenTable
 from gpufractal.spec.numbers import ComplexLike, ExactComplex, RealLike, read_complex, read_float, read_whole
 from gpufractal.spec.section import Section, Table, naming_keys, one_of, tidy_keys, within, word
@@ -29,7 +30,7 @@ class Params(FrozenTable[ExactComplex]):
 def _read_params(table: Mapping[str, ComplexLike]) -> Params:
     values = {}
     for key, value in tidy_keys(table).items():
-        if not re.fullmatch(r"[a-z][a-z_0-9]{0,31}", key) or key in ("z", "c", "i", "pi", *FUNCTIONS):
+        if not re.fullmatch(r"[a-z][a-z_0-9]{0,31}", key) or key in ("z", "c", "i", "pi", *FUNCTION_NAMES):
             raise SpecError(f"{quoted(key)} cannot name a parameter; use letters, but not z, c, i, pi or a function")
         with blaming(key):
             values[key] = read_complex(value)
@@ -173,8 +174,8 @@ class Newton(_WithFormula):
     stop: str = field(default="step", converter=word, validator=one_of("step", "root"))
 
     def __attrs_post_init__(self) -> None:
-        if found := operations(self._checked_tree(), {"z"}) & NOT_HOLOMORPHIC:
-            raise SpecError(f"Newton's method needs an analytic function, and {min(found)} is not one", "formula")
+        if found := not_holomorphic(self._checked_tree(), {"z"}):
+            raise SpecError(f"Newton's method needs an analytic function, and {found[0]} is not one", "formula")
 
 
 @frozen(kw_only=True, field_transformer=naming_keys)

@@ -1,0 +1,178 @@
+"""Every operator and function of the formula language, each declared once.
+
+The parser, the evaluator, the differentiator, the analysis and the kernels' code all read this table.
+"""
+
+import operator
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from gpufractal.formula.tree import IMAGINARY_UNIT, ONE, TWO, Node, fold, number, walk
+
+LIBRARY_COST = 60  # a call of the maths library, which is made lane by lane
+
+
+@dataclass(frozen=True)
+class Operation:
+    """In `tangent`, f is the node itself, u and v are its arguments, and du and dv their changes."""
+
+    numpy: Callable[..., Any]
+    kernel: str = ""  # a C++ expression, with {} for each argument
+    tangent: Callable[..., Node] | None = None  # (f, u, du) or (f, u, v, du, dv)
+    mpfr: Callable[..., Any] | None = None  # (gmpy2, *arguments); None if `numpy` serves for any kind of number
+    cost: int = 1  # where a step of z^2 + c is 2
+    holomorphic: bool = True
+    always_real: bool = False
+    exact: bool = False  # only + - * / on the parts: it keeps reals real, and commutes with conj to the last bit
+    same_on_every_device: bool = True  # false if it calls a maths library, whose last bit is its own
+    huge_with: Callable[[Node], Node] | None = None  # for u, the real quantity whose growth makes f huge
+
+
+def _upper_side(z: Any) -> Any:
+    """Turn an imaginary part of -0 into 0, so that the negative axis lies above the branch cut."""
+    return z + 0j
+
+
+def _elementary(
+    name: str, tangent: Callable[..., Node], *, has_cut: bool = False, huge_with: Callable[[Node], Node] | None = None
+) -> Operation:
+    """A function that numpy and gmpy2 have by this name, and kernels_cuda/maths/elementary.cuh as complex_NAME."""
+    function = getattr(np, name)
+    return Operation(
+        (lambda z: function(_upper_side(z))) if has_cut else function,
+        f"complex_{name}(Complex({{}}))",
+        tangent,
+        mpfr=lambda mp, z: getattr(mp, name)(z),
+        cost=LIBRARY_COST,
+        same_on_every_device=False,
+        huge_with=huge_with,
+    )
+
+
+def _height(u: Node) -> Node:
+    return Node("abs", Node("im", u))
+
+
+def _tangent_of_abs(f: Node, u: Node, du: Node) -> Node:
+    return Node("sign", u) * du if is_real(u) else Node("re", Node("conj", u) * du) / f
+
+
+def _tangent_of_pow(f: Node, u: Node, v: Node, du: Node, dv: Node) -> Node:
+    return v * Node("pow", u, v - ONE) * du + f * Node("log", u) * dv
+
+
+FUNCTIONS = {
+    "exp": _elementary("exp", lambda f, u, du: f * du, huge_with=lambda u: Node("re", u)),
+    "log": _elementary("log", lambda f, u, du: du / u, has_cut=True),
+    "sin": _elementary("sin", lambda f, u, du: Node("cos", u) * du, huge_with=_height),
+    "cos": _elementary("cos", lambda f, u, du: -Node("sin", u) * du, huge_with=_height),
+    "sqrt": _elementary("sqrt", lambda f, u, du: du / (TWO * f), has_cut=True),
+    "conj": Operation(
+        lambda z: z.conjugate(),
+        "conjugate(Complex({}))",
+        lambda f, u, du: Node("conj", du),
+        holomorphic=False,
+        exact=True,
+    ),
+    "abs": Operation(
+        np.abs,
+        "absolute({})",
+        _tangent_of_abs,
+        mpfr=lambda mp, z: mp.mpc(abs(z)),
+        cost=4,
+        holomorphic=False,
+        always_real=True,
+        same_on_every_device=False,
+    ),
+    "re": Operation(
+        np.real,
+        "Complex({}).x",
+        lambda f, u, du: Node("re", du),
+        mpfr=lambda mp, z: mp.mpc(z.real),
+        holomorphic=False,
+        always_real=True,
+    ),
+    "im": Operation(
+        np.imag,
+        "Complex({}).y",
+        lambda f, u, du: Node("im", du),
+        mpfr=lambda mp, z: mp.mpc(z.imag),
+        holomorphic=False,
+        always_real=True,
+    ),
+}
+
+# Functions that the parser writes out in terms of the others.
+SHORTHANDS: dict[str, Callable[[Node], Node]] = {
+    "ln": lambda u: Node("log", u),
+    "tan": lambda u: Node("sin", u) / Node("cos", u),
+    "sinh": lambda u: -IMAGINARY_UNIT * Node("sin", IMAGINARY_UNIT * u),
+    "cosh": lambda u: Node("cos", IMAGINARY_UNIT * u),
+    "sqr": lambda u: Node("pow", u, TWO),
+}
+
+_OPERATORS = {
+    "add": Operation(operator.add, "{} + {}", lambda f, u, v, du, dv: du + dv, exact=True),
+    "sub": Operation(operator.sub, "{} - {}", lambda f, u, v, du, dv: du - dv, exact=True),
+    "neg": Operation(operator.neg, "-{}", lambda f, u, du: -du, exact=True),
+    "mul": Operation(operator.mul, "{} * {}", lambda f, u, v, du, dv: v * du + u * dv, exact=True),
+    "div": Operation(operator.truediv, "{} / {}", lambda f, u, v, du, dv: (du - f * dv) / v, cost=4, exact=True),
+    # A whole exponent, which the node holds. Kernels multiply it out.
+    "power": Operation(operator.pow, "", lambda f, u, du: number(f.exponent) * u ** (f.exponent - 1) * du, exact=True),
+    "pow": Operation(
+        lambda base, exponent: np.power(_upper_side(base), exponent),
+        "complex_pow(Complex({}), Complex({}))",
+        _tangent_of_pow,
+        mpfr=lambda mp, base, exponent: base**exponent,
+        cost=LIBRARY_COST,
+        same_on_every_device=False,
+    ),
+}
+
+_CONSTANTS = {
+    "i": Operation(lambda: np.complex128(1j), mpfr=lambda mp: mp.mpc(1j)),
+    "pi": Operation(lambda: np.float64(np.pi), mpfr=lambda mp: mp.mpc(mp.const_pi()), always_real=True),
+}
+
+# No formula can name these. They appear in derivatives and in tests for escape.
+_HELPERS = {
+    "sign": Operation(lambda x: np.where(np.real(x) < 0, -1.0, 1.0), "sign({})", always_real=True),
+    "max": Operation(lambda a, b: np.maximum(np.real(a), np.real(b)), "greater({}, {})", always_real=True),
+    "norm": Operation(lambda z: np.real(z) ** 2 + np.imag(z) ** 2, "norm({})", always_real=True),
+}
+
+OPERATIONS = {**FUNCTIONS, **_OPERATORS, **_CONSTANTS, **_HELPERS}
+
+
+def is_real(root: Node) -> bool:
+    """Whether the tree is real whatever its names stand for."""
+
+    def combine(node: Node, *args: bool) -> bool:
+        if node.op not in OPERATIONS:
+            return node.op == "number"
+        return OPERATIONS[node.op].always_real or (OPERATIONS[node.op].exact and all(args))
+
+    return fold(root, combine)
+
+
+def applied_to(root: Node, names: set[str]) -> dict[str, Operation]:
+    """The operations whose arguments depend on any of these names."""
+    return {node.op: OPERATIONS[node.op] for node in walk(root) if node.args and node.names & names}
+
+
+def not_holomorphic(root: Node, names: set[str]) -> list[str]:
+    """The operations that keep the tree from being holomorphic in these names."""
+    return sorted(name for name, operation in applied_to(root, names).items() if not operation.holomorphic)
+
+
+def step_cost(root: Node) -> int:
+    """Roughly the work that depends on z, where z^2 + c is 1."""
+
+    def cost(node: Node) -> int:
+        squarings = node.exponent.bit_length() - 1 if node.op == "power" else 1
+        return OPERATIONS[node.op].cost * squarings
+
+    return max(1, sum(cost(node) for node in walk(root) if node.args and "z" in node.names) // 2)
