@@ -19,7 +19,7 @@ test: $(VENV)/.has-test$(CUDA)
 lint: $(VENV)/.has-test$(CUDA)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/clang-format --dry-run -Werror kernels_cuda/*
+	$(BIN)/clang-format --dry-run -Werror $$(find kernels_cuda -type f)
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 

@@ -12,8 +12,8 @@ import PIL.Image
 import gpufractal as gf
 from benchmarks import hardware
 from benchmarks.results import Row, against, not_measured, race, require, seconds_for
-from gpufractal.engine.devices import open_device
-from gpufractal.engine.picture import plan_picture
+from gpufractal.engine.compose import plan_picture
+from gpufractal.engine.device import open_device
 from gpufractal.engine.run import render_pixels
 
 # The three parameters of Osumi, Kondoh and Fujimura, and the undecided pixels of a plain 16 x 16 split.

@@ -10,10 +10,10 @@ import numpy as np
 
 import gpufractal as gf
 from benchmarks.results import race
-from gpufractal.engine.devices import open_exactly
-from gpufractal.kernels.backend import Backend
-from gpufractal.kernels.layout import struct
-from gpufractal.kernels.source import Variant
+from gpufractal.devices.backend import Backend
+from gpufractal.devices.source import Variant
+from gpufractal.devices.structs import struct
+from gpufractal.engine.device import open_exactly
 from gpufractal.tiles.schedule import on_threads
 
 _FMAS_PER_SAMPLE = 10 << 14  # as in peak.cu

@@ -12,10 +12,10 @@ from benchmarks import nvrtc
 from benchmarks.results import Row, not_measured
 from benchmarks.scenes import SCENES
 from gpufractal.colour.paint import COLOUR
+from gpufractal.devices.source import Variant, assemble
 from gpufractal.fields.hata import HATA
 from gpufractal.fields.orbits import orbit_kernel
 from gpufractal.fields.verdicts import certify_variant
-from gpufractal.kernels.source import Variant, assemble
 from gpufractal.plan.plan import Planner, frame_for
 
 ARCHITECTURES = (75, 80, 86, 89, 90, 100, 120)

@@ -6,7 +6,7 @@ import importlib.util
 from pathlib import Path
 from typing import NamedTuple
 
-from gpufractal.kernels.cuda import OPTIONS
+from gpufractal.devices.cuda import OPTIONS
 
 
 class Compiled(NamedTuple):

@@ -1,6 +1,6 @@
 // Independent chains of fused multiply-adds: as many a second as the machine can do.
 #include "arguments.cuh"
-#include "lanes.cuh"
+#include "lanes/lanes.cuh"
 
 constexpr int CHAINS = 10, STEPS = 1 << 14;
 

@@ -17,8 +17,8 @@ import gpufractal as gf
 from benchmarks import hardware
 from benchmarks.results import Row, against, not_measured, race, seconds_for
 from benchmarks.scenes import SCENES
+from gpufractal.devices.source import Variant
 from gpufractal.fields.orbits import orbit_kernel
-from gpufractal.kernels.source import Variant
 from gpufractal.plan.plan import Planner, frame_for
 
 

@@ -1,7 +1,7 @@
-// Every struct that the host fills in. gpufractal/kernels/layout.py reads this file to lay them
+// Every struct that the host fills in. gpufractal/devices/structs.py reads this file to lay them
 // out, so keep to plain members: one to a line, with an optional array length.
 #pragma once
-#include "target.cuh"
+#include "lanes/target.cuh"
 
 // Where a tile's samples lie. Offsets count half-samples from the centre of the view: they are
 // whole numbers, so no sample depends on the tile that holds it.
@@ -79,7 +79,7 @@ struct Escape {
 };
 
 // Fields at the centres of square cells of samples, from which empty cells can be told.
-struct Clearing {
+struct DiscSkipping {
     const double* distance_lower;
     const int* iterations;
     double needed;
@@ -91,7 +91,7 @@ struct EscapeArguments {
     Pass pass;
     Fields out;
     Escape escape;
-    Clearing clearing;
+    DiscSkipping disc_skipping;
     Constants constants;
 };
 
@@ -107,7 +107,7 @@ struct NewtonArguments {
     Constants constants;
 };
 
-// The tables are those of gpufractal/plan/skips.py.
+// The tables are those of gpufractal/plan/bla.py.
 struct DeepArguments {
     Grid grid;  // offsets from the reference, times 2^offset_exponent
     Pass pass;
@@ -121,12 +121,12 @@ struct DeepArguments {
     int start;  // indices into the reference
     int critical_end;
     int end;
-    int skip_count;
-    const void* anchors;
+    int bla_step_count;
+    const void* points;
     const real* mantissas;
     const int* exponents;
     const void* matrices;
-    const void* skips;
+    const void* bla_steps;
     Constants constants;
 };
 
@@ -177,7 +177,7 @@ struct LandscapeArguments {
     float forward[3];
     float right[3];  // one half-sample
     float up[3];
-    float lamp[3];
+    float light[3];
     float backdrop[3];
     const float* heights;  // [side][side]
     const float* peaks;
@@ -212,7 +212,7 @@ struct Source {
 struct Layer {
     int style;
     Source value;
-    double low;  // this and the next five: see Tone in gpufractal/colour/tone.py
+    double low;  // this and the next five: see Transfer in gpufractal/colour/transfer.py
     float rate;
     float gain;
     float offset;

@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from gpufractal.devices.cuda import card_count
 from gpufractal.errors import DeviceError
-from gpufractal.kernels.cuda import card_count
 
 ROOT = Path(__file__).parents[1]
 STANDIN = Path(__file__).with_name("standin")

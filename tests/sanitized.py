@@ -12,8 +12,8 @@ import numpy as np
 
 import gpufractal as gf
 from gpufractal import memory
-from gpufractal.engine.devices import open_exactly
-from gpufractal.kernels import compiler, cpu
+from gpufractal.devices import compiler, cpu
+from gpufractal.engine.device import open_exactly
 
 # No multiple of any number of lanes, and tall enough for a card's square blocks.
 SIZE = (37, 19)

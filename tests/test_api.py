@@ -108,7 +108,7 @@ def test_saved_fields_recolour_like_a_render(device, monkeypatch):
     with np.load("fields.npz") as saved:
         assert np.array_equal(saved["iterations"], gf.compute(SMALL, "iterations", device)["iterations"])
     monkeypatch.setattr("gpufractal.colour.paint.measure", None)
-    monkeypatch.setattr("gpufractal.oracle.worker._fields", None)
+    monkeypatch.setattr("gpufractal.oracle.twin._fields", None)
     assert np.array_equal(gf.recolor("fields.npz", changes, device), expected)
     assert gf.load("fields.npz") == SMALL
 

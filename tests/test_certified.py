@@ -12,8 +12,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import gpufractal as gf
-from gpufractal.kernels.compiler import load_library
-from gpufractal.kernels.source import Variant, assemble
+from gpufractal.devices.compiler import load_library
+from gpufractal.devices.source import Variant, assemble
 from gpufractal.oracle import certify as oracle
 from gpufractal.plan.certificate import Disc, Gaussian, disc_image, make_certificate
 
@@ -41,7 +41,7 @@ def grid(c, side=61, width=4, **keys):
 
 @functools.cache
 def library():
-    return load_library(assemble(Variant("certify", switches=(("JULIA", 1), ("DEGREE", 2)))) + WRAPPERS)
+    return load_library(assemble(Variant("orbit/proof/certify", switches=(("JULIA", 1), ("DEGREE", 2)))) + WRAPPERS)
 
 
 def in_kernel(name, first, second, *more):

@@ -15,15 +15,15 @@ import pytest
 
 import gpufractal as gf
 from benchmarks.machine_code import hot_kernels
-from gpufractal.kernels import compiler
-from gpufractal.kernels.source import assemble
+from gpufractal.devices import compiler
+from gpufractal.devices.source import assemble
 from tests.conftest import run_process
 
 SOURCE = 'extern "C" int answer() { return 6 * 7; }'
 LOAD = [
     sys.executable,
     "-c",
-    f"from gpufractal.kernels.compiler import load_library; print(load_library({SOURCE!r}).answer())",
+    f"from gpufractal.devices.compiler import load_library; print(load_library({SOURCE!r}).answer())",
 ]
 
 

@@ -8,9 +8,9 @@ import pytest
 import gpufractal as gf
 from benchmarks import nvrtc
 from benchmarks.machine_code import hot_kernels, resources
-from gpufractal.engine.devices import open_device
-from gpufractal.kernels.cuda import CudaBackend
-from gpufractal.kernels.source import assemble
+from gpufractal.devices.cuda import CudaBackend
+from gpufractal.devices.source import assemble
+from gpufractal.engine.device import open_device
 from tests.conftest import ROOT, STANDIN, run_process
 
 pytestmark = pytest.mark.cuda

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import gpufractal as gf
-from gpufractal.engine.devices import open_device
+from gpufractal.engine.device import open_device
 from gpufractal.engine.run import compute_fields
 from gpufractal.plan import plan as planning
 from tests.direct import direct_counts, ship

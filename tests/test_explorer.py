@@ -14,7 +14,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 import gpufractal as gf
-from gpufractal.engine.devices import open_device
+from gpufractal.engine.device import open_device
 from gpufractal.explorer.app import make_app
 from gpufractal.explorer.navigate import moved, poster_command
 from tests.conftest import command

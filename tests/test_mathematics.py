@@ -93,9 +93,9 @@ def test_lines_have_their_thickness(thickness, device):
 def test_disc_skipping_skips(monkeypatch):
     spec, skipped, follow = gf.load("dendrite").replace(size=(1200, 800)), [], measure._follow_orbits
 
-    def watched(backend, plan, grid, out, clearing=None):
-        follow(backend, plan, grid, out, clearing)
-        if clearing:
+    def watched(backend, plan, grid, out, disc_skipping=None):
+        follow(backend, plan, grid, out, disc_skipping)
+        if disc_skipping:
             skipped.append((out["distance_px"] == 1e30).mean())
 
     monkeypatch.setattr(measure, "_follow_orbits", watched)
@@ -164,7 +164,7 @@ def test_the_newton_table(device):
 
 
 def test_light_falls_from_its_azimuth(device):
-    """The unit disc is a summit, so the slope that faces the lamp is the brighter."""
+    """The unit disc is a summit, so the slope that faces the light is the brighter."""
     spec = julia(0).replace(size=(64, 64), coloring={"kind": "solid", "background": "gray"}, light={"azimuth": 90})
     grey = np.asarray(gf.render(spec.replace(view=gf.View(center=0, width=4)), device))[..., 0]
     assert grey[14, 32] > 135 > 120 > grey[49, 32]

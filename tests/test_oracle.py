@@ -13,13 +13,13 @@ POINTS = np.array([0.4 + 0.6j, -1.1 + 0.45j, 0.3 - 0.7j, 1.2 + 0.1j, -0.2 + 1.3j
 
 
 def test_it_imports_no_backend():
-    code = "import sys, gpufractal.oracle.worker; print(*sys.modules)"
+    code = "import sys, gpufractal.oracle.twin; print(*sys.modules)"
     loaded = run_process([sys.executable, "-c", code], check=True).stdout.split()
     assert "gpufractal.oracle.escape" in loaded
     assert not [
         name
         for name in loaded
-        if name.startswith(("gpufractal.kernels", "gpufractal.fields", "gpufractal.colour.paint", "cupy"))
+        if name.startswith(("gpufractal.devices", "gpufractal.fields", "gpufractal.colour.paint", "cupy"))
     ]
 
 

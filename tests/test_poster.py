@@ -18,8 +18,8 @@ import pyvips
 import tifffile
 
 import gpufractal as gf
-from gpufractal.engine.devices import open_device
-from gpufractal.engine.picture import plan_picture
+from gpufractal.engine.compose import plan_picture
+from gpufractal.engine.device import open_device
 from gpufractal.files.journal import journal_for
 from gpufractal.poster.pieces import painted
 from gpufractal.tiles.rectangle import Tile

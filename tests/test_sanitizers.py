@@ -7,7 +7,7 @@ import sys
 import numpy as np
 import pytest
 
-from gpufractal.engine.devices import open_exactly
+from gpufractal.engine.device import open_exactly
 from tests.conftest import ROOT, run_process
 
 SANITIZE = [

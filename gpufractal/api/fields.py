@@ -5,11 +5,11 @@ from dataclasses import replace
 from typing import Any
 
 from gpufractal.api.render import image_of
-from gpufractal.colour.look import fields_for, make_look
 from gpufractal.colour.picture import Picture
+from gpufractal.colour.shading import fields_for, make_shading
 from gpufractal.control import ProgressCallback, reporting_to
-from gpufractal.engine.devices import open_device
-from gpufractal.engine.picture import colour_survey
+from gpufractal.engine.compose import colour_survey
+from gpufractal.engine.device import open_device
 from gpufractal.engine.run import compute_fields, require_room_for_fields
 from gpufractal.engine.survey import planner_for, settled_plan
 from gpufractal.errors import SpecError
@@ -65,5 +65,5 @@ def recolor(path: PathLike, changes: Mapping[str, Any] | None = None, device: st
         )
     plan = Planner(spec, for_oracle=True).plan(frame_for(spec), names, saved.max_iter)
     return image_of(
-        open_device(device), Picture(replace(plan, dynamics=None), make_look(plan, saved.survey), saved=saved.fields)
+        open_device(device), Picture(replace(plan, dynamics=None), make_shading(plan, saved.survey), saved=saved.fields)
     )

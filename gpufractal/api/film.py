@@ -3,7 +3,7 @@
 from typing import Any
 
 from gpufractal.control import ProgressCallback, reporting_to
-from gpufractal.engine.devices import open_device
+from gpufractal.engine.device import open_device
 from gpufractal.errors import SpecError
 from gpufractal.files.journal import journal_for
 from gpufractal.files.output import PathLike, checked_target, writing

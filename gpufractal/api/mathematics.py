@@ -8,8 +8,8 @@ from fractions import Fraction
 import numpy as np
 
 from gpufractal.control import ProgressCallback, report, reporting_to
-from gpufractal.engine.devices import Device, open_device
-from gpufractal.engine.picture import height_map
+from gpufractal.engine.compose import height_map
+from gpufractal.engine.device import Device, open_device
 from gpufractal.engine.survey import planner_for, settled_plan
 from gpufractal.engine.worker import Worker
 from gpufractal.errors import SpecError

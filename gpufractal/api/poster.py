@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 from gpufractal.api.render import image_of, render
 from gpufractal.colour.picture import Picture
 from gpufractal.control import ProgressCallback, reporting_to
-from gpufractal.engine.devices import Device, open_device
-from gpufractal.engine.picture import plan_picture
+from gpufractal.engine.compose import plan_picture
+from gpufractal.engine.device import Device, open_device
 from gpufractal.errors import DeviceError, OutputError, SpecError
 from gpufractal.files.image import Image
 from gpufractal.files.journal import journal_for

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from gpufractal.colour.picture import Picture
 from gpufractal.control import ProgressCallback, reporting_to
-from gpufractal.engine.devices import Device, open_device
-from gpufractal.engine.picture import plan_picture
+from gpufractal.engine.compose import plan_picture
+from gpufractal.engine.device import Device, open_device
 from gpufractal.engine.run import compute_fields, render_pixels, require_room_for_fields
 from gpufractal.engine.survey import planner_for, settled_plan
 from gpufractal.errors import DeviceError, OutputError, SpecError

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 import gpufractal as gf
-from gpufractal.engine.devices import open_exactly
-from gpufractal.kernels.cuda import card_count
+from gpufractal.devices.cuda import card_count
+from gpufractal.engine.device import open_exactly
 
 _SIZE = (48, 32)
 _CHECKS = {

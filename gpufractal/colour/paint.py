@@ -4,20 +4,20 @@ from typing import Any
 
 import numpy as np
 
-from gpufractal.colour.look import Layer, Look
 from gpufractal.colour.palette import to_linear
 from gpufractal.colour.picture import Picture
+from gpufractal.colour.shading import Layer, Shading
+from gpufractal.devices.backend import Array, Backend
+from gpufractal.devices.source import Variant
+from gpufractal.devices.structs import struct
 from gpufractal.fields.measure import measure
 from gpufractal.fields.passes import place
-from gpufractal.kernels.backend import Array, Backend
-from gpufractal.kernels.layout import struct
-from gpufractal.kernels.source import Variant
 from gpufractal.plan.catalogue import DTYPES
 from gpufractal.tiles.rectangle import Tile
 
-COLOUR = Variant("colour", "float32", vectors=1)
-LANDSCAPE = Variant("landscape", "float32")
-RESAMPLE = Variant("resample", "float32")
+COLOUR = Variant("colour/colour", "float32", vectors=1)
+LANDSCAPE = Variant("colour/landscape", "float32")
+RESAMPLE = Variant("colour/resample", "float32")
 _TO_LINEAR = to_linear(np.arange(256) / 255)
 _STYLES = ("ramp", "labels", "line", "direct")
 _SOURCE_TYPES = {"bool": 1, "int8": 1, "int32": 2, "int64": 3, "float64": 4}
@@ -25,10 +25,10 @@ _SOURCE_TYPES = {"bool": 1, "int8": 1, "int32": 2, "int64": 3, "float64": 4}
 
 def paint(backend: Backend, picture: Picture, tile: Tile, rgb: Array) -> None:
     """Fill `rgb`, a contiguous array of the backend's, with a tile of pixels."""
-    plan, look, area = picture.plan, picture.look, picture.samples_for(tile)
+    plan, shading, area = picture.plan, picture.shading, picture.samples_for(tile)
     fields: dict[str, Array] = {}
-    arguments = backend.once(look, "arguments", lambda: _look_arguments(backend, look)).copy()
-    if look.outside.style == "direct":
+    arguments = backend.once(shading, "arguments", lambda: _shading_arguments(backend, shading)).copy()
+    if shading.outside.style == "direct":
         colors = backend.empty((*area.shape, 3), np.float32)
         (_cast_rays if picture.terrain else _resample)(backend, picture, area, backend.address(colors))
         arguments.outside.colors = backend.address(colors)
@@ -52,20 +52,20 @@ def paint(backend: Backend, picture: Picture, tile: Tile, rgb: Array) -> None:
         left=tile.left,
         top=tile.top,
         columns=tile.columns,
-        region=source(look.region),
-        outside={"value": source(look.outside.value), "label": source(look.outside.label)},
-        inside={"value": source(look.inside.value), "label": source(look.inside.label)},
-        lighting={"height": backend.address(fields["smooth"]) if look.lamp else None},
+        region=source(shading.region),
+        outside={"value": source(shading.outside.value), "label": source(shading.outside.label)},
+        inside={"value": source(shading.inside.value), "label": source(shading.inside.label)},
+        lighting={"height": backend.address(fields["smooth"]) if shading.light else None},
         rgb=backend.address(rgb),
     )
     backend.launch(COLOUR, "colour", arguments, tile.columns, tile.rows)
 
 
-def _look_arguments(backend: Backend, look: Look) -> Any:
+def _shading_arguments(backend: Backend, shading: Shading) -> Any:
     def layer_values(layer: Layer) -> dict[str, Any]:
-        curve = np.array(layer.tone.curve, np.float32)
+        curve = np.array(layer.transfer.curve, np.float32)
         return {
-            **{name: getattr(layer.tone, name) for name in ("low", "rate", "gain", "offset", "clamp")},
+            **{name: getattr(layer.transfer, name) for name in ("low", "rate", "gain", "offset", "clamp")},
             "style": _STYLES.index(layer.style),
             "curve": backend.table(layer, "curve", curve) if curve.size else None,
             "curve_length": curve.size,
@@ -78,13 +78,16 @@ def _look_arguments(backend: Backend, look: Look) -> Any:
     arguments = struct(
         COLOUR,
         "ColourArguments",
-        dither=look.dither,
-        outside=layer_values(look.outside),
-        inside=layer_values(look.inside),
+        dither=shading.dither,
+        outside=layer_values(shading.outside),
+        inside=layer_values(shading.inside),
     )
-    if lamp := look.lamp:
+    if light := shading.light:
         arguments.lighting.set(
-            steepness=lamp.steepness, strength=lamp.strength, direction=lamp.direction, halfway=lamp.halfway
+            steepness=light.steepness,
+            strength=light.strength,
+            direction=light.direction,
+            halfway=light.halfway,
         )
     return arguments
 
@@ -102,8 +105,8 @@ def _cast_rays(backend: Backend, picture: Picture, area: Tile, colors: int) -> N
         side=len(terrain.heights),
         shortcuts=picture.plan.spec.shortcuts,
         summit=terrain.peaks.max(),
-        strength=terrain.lamp.strength,
-        lamp=terrain.lamp.direction,
+        strength=terrain.light.strength,
+        light=terrain.light.direction,
         colors=colors,
     )
     backend.launch(LANDSCAPE, "landscape", arguments, area.columns, area.rows)

@@ -6,7 +6,7 @@ import numpy as np
 
 from gpufractal.spec.palettes import LOOPS, Stops, library_colormap
 
-PALETTE_STEPS = 2048  # as in kernels_cuda/colour.cu
+PALETTE_STEPS = 2048  # as in kernels_cuda/colour/colour.cu
 
 
 def to_linear(srgb: np.ndarray) -> np.ndarray:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpufractal.colour.look import Look
+from gpufractal.colour.shading import Shading
 from gpufractal.colour.terrain import Terrain
 from gpufractal.plan.plan import Plan
 from gpufractal.tiles.rectangle import Tile
@@ -35,7 +35,7 @@ class Cutout:
 @dataclass(frozen=True, eq=False)
 class Picture:
     plan: Plan
-    look: Look
+    shading: Shading
     ink_reach: float | None = None  # set when a line drawing may skip cells further than this from the set
     terrain: Terrain | None = None
     cutout: Cutout | None = None
@@ -44,4 +44,6 @@ class Picture:
     def samples_for(self, tile: Tile) -> Tile:
         """The samples behind a tile of pixels. Slopes need one more all round, or tiles would show seams."""
         frame = self.plan.frame
-        return tile.scaled(frame.samples).grown(int(self.look.lamp is not None), Tile(0, 0, frame.columns, frame.rows))
+        return tile.scaled(frame.samples).grown(
+            int(self.shading.light is not None), Tile(0, 0, frame.columns, frame.rows)
+        )

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpufractal.colour.look import Lamp
 from gpufractal.colour.palette import swatches
-from gpufractal.colour.tone import quantiles
+from gpufractal.colour.shading import DistantLight
+from gpufractal.colour.transfer import quantiles
 from gpufractal.plan.frame import Frame
 from gpufractal.spec.model import Spec
 from gpufractal.spec.sections import Light
 
-BLOCK = 16  # as in kernels_cuda/landscape.cu
+BLOCK = 16  # as in kernels_cuda/colour/landscape.cu
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +26,7 @@ class Terrain:
     forward: np.ndarray
     right: np.ndarray  # one half-sample
     up: np.ndarray
-    lamp: Lamp
+    light: DistantLight
     backdrop: np.ndarray
 
 
@@ -64,11 +64,15 @@ def make_terrain(spec: Spec, frame: Frame, levels: np.ndarray, texture: np.ndarr
     assert view is not None
     side = len(levels)
     heights = _softened((levels * view.height * side).astype(np.float32))
-    towards_eye = np.array(Lamp.of(Light(azimuth=view.azimuth, elevation=view.elevation)).direction) * [1, -1, 1]
+    towards_eye = np.array(DistantLight.of(Light(azimuth=view.azimuth, elevation=view.elevation)).direction) * [
+        1,
+        -1,
+        1,
+    ]
     azimuth = math.radians(view.azimuth)
     right = np.array([-math.sin(azimuth), -math.cos(azimuth), 0])
     half_sample = math.tan(math.radians(view.field_of_view) / 2) / frame.columns
-    lamp = Lamp.of(spec.light or Light(azimuth=195, elevation=35, strength=0.85))
+    light = DistantLight.of(spec.light or Light(azimuth=195, elevation=35, strength=0.85))
     return Terrain(
         heights,
         texture,
@@ -77,6 +81,6 @@ def make_terrain(spec: Spec, frame: Frame, levels: np.ndarray, texture: np.ndarr
         forward=-towards_eye,
         right=right * half_sample,
         up=np.cross(right, towards_eye) * half_sample,
-        lamp=Lamp((lamp.direction[0], -lamp.direction[1], lamp.direction[2]), lamp.strength),
+        light=DistantLight((light.direction[0], -light.direction[1], light.direction[2]), light.strength),
         backdrop=swatches(spec.coloring.background or "#04061a")[0],
     )

@@ -7,10 +7,10 @@ import numpy as np
 
 from gpufractal.colour.picture import Picture
 from gpufractal.control import report
-from gpufractal.engine.devices import Device
+from gpufractal.devices.backend import Array
+from gpufractal.engine.device import Device
 from gpufractal.engine.symmetry import Symmetry, find_symmetry
 from gpufractal.engine.worker import Worker
-from gpufractal.kernels.backend import Array
 from gpufractal.machine import require_memory
 from gpufractal.plan.catalogue import DTYPES
 from gpufractal.plan.plan import Plan
@@ -91,6 +91,8 @@ def paint_areas(
 
 
 def render_pixels(device: Device, picture: Picture, stage: str = "render") -> np.ndarray:
-    pointwise = device.backends and not (picture.look.lamp or picture.look.dither or picture.terrain or picture.saved)
+    pointwise = device.backends and not (
+        picture.shading.light or picture.shading.dither or picture.terrain or picture.saved
+    )
     symmetry = find_symmetry(picture.plan, relabel_roots=False) if pointwise else None
     return paint_areas(device, picture, [_needed(Tile.whole(picture.plan.frame.size), symmetry)], stage, symmetry)

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from gpufractal.engine.devices import Device
+from gpufractal.engine.device import Device
 from gpufractal.engine.run import compute_fields
 from gpufractal.plan.catalogue import VERDICTS, checked_fields
 from gpufractal.plan.frame import Frame

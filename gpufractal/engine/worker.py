@@ -7,9 +7,9 @@ import numpy as np
 
 from gpufractal.colour.paint import COLOUR, paint
 from gpufractal.colour.picture import Picture
+from gpufractal.devices.backend import Array, Backend
 from gpufractal.errors import DeviceError
 from gpufractal.fields.measure import measure, sample_cost
-from gpufractal.kernels.backend import Array, Backend
 from gpufractal.plan.plan import Plan
 from gpufractal.tiles.rectangle import Tile
 

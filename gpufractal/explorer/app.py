@@ -11,10 +11,10 @@ import numpy as np
 from werkzeug.exceptions import HTTPException
 
 from gpufractal.api.render import image_of
-from gpufractal.colour.look import fields_for
+from gpufractal.colour.shading import fields_for
 from gpufractal.control import Cancelled, StopFlag, stopped_by
-from gpufractal.engine.devices import Device
-from gpufractal.engine.picture import plan_picture
+from gpufractal.engine.compose import plan_picture
+from gpufractal.engine.device import Device
 from gpufractal.errors import Error, SpecError
 from gpufractal.explorer.navigate import julia_at, moved, poster_command
 from gpufractal.files.image import write_png

@@ -7,7 +7,7 @@ import sys
 import webbrowser
 from collections.abc import Callable
 
-from gpufractal.engine.devices import open_device
+from gpufractal.engine.device import open_device
 from gpufractal.errors import Error, import_extra
 from gpufractal.spec.model import Spec
 

@@ -1,15 +1,15 @@
-"""Launches kernels_cuda/hata.cu."""
+"""Launches kernels_cuda/orbit/hata/hata.cu."""
 
 import numpy as np
 
-from gpufractal.kernels.backend import Array, Backend
-from gpufractal.kernels.layout import struct
-from gpufractal.kernels.source import Variant
+from gpufractal.devices.backend import Array, Backend
+from gpufractal.devices.source import Variant
+from gpufractal.devices.structs import struct
 from gpufractal.plan.hata import WORD_LETTERS
 from gpufractal.plan.plan import Plan
 from gpufractal.tiles.rectangle import Tile
 
-HATA = Variant("hata")
+HATA = Variant("orbit/hata/hata")
 _OUTER_WORDS_PER_LAUNCH = 128  # 2^27 points
 
 

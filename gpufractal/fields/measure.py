@@ -5,18 +5,18 @@ from typing import Any
 
 import numpy as np
 
+from gpufractal.devices.backend import Array, Backend
+from gpufractal.devices.source import Variant
 from gpufractal.fields.hata import count_hits
 from gpufractal.fields.orbits import ORBIT_FIELDS, orbit_arguments, orbit_kernel, step_cost
 from gpufractal.fields.passes import place, run_passes
 from gpufractal.fields.verdicts import certify_arguments, certify_variant
-from gpufractal.kernels.backend import Array, Backend
-from gpufractal.kernels.source import Variant
 from gpufractal.plan.catalogue import VERDICTS
 from gpufractal.plan.plan import Plan
 from gpufractal.proof.balls import finish_verdicts
 from gpufractal.tiles.rectangle import Tile
 
-_CELL = 16  # as in kernels_cuda/escape.cu
+_CELL = 16  # as in kernels_cuda/orbit/escape/escape.cu
 _CERTIFY_COST = 8
 
 
@@ -48,16 +48,20 @@ def measure(backend: Backend, plan: Plan, tile: Tile, out: dict[str, Array], ink
 
 
 def _follow_orbits(
-    backend: Backend, plan: Plan, grid: dict[str, Any], out: dict[str, Array], clearing: dict[str, Any] | None = None
+    backend: Backend,
+    plan: Plan,
+    grid: dict[str, Any],
+    out: dict[str, Array],
+    disc_skipping: dict[str, Any] | None = None,
 ) -> None:
     def prepared() -> tuple[Variant, Any, int]:
-        kernel = orbit_kernel(plan, set(out), clearing is not None)
+        kernel = orbit_kernel(plan, set(out), disc_skipping is not None)
         return kernel.variant, orbit_arguments(backend, plan, kernel), step_cost(plan)
 
-    variant, common, cost = backend.once(plan, (*out, clearing is None), prepared)
+    variant, common, cost = backend.once(plan, (*out, disc_skipping is None), prepared)
     arguments = common.copy().set(grid=grid, out={name: backend.address(array) for name, array in out.items()})
-    if clearing:
-        arguments.set(clearing=clearing)
+    if disc_skipping:
+        arguments.set(disc_skipping=disc_skipping)
     run_passes(backend, variant, arguments, next(iter(out.values())).shape, cost)
 
 
@@ -76,8 +80,8 @@ def _follow_orbits_near_the_set(
     _follow_orbits(backend, plan, centers, cells)
     # The estimate is over d / 3 (Theorem 9), and a cell may use only 4/5 of its disc.
     needed = (1.25 * _CELL / math.sqrt(2) + 3 * ink_reach * plan.frame.samples) * float(plan.frame.spacing)
-    clearing = {name: backend.address(array) for name, array in cells.items()}
-    _follow_orbits(backend, plan, grid, out, {**clearing, "needed": needed, "columns": shape[1]})
+    disc_skipping = {name: backend.address(array) for name, array in cells.items()}
+    _follow_orbits(backend, plan, grid, out, {**disc_skipping, "needed": needed, "columns": shape[1]})
 
 
 def _judge(backend: Backend, plan: Plan, tile: Tile, grid: dict[str, Any], name: str, out: Array) -> None:

@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from gpufractal.devices.backend import Backend
+from gpufractal.devices.emit import Emitter
+from gpufractal.devices.source import Variant
+from gpufractal.devices.structs import struct
 from gpufractal.fields.passes import grid_values
 from gpufractal.formula.calculus import derivative, tangent
 from gpufractal.formula.tree import DC, DZ, ONE, C, Z
-from gpufractal.kernels.backend import Backend
-from gpufractal.kernels.emit import Emitter
-from gpufractal.kernels.layout import struct
-from gpufractal.kernels.source import Variant
 from gpufractal.plan import catalogue
 from gpufractal.plan.bounds import widening
 from gpufractal.plan.plan import Plan
@@ -28,7 +28,7 @@ class OrbitKernel(NamedTuple):
     constants: list[float]
 
 
-def orbit_kernel(plan: Plan, fields: set[str], clearing: bool = False) -> OrbitKernel:
+def orbit_kernel(plan: Plan, fields: set[str], disc_skipping: bool = False) -> OrbitKernel:
     dynamics, emitter = plan.map, Emitter(plan.map.values)
     switches = {
         f"FIELD_{name.upper()}": int(name in fields) for name in sorted(ORBIT_FIELDS - {"escaped", "iterations"})
@@ -36,7 +36,7 @@ def orbit_kernel(plan: Plan, fields: set[str], clearing: bool = False) -> OrbitK
     if isinstance(plan.spec.fractal, Newton):
         emitter.function("value", "z", dynamics.formula)
         emitter.function("derivative", "z", derivative(dynamics.formula, Z))
-        name, vectors = "newton", 2
+        name, vectors = "orbit/newton/newton", 2
         switches["STOP_AT_ROOT"] = plan.spec.fractal.stop == "root"
     else:
         emitter.function("step", "z c", dynamics.formula)
@@ -48,9 +48,9 @@ def orbit_kernel(plan: Plan, fields: set[str], clearing: bool = False) -> OrbitK
         emitter.function("leading", "c", dynamics.leading)
         emitter.function("escape_measure", "z c", dynamics.escape_measure, "reals")
         switches |= _escape_switches(plan, fields)
-        switches |= _deep_switches(plan) if plan.reference else _plain_switches(plan, fields, clearing)
-        name = "deep" if plan.reference else "escape"
-        vectors = 4 if switches.get("LEAP", 0) >= 32 and dynamics.cost <= 2 else 2
+        switches |= _deep_switches(plan) if plan.reference else _plain_switches(plan, fields, disc_skipping)
+        name = "orbit/escape/deep" if plan.reference else "orbit/escape/escape"
+        vectors = 4 if switches.get("UNCHECKED_STEPS", 0) >= 32 and dynamics.cost <= 2 else 2
     constants = emitter.constants()
     # A long formula hides its own latency, and in perturbation more lanes mostly wait for each other.
     vectors = 1 if dynamics.cost >= 20 or plan.reference else vectors
@@ -84,7 +84,10 @@ def _escape_switches(plan: Plan, fields: set[str]) -> dict[str, int]:
         "JULIA": dynamics.julia,
         "HOLOMORPHIC": dynamics.holomorphic,
         "TANGENTS": bool(catalogue.DISTANCES & fields) * (1 if dynamics.holomorphic else 2),
-        "SLOPE_BY_MODULI": bool(catalogue.DISTANCES & fields) and dynamics.julia and dynamics.is_quadratic and plain,
+        "DERIVATIVE_BY_MODULI": bool(catalogue.DISTANCES & fields)
+        and dynamics.julia
+        and dynamics.is_quadratic
+        and plain,
         "HAS_DEGREE": dynamics.degree is not None,
         "MONIC": dynamics.leading is ONE,
         "SMALL_BAILOUT": dynamics.escape_limit < 100**2,
@@ -93,7 +96,7 @@ def _escape_switches(plan: Plan, fields: set[str]) -> dict[str, int]:
     }
 
 
-def _plain_switches(plan: Plan, fields: set[str], clearing: bool) -> dict[str, int]:
+def _plain_switches(plan: Plan, fields: set[str], disc_skipping: bool) -> dict[str, int]:
     dynamics, single = plan.map, plan.arithmetic.real == "float32"
     watched = bool(catalogue.EVERY_STEP & fields)
     hasty = plan.spec.shortcuts and not {*catalogue.ATTRACTORS, "period"} & fields
@@ -102,7 +105,7 @@ def _plain_switches(plan: Plan, fields: set[str], clearing: bool) -> dict[str, i
     slope_safe = not slopes or (bool(dynamics.family) and (dynamics.degree == 2 or not single))
     leaps = hasty and dynamics.stays_out and dynamics.cost < 20 and slope_safe
     return {
-        "LEAP": leaps
+        "UNCHECKED_STEPS": leaps
         * (8 if slopes or watched else 32 if plan.frame.log2_radius < -8 else 16),  # narrow views have long orbits
         "COSTLY": dynamics.cost >= 20,
         "UNROLLED_STEPS": 8 if dynamics.cost <= 2 else 2,
@@ -112,7 +115,7 @@ def _plain_switches(plan: Plan, fields: set[str], clearing: bool) -> dict[str, i
         and not dynamics.julia
         and dynamics.stays_out,
         "MAY_OVERFLOW": _may_overflow(plan),
-        "CLEARING": clearing,
+        "DISC_SKIPPING": disc_skipping,
     }
 
 
@@ -122,7 +125,7 @@ def _deep_switches(plan: Plan) -> dict[str, int]:
         "POWER": int(plan.map.degree or 2),
         "SHIP": plan.map.family == "ship",
         "EXTENDED": plan.reference.extended,
-        "SKIPPING": plan.reference.skipping,
+        "BLA": plan.reference.skipping,
     }
 
 
@@ -177,7 +180,7 @@ def _with_reference(backend: Backend, plan: Plan, arguments: Any) -> Any:
     reference, real = plan.reference, plan.arithmetic.real
     assert reference is not None
     spacing, exponent = split_binary(plan.frame.spacing) if reference.extended else (float(plan.frame.spacing), 0)
-    tables = {"anchors": reference.anchors, "matrices": reference.matrices, "skips": reference.details}
+    tables = {"points": reference.points, "matrices": reference.matrices, "bla_steps": reference.details}
     if reference.extended:
         tables |= {"mantissas": reference.mantissas, "exponents": reference.exponents}
     return arguments.set(
@@ -189,7 +192,7 @@ def _with_reference(backend: Backend, plan: Plan, arguments: Any) -> Any:
         offset_exponent=exponent,
         start=reference.start,
         critical_end=reference.critical_end,
-        end=len(reference.anchors) - 1,
-        skip_count=len(reference.details),
+        end=len(reference.points) - 1,
+        bla_step_count=len(reference.details),
         **{name: backend.table(reference, name, table) for name, table in tables.items() if table.size},
     )

@@ -1,12 +1,12 @@
-"""The host's side of kernels_cuda/passes.cuh: launch until no sample is left waiting."""
+"""The host's side of kernels_cuda/orbit/passes.cuh: launch until no sample is left waiting."""
 
 from typing import Any
 
 import numpy as np
 
-from gpufractal.kernels.backend import Backend
-from gpufractal.kernels.layout import struct
-from gpufractal.kernels.source import Variant
+from gpufractal.devices.backend import Backend
+from gpufractal.devices.source import Variant
+from gpufractal.devices.structs import struct
 from gpufractal.plan.frame import Frame
 from gpufractal.tiles.rectangle import Tile
 

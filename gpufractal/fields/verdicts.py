@@ -1,19 +1,19 @@
-"""Launches kernels_cuda/certify.cu."""
+"""Launches kernels_cuda/orbit/proof/certify.cu."""
 
 from typing import Any
 
 import numpy as np
 
+from gpufractal.devices.backend import Backend
+from gpufractal.devices.source import Variant
+from gpufractal.devices.structs import struct
 from gpufractal.fields.passes import grid_values
-from gpufractal.kernels.backend import Backend
-from gpufractal.kernels.layout import struct
-from gpufractal.kernels.source import Variant
 from gpufractal.plan.plan import Plan
 
 
 def certify_variant(plan: Plan) -> Variant:
     assert plan.certificate is not None
-    return Variant("certify", switches=(("JULIA", plan.map.julia), ("DEGREE", plan.certificate.degree)))
+    return Variant("orbit/proof/certify", switches=(("JULIA", plan.map.julia), ("DEGREE", plan.certificate.degree)))
 
 
 def certify_arguments(backend: Backend, plan: Plan, whole_pixels: bool) -> Any:

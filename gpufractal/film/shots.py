@@ -8,12 +8,12 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from gpufractal.colour.look import Look, Survey, coloring_kind, direct_look, fields_for, make_look
 from gpufractal.colour.picture import Cutout, Keyframe, Picture
-from gpufractal.colour.tone import Tone, for_zoom
+from gpufractal.colour.shading import Shading, Survey, coloring_kind, direct_shading, fields_for, make_shading
+from gpufractal.colour.transfer import Transfer, for_zoom
 from gpufractal.control import report
-from gpufractal.engine.devices import Device
-from gpufractal.engine.picture import colour_survey, plan_picture
+from gpufractal.engine.compose import colour_survey, plan_picture
+from gpufractal.engine.device import Device
 from gpufractal.engine.run import paint_areas, render_pixels
 from gpufractal.engine.survey import planner_for, settled_plan
 from gpufractal.errors import SpecError
@@ -45,7 +45,7 @@ def _pooled(surveys: list[Survey]) -> Survey:
 
 
 def opening_width(spec: Spec) -> Decimal:
-    """Wide enough to show the whole fractal from the spec's centre."""
+    """FloatExp enough to show the whole fractal from the spec's centre."""
     whole, target = frame_for(spec.replace(view=None)), frame_for(spec)
     away = complex(target.center) - complex(whole.center)
     return Decimal(f"{float(whole.width) + max(abs(away.real), abs(away.imag) * spec.size[0] / spec.size[1]):.3g}")
@@ -54,7 +54,7 @@ def opening_width(spec: Spec) -> Decimal:
 class Zoom:
     """Stills run from the deepest outwards, so that the first reference orbit serves them all.
 
-    Where the look allows, each is a keyframe of 1.5 times the film's size and 1.5 times the width
+    Where the shading allows, each is a keyframe of 1.5 times the film's size and 1.5 times the width
     of the last, which supplies its middle. Frames are cut from keyframes, and nothing jumps between them.
     """
 
@@ -72,7 +72,7 @@ class Zoom:
         self._limits: list[int] = []
         self._survey: Survey = {}
         self._counts: list[np.ndarray] = []
-        self._tone, self._direct = Tone(), direct_look()
+        self._transfer, self._direct = Transfer(), direct_shading()
 
     def _view(self, levels: float) -> Frame:
         return replace(self._end, width=ROUGH.multiply(self._end.width, ROUGH.power(_RATIO, Decimal(levels))))
@@ -98,10 +98,13 @@ class Zoom:
     def _picture(self, view: Frame, level: int) -> Picture:
         if not self._limits:
             self._survey_every_level()
-            self._tone = for_zoom(self._counts).adjusted(self._spec.coloring.cycles, self._spec.coloring.offset)
+            self._transfer = for_zoom(self._counts).adjusted(self._spec.coloring.cycles, self._spec.coloring.offset)
         plan = settled_plan(self._device, self._planner, view, fields_for(self._spec), self._limits[level])
-        look: Look = make_look(plan, self._survey)
-        return Picture(plan, replace(look, outside=replace(look.outside, tone=self._tone)) if self._counts else look)
+        shading: Shading = make_shading(plan, self._survey)
+        return Picture(
+            plan,
+            replace(shading, outside=replace(shading.outside, transfer=self._transfer)) if self._counts else shading,
+        )
 
     def _levels_out(self, frame: int) -> float:
         return self._levels * (self.frames - 1 - frame) / max(1, self.frames - 1)
@@ -175,7 +178,7 @@ class Move:
                 chosen = np.unique(np.linspace(0, self.frames - 1, _SURVEYED_FRAMES).round().astype(int))
                 plans = (plan_picture(self.device, self._spec_at(int(frame))).plan for frame in chosen)
                 self._survey = _pooled([colour_survey(self.device, plan) for plan in plans])
-            picture = replace(picture, look=make_look(picture.plan, self._survey))
+            picture = replace(picture, shading=make_shading(picture.plan, self._survey))
         return render_pixels(self.device, picture, stage="still")
 
     def frame(self, number: int, stills: Stills) -> np.ndarray:

@@ -36,12 +36,12 @@ class Discs(NamedTuple):
 def image(coefficients: list[complex], constant: Discs, z: Discs) -> Discs:
     """Under the polynomial whose last coefficient, given as 0, is really `constant`."""
     sizes, reach, slack = np.abs(coefficients), z.farthest(), 4 * len(coefficients) * _ROUNDING
-    slope = (
+    derivative = (
         np.abs(np.polyval(np.polyder(coefficients), z.center))
         + _FLOOR
         + 2 * slack * np.polyval(np.polyder(sizes), reach)
     )
-    spread = (slope + np.polyval(np.polyder(sizes, 2), reach) / 2 * z.radius) * z.radius
+    spread = (derivative + np.polyval(np.polyder(sizes, 2), reach) / 2 * z.radius) * z.radius
     error = slack * (np.polyval(sizes, reach) + np.abs(constant.center))
     return Discs(
         np.polyval(coefficients, z.center) + constant.center, (spread + error + constant.radius + _FLOOR) * _UP
@@ -88,22 +88,22 @@ class _Prover:
         """Koebe's bound for z^2 + c, or 0 where the orbit is not seen to escape."""
         (z, c), index = self.start(Discs.points(points)), np.arange(len(points))
         bounds, unit = np.zeros(len(points)), float(not self.julia)
-        slope = Discs.points(np.full(len(points), 1 - unit))
+        derivative = Discs.points(np.full(len(points), 1 - unit))
         for n in range(self.plan.max_iter + 1):
             check_stop()
             far = (z.nearest() >= 2.0**40) & (np.abs(c.center) < 4)
             green = 1.001 * np.log(z.farthest()[far]) * 0.5 ** min(n - unit, 100)
-            estimate = z.nearest()[far] * np.log(z.nearest()[far]) / (slope.farthest()[far] + 1)
+            estimate = z.nearest()[far] * np.log(z.nearest()[far]) / (derivative.farthest()[far] + 1)
             bounds[index[far]] = 0.999 * estimate / (2 + 4 * green)
             going = z.farthest() < 2.0**41
             for trap in self.facts.traps:
                 going &= ~z.lie_in(trap.center, trap.radius)
             if not going.any():
                 break
-            index, z, c, slope = index[going], z.pick(going), c.pick(going), slope.pick(going)
-            spread = 2 * (np.abs(z.center) * slope.radius + slope.farthest() * z.radius)
-            error = 6 * _ROUNDING * (2 * np.abs(z.center) * np.abs(slope.center) + unit)
-            slope = Discs(2 * z.center * slope.center + unit, (spread + error + _FLOOR) * _UP)
+            index, z, c, derivative = index[going], z.pick(going), c.pick(going), derivative.pick(going)
+            spread = 2 * (np.abs(z.center) * derivative.radius + derivative.farthest() * z.radius)
+            error = 6 * _ROUNDING * (2 * np.abs(z.center) * np.abs(derivative.center) + unit)
+            derivative = Discs(2 * z.center * derivative.center + unit, (spread + error + _FLOOR) * _UP)
             z = image(self.coefficients, c, z)
         return bounds
 

@@ -4,18 +4,18 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from gpufractal.colour.look import Lamp, Layer, Look
-from gpufractal.colour.tone import Tone
+from gpufractal.colour.shading import DistantLight, Layer, Shading
+from gpufractal.colour.transfer import Transfer
 from gpufractal.tiles.rectangle import Tile
 
 
-def _position(tone: Tone, value: np.ndarray) -> np.ndarray:
-    above = np.clip(value - tone.low, -(2.0**60), 2.0**60)
-    position = tone.gain * np.sign(above) * np.log1p(tone.rate * np.abs(above))
-    if tone.curve:
-        curve, knot = np.array(tone.curve), np.clip(position, 0, len(tone.curve) - 2).astype(int)
+def _position(transfer: Transfer, value: np.ndarray) -> np.ndarray:
+    above = np.clip(value - transfer.low, -(2.0**60), 2.0**60)
+    position = transfer.gain * np.sign(above) * np.log1p(transfer.rate * np.abs(above))
+    if transfer.curve:
+        curve, knot = np.array(transfer.curve), np.clip(position, 0, len(transfer.curve) - 2).astype(int)
         position = curve[knot] + (curve[knot + 1] - curve[knot]) * (position - knot)
-    return np.asarray(np.clip(position + tone.offset, 0, 1) if tone.clamp else position + tone.offset)
+    return np.asarray(np.clip(position + transfer.offset, 0, 1) if transfer.clamp else position + transfer.offset)
 
 
 def _layer_colors(layer: Layer, fields: Mapping[str, np.ndarray]) -> np.ndarray:
@@ -30,33 +30,33 @@ def _layer_colors(layer: Layer, fields: Mapping[str, np.ndarray]) -> np.ndarray:
     value = fields[layer.value]
     if layer.style == "line":
         return np.asarray(
-            color + (colors[1] - color) * np.clip((value - layer.tone.low) * layer.tone.rate, 0, 1)[..., None]
+            color + (colors[1] - color) * np.clip((value - layer.transfer.low) * layer.transfer.rate, 0, 1)[..., None]
         )
-    position = _position(layer.tone, value)
+    position = _position(layer.transfer, value)
     if layer.style == "labels":
         return np.asarray(color * position[..., None] ** 2)
     return np.asarray(colors[np.floor(position * len(colors) / 2 + 0.5).astype(int) % len(colors)])
 
 
-def _lit(color: np.ndarray, lamp: Lamp, height: np.ndarray) -> np.ndarray:
+def _lit(color: np.ndarray, light: DistantLight, height: np.ndarray) -> np.ndarray:
     down, right = (np.gradient(height, axis=axis) if height.shape[axis] > 1 else 0 * height for axis in (0, 1))
-    normal = np.stack([-right * lamp.steepness, down * lamp.steepness, np.ones_like(height)], axis=-1)
+    normal = np.stack([-right * light.steepness, down * light.steepness, np.ones_like(height)], axis=-1)
     normal /= np.linalg.norm(normal, axis=-1, keepdims=True)
-    diffuse = np.maximum(normal @ lamp.direction, 0) / lamp.direction[2]
-    gloss = np.maximum(normal @ lamp.halfway, 0) ** 64
+    diffuse = np.maximum(normal @ light.direction, 0) / light.direction[2]
+    gloss = np.maximum(normal @ light.halfway, 0) ** 64
     return np.asarray(
-        color * (1 + lamp.strength * (diffuse - 1))[..., None] + (0.25 * lamp.strength * gloss)[..., None]
+        color * (1 + light.strength * (diffuse - 1))[..., None] + (0.25 * light.strength * gloss)[..., None]
     )
 
 
-def sample_colors(look: Look, fields: Mapping[str, np.ndarray]) -> np.ndarray:
+def sample_colors(shading: Shading, fields: Mapping[str, np.ndarray]) -> np.ndarray:
     """Linear light for each sample."""
-    color = np.broadcast_to(_layer_colors(look.outside, fields), (*next(iter(fields.values())).shape, 3))
-    if look.lamp:
-        color = _lit(color, look.lamp, fields["smooth"])
+    color = np.broadcast_to(_layer_colors(shading.outside, fields), (*next(iter(fields.values())).shape, 3))
+    if shading.light:
+        color = _lit(color, shading.light, fields["smooth"])
     return (
-        np.where(fields[look.region][..., None] > 0, color, _layer_colors(look.inside, fields))
-        if look.region
+        np.where(fields[shading.region][..., None] > 0, color, _layer_colors(shading.inside, fields))
+        if shading.region
         else color
     )
 

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from gpufractal.control import check_stop
+from gpufractal.oracle.floatexp import FloatExp, rounded, where
 from gpufractal.oracle.orbits import Orbits
-from gpufractal.oracle.wide import Wide, rounded, where
 from gpufractal.plan.plan import Plan
 from gpufractal.spec.fractals import Julia
 from gpufractal.spec.numbers import ExactComplex, log2, split_binary
@@ -18,7 +18,7 @@ from gpufractal.spec.numbers import ExactComplex, log2, split_binary
 @functools.lru_cache(maxsize=4)
 def _reference(
     start: ExactComplex, c: ExactComplex, degree: int, ship: bool, bits: int, steps: int, radius: float
-) -> Wide:
+) -> FloatExp:
     import gmpy2
 
     with gmpy2.context(precision=bits):
@@ -30,7 +30,7 @@ def _reference(
             exponents.append(max((gmpy2.get_exp(part) for part in (z.real, z.imag) if part), default=0))
             mantissas.append(complex(z * gmpy2.exp2(-exponents[-1])))
             if len(mantissas) > steps or (len(mantissas) > 1 and exponents[-1] > math.log2(radius) + 2):
-                return Wide(np.array(mantissas), np.array(exponents))
+                return FloatExp(np.array(mantissas), np.array(exponents))
             z = (gmpy2.mpc(abs(z.real), abs(z.imag)) if ship else z) ** degree + constant
 
 
@@ -43,9 +43,9 @@ def _abs_difference(large: Any, small: Any) -> Any:
 class PerturbedOrbits(Orbits):
     """z is reference[m] + offset. Plain arrays are used for the offsets where their range is enough."""
 
-    def __init__(self, plan: Plan, offsets: np.ndarray, with_slopes: bool) -> None:
+    def __init__(self, plan: Plan, offsets: np.ndarray, with_derivatives: bool) -> None:
         dynamics, frame, fractal = plan.map, plan.frame, plan.spec.fractal
-        super().__init__(dynamics, complex(frame.center) + float(frame.spacing) * offsets, with_slopes)
+        super().__init__(dynamics, complex(frame.center) + float(frame.spacing) * offsets, with_derivatives)
         self._degree, depth = int(dynamics.degree or 2), max(0, math.ceil(-log2(frame.spacing)))
         origin = ExactComplex(Decimal(0))
         c, starts = (fractal.c, [origin, frame.center]) if isinstance(fractal, Julia) else (frame.center, [origin])
@@ -56,9 +56,9 @@ class PerturbedOrbits(Orbits):
             for start in starts
         ]
         self._ends = np.cumsum([len(orbit.mantissa) for orbit in orbits]) - 1
-        reference = Wide(np.concatenate([o.mantissa for o in orbits]), np.concatenate([o.exponent for o in orbits]))
+        reference = FloatExp(np.concatenate([o.mantissa for o in orbits]), np.concatenate([o.exponent for o in orbits]))
         spacing, exponent = split_binary(frame.spacing)
-        offset = Wide(offsets * spacing, exponent)
+        offset = FloatExp(offsets * spacing, exponent)
         narrow = depth < 400 and not dynamics.julia
         self._reference: Any = rounded(reference) if narrow else reference
         sample: Any = rounded(offset) if narrow else offset
@@ -66,33 +66,33 @@ class PerturbedOrbits(Orbits):
         self._m = np.full(len(offsets), self._ends[0] + 1 if dynamics.julia else 0)
 
     def advance(self) -> None:
-        anchor, offset = self._reference[self._m], self._offset
-        point = anchor + offset
+        reference, offset = self._reference[self._m], self._offset
+        point = reference + offset
         rebase = (abs(point) < abs(offset)) | (self._m == self._ends[0]) | (self._m == self._ends[-1])
         offset, self._m = where(rebase, point, offset), np.where(rebase, 0, self._m)
-        self.slopes = [
-            self._carried(point, slope) + direction * (not self.dynamics.julia)
-            for slope, direction in zip(self.slopes, self.directions, strict=True)
+        self.derivatives = [
+            self._carried(point, derivative) + direction * (not self.dynamics.julia)
+            for derivative, direction in zip(self.derivatives, self.directions, strict=True)
         ]
         self._offset = self._difference(self._reference[self._m], offset) + self._dc
         self._m = self._m + 1
         self.z = rounded(self._reference[self._m] + self._offset)
 
-    def _carried(self, point: Any, slope: Any) -> Any:
+    def _carried(self, point: Any, derivative: Any) -> Any:
         for _ in range(self._degree - 1):
-            slope = slope * point
+            derivative = derivative * point
         if self.dynamics.family == "ship":
-            slope = slope.real + np.where(point.real * point.imag < 0, -1j, 1j) * slope.imag
-        return float(self._degree) * slope
+            derivative = derivative.real + np.where(point.real * point.imag < 0, -1j, 1j) * derivative.imag
+        return float(self._degree) * derivative
 
-    def _difference(self, anchor: Any, offset: Any) -> Any:
-        """f(anchor + offset) - f(anchor), by the binomial theorem."""
-        total, power = offset, anchor
+    def _difference(self, reference: Any, offset: Any) -> Any:
+        """f(reference + offset) - f(reference), by the binomial theorem."""
+        total, power = offset, reference
         for k in range(1, self._degree):
             total = (total + float(math.comb(self._degree, k)) * power) * offset
-            power = power * anchor
+            power = power * reference
         if self.dynamics.family == "ship":
-            return total.real + 1j * _abs_difference(2.0 * anchor.real * anchor.imag, total.imag)
+            return total.real + 1j * _abs_difference(2.0 * reference.real * reference.imag, total.imag)
         return total
 
     def keep(self, chosen: np.ndarray) -> None:

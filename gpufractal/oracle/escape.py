@@ -8,10 +8,10 @@ from gpufractal.control import check_stop
 from gpufractal.formula.calculus import tangent
 from gpufractal.formula.tree import DZ, Z
 from gpufractal.oracle import grid
+from gpufractal.oracle.accumulators import Accumulators
 from gpufractal.oracle.deep import PerturbedOrbits
+from gpufractal.oracle.floatexp import FloatExp, rounded
 from gpufractal.oracle.orbits import Orbits, apply
-from gpufractal.oracle.watch import Watch
-from gpufractal.oracle.wide import Wide, rounded
 from gpufractal.plan.catalogue import DISTANCES
 from gpufractal.plan.dynamics import Dynamics
 from gpufractal.plan.plan import Plan
@@ -25,47 +25,54 @@ _LARGEST = 2.0**500  # an escaping step that lands beyond this is described by t
 class Ends:
     """Where each orbit stopped."""
 
-    def __init__(self, count: int, slopes: int, max_iter: int) -> None:
+    def __init__(self, count: int, derivatives: int, max_iter: int) -> None:
         self.escaped, self.iterations = np.zeros(count, bool), np.full(count, max_iter)
         self.z, self.z_step, self.measure_before = np.zeros(count, complex), np.zeros(count, int), np.zeros(count)
-        self.slopes = [Wide(np.zeros(count, complex)) for _ in range(slopes)]
+        self.derivatives = [FloatExp(np.zeros(count, complex)) for _ in range(derivatives)]
 
-    def note(self, index: np.ndarray, chosen: np.ndarray, z: np.ndarray, slopes: list[Wide], n: int) -> None:
+    def note(self, index: np.ndarray, chosen: np.ndarray, z: np.ndarray, derivatives: list[FloatExp], n: int) -> None:
         self.z[index[chosen]], self.z_step[index[chosen]] = z[chosen], n
-        for kept, slope in zip(self.slopes, slopes, strict=True):
-            kept.mantissa[index[chosen]], kept.exponent[index[chosen]] = slope.mantissa[chosen], slope.exponent[chosen]
+        for kept, derivative in zip(self.derivatives, derivatives, strict=True):
+            kept.mantissa[index[chosen]], kept.exponent[index[chosen]] = (
+                derivative.mantissa[chosen],
+                derivative.exponent[chosen],
+            )
 
 
 def escape_fields(plan: Plan, tile: Tile) -> Fields:
     wanted, c = set(plan.fields), grid.points(plan, tile)
-    with_slopes = bool(DISTANCES & wanted)
+    with_derivatives = bool(DISTANCES & wanted)
     if plan.arithmetic.perturbed:
-        orbits: Orbits = PerturbedOrbits(plan, grid.offsets(plan, tile), with_slopes)
+        orbits: Orbits = PerturbedOrbits(plan, grid.offsets(plan, tile), with_derivatives)
     else:
-        orbits = Orbits(plan.map, c, with_slopes)
-    watch = Watch(plan, orbits.z)
-    ends = _follow(plan, orbits, watch)
-    fields = {"escaped": ends.escaped, "iterations": ends.iterations, **watch.fields(ends.escaped, ends.iterations)}
+        orbits = Orbits(plan.map, c, with_derivatives)
+    accumulators = Accumulators(plan, orbits.z)
+    ends = _follow(plan, orbits, accumulators)
+    fields = {
+        "escaped": ends.escaped,
+        "iterations": ends.iterations,
+        **accumulators.fields(ends.escaped, ends.iterations),
+    }
     if {"smooth", "potential"} & wanted:
         fields |= _by_degree(plan.map, ends, c) if plan.map.degree else _by_crossing(plan.map, ends, c)
-    if with_slopes:
+    if with_derivatives:
         fields |= _distances(plan, ends)
     if "period" in wanted and not plan.map.julia:
         fields["period"] = _periods(plan.map, ends, c)
     return fields
 
 
-def _follow(plan: Plan, orbits: Orbits, watch: Watch) -> Ends:
+def _follow(plan: Plan, orbits: Orbits, accumulators: Accumulators) -> Ends:
     dynamics, index = plan.map, np.arange(len(orbits.z))
-    ends = Ends(len(index), len(orbits.slopes), plan.max_iter)
-    before, slopes_before, measure_before = orbits.z, orbits.slopes, np.zeros(len(index))
+    ends = Ends(len(index), len(orbits.derivatives), plan.max_iter)
+    before, derivatives_before, measure_before = orbits.z, orbits.derivatives, np.zeros(len(index))
     for n in range(plan.max_iter + 1):
         check_stop()
         measure = apply(dynamics.escape_measure, dynamics, orbits.z, orbits.c)
         if (out := ~(measure <= dynamics.escape_limit)).any():
             fits = (np.abs(orbits.z) < _LARGEST) | (n == 0)
-            ends.note(index, out & fits, orbits.z, orbits.slopes, n)
-            ends.note(index, out & ~fits, before, slopes_before, n - 1)
+            ends.note(index, out & fits, orbits.z, orbits.derivatives, n)
+            ends.note(index, out & ~fits, before, derivatives_before, n - 1)
             ends.escaped[index[out]], ends.iterations[index[out]], ends.measure_before[index[out]] = (
                 True,
                 n,
@@ -75,9 +82,9 @@ def _follow(plan: Plan, orbits: Orbits, watch: Watch) -> Ends:
             index, measure = index[~out], measure[~out]
         if n == plan.max_iter or not index.size:
             break
-        before, slopes_before, measure_before = orbits.z, orbits.slopes, measure
+        before, derivatives_before, measure_before = orbits.z, orbits.derivatives, measure
         orbits.advance()
-        watch.see(index, orbits.z, n + 1)
+        accumulators.see(index, orbits.z, n + 1)
     ends.z[index] = orbits.z
     return ends
 
@@ -107,12 +114,12 @@ def _by_crossing(dynamics: Dynamics, ends: Ends, c: np.ndarray) -> Fields:
 
 def _distances(plan: Plan, ends: Ends) -> Fields:
     modulus = np.abs(ends.z)
-    if len(ends.slopes) == 1:
-        gradient = abs(ends.slopes[0])
+    if len(ends.derivatives) == 1:
+        gradient = abs(ends.derivatives[0])
     else:
-        along_x, along_y = ((np.conj(ends.z) / modulus * slope).real for slope in ends.slopes)
+        along_x, along_y = ((np.conj(ends.z) / modulus * derivative).real for derivative in ends.derivatives)
         gradient = abs(along_x + 1j * along_y)
-    estimate = Wide(
+    estimate = FloatExp(
         modulus * np.abs(np.log(modulus)) / np.maximum(gradient.mantissa, 1 / _LARGEST),
         -gradient.exponent * (gradient.mantissa > 0),
     )
@@ -125,7 +132,7 @@ def _distances(plan: Plan, ends: Ends) -> Fields:
     leeway = 4 / max(16, plan.map.escape_limit)
     factors = {
         "distance": 1.0,
-        "distance_px": Wide(1 / (spacing * plan.frame.samples), -exponent),
+        "distance_px": FloatExp(1 / (spacing * plan.frame.samples), -exponent),
         "distance_lower": lower / green * (1 + leeway) ** -1.5,
         "distance_upper": upper / green * (1 - leeway) ** -1.5,
     }
@@ -140,17 +147,17 @@ def _periods(dynamics: Dynamics, ends: Ends, c: np.ndarray) -> np.ndarray:
     periods, index = np.zeros(len(c), int), np.flatnonzero(~ends.escaped)
     carry = tangent(dynamics.formula, {Z: DZ})
     z, first_near = ends.z[index], np.zeros(len(index), int)
-    slopes = np.array([[1], [1j]]) * np.ones(len(index))
+    derivatives = np.array([[1], [1j]]) * np.ones(len(index))
     for steps in range(1, 4097):
         if not index.size:
             break
         check_stop()
-        slopes = np.array([apply(carry, dynamics, z, c[index], slope) for slope in slopes])
+        derivatives = np.array([apply(carry, dynamics, z, c[index], derivative) for derivative in derivatives])
         z = apply(dynamics.formula, dynamics, z, c[index])
         gap = np.abs(z - ends.z[index])
         first_near = np.where((first_near == 0) & (gap < 1e-6), steps, first_near)
         closed = gap < 1e-9
         turn = np.where(steps % np.maximum(first_near, 1) == 0, first_near, steps)
-        periods[index[closed]] = (turn * (np.abs(slopes) < 1).all(axis=0))[closed]
-        index, z, first_near, slopes = index[~closed], z[~closed], first_near[~closed], slopes[:, ~closed]
+        periods[index[closed]] = (turn * (np.abs(derivatives) < 1).all(axis=0))[closed]
+        index, z, first_near, derivatives = index[~closed], z[~closed], first_near[~closed], derivatives[:, ~closed]
     return periods

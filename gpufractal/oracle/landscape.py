@@ -59,18 +59,18 @@ def landscape_colors(terrain: Terrain, frame: Frame, tile: Tile) -> np.ndarray:
         terrain.forward + terrain.right * (2 * column + 1 - frame.columns) + terrain.up * (frame.rows - 1 - 2 * row)
     )
     lengths = _first_hits(terrain, rays)
-    met, side, lamp = np.isfinite(lengths), len(terrain.heights), terrain.lamp
+    met, side, light = np.isfinite(lengths), len(terrain.heights), terrain.light
     places = terrain.eye + rays[met] * lengths[met, None]
     ground = sum(to_linear(terrain.texture[r, c] / 255) * weight[:, None] for r, c, weight in _corners(side, places))
     slopes = [_height(terrain, places - step) - _height(terrain, places + step) for step in np.eye(3)[:2]]
     normal = _unit(np.stack([*slopes, np.full(len(places), 2.0)], axis=1))
-    light = 1 - lamp.strength + lamp.strength * np.maximum(normal @ lamp.direction, 0) / lamp.direction[2]
-    gloss = np.maximum((normal * _unit(lamp.direction - rays[met])).sum(axis=1), 0) ** 32
+    brightness = 1 - light.strength + light.strength * np.maximum(normal @ light.direction, 0) / light.direction[2]
+    gloss = np.maximum((normal * _unit(light.direction - rays[met])).sum(axis=1), 0) ** 32
     radius = (side - 1) / 2
     fade = np.clip((np.linalg.norm(places[:, :2] - radius, axis=1) / radius - 0.7) / 0.3, 0, 1)[:, None]
     clear = (1 - fade**2 * (3 - 2 * fade)) ** 2
     colors = np.tile(terrain.backdrop.astype(float), (len(rays), 1))
-    colors[met] = (ground * light[:, None] + 0.15 * lamp.strength * gloss[:, None]) * clear + terrain.backdrop * (
+    colors[met] = (ground * brightness[:, None] + 0.15 * light.strength * gloss[:, None]) * clear + terrain.backdrop * (
         1 - clear
     )
     return colors.reshape(*tile.shape, 3)

@@ -23,7 +23,7 @@ def _nearest(roots: np.ndarray, z: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 def newton_fields(plan: Plan, tile: Tile) -> dict[str, np.ndarray]:
     fractal, dynamics, roots = plan.spec.fractal, plan.map, plan.roots
     assert isinstance(fractal, Newton) and roots is not None
-    slope = derivative(dynamics.formula, Z)
+    f_prime = derivative(dynamics.formula, Z)
     z = grid.points(plan, tile).copy()
     gap = _nearest(roots, z)[1] if fractal.stop == "root" else np.full(len(z), np.inf)
     gap_before, steps = gap.copy(), np.zeros(len(z), int)
@@ -33,7 +33,7 @@ def newton_fields(plan: Plan, tile: Tile) -> dict[str, np.ndarray]:
             break
         check_stop()
         height = apply(dynamics.formula, dynamics, z[going], z[going])
-        step = np.where(height == 0, 0, height / apply(slope, dynamics, z[going], z[going]))
+        step = np.where(height == 0, 0, height / apply(f_prime, dynamics, z[going], z[going]))
         z[going] -= step
         gap_before[going], steps[going] = gap[going], n
         gap[going] = _nearest(roots, z[going])[1] if fractal.stop == "root" else np.abs(step)

@@ -7,7 +7,7 @@ import numpy as np
 from gpufractal.formula.calculus import tangent
 from gpufractal.formula.evaluate import evaluate
 from gpufractal.formula.tree import DC, DZ, C, Node, Z
-from gpufractal.oracle.wide import Wide
+from gpufractal.oracle.floatexp import FloatExp
 from gpufractal.plan.dynamics import Dynamics
 
 
@@ -17,29 +17,33 @@ def apply(tree: Node, dynamics: Dynamics, z: np.ndarray, c: np.ndarray, dz: Any 
 
 
 class Orbits:
-    """`slopes` are the derivatives of z as the sample moves right and, if it matters, up."""
+    """`derivatives` are the derivatives of z as the sample moves right and, if it matters, up."""
 
     z: np.ndarray
     c: np.ndarray
-    slopes: list[Any]
+    derivatives: list[Any]
 
-    def __init__(self, dynamics: Dynamics, samples: np.ndarray, with_slopes: bool) -> None:
+    def __init__(self, dynamics: Dynamics, samples: np.ndarray, with_derivatives: bool) -> None:
         self.dynamics, self.c = dynamics, samples
-        self.directions = [1 + 0j, 1j][: with_slopes * (1 if dynamics.holomorphic else 2)]
+        self.directions = [1 + 0j, 1j][: with_derivatives * (1 if dynamics.holomorphic else 2)]
         self._tangent = tangent(dynamics.formula, {Z: DZ} if dynamics.julia else {Z: DZ, C: DC})
         start = Z if dynamics.julia else dynamics.seed
         self.z = apply(start, dynamics, samples, samples) + 0j
         moved = tangent(start, {Z: DC, C: DC})
-        self.slopes = [Wide(apply(moved, dynamics, samples, samples, dc=d) + 0j) for d in self.directions]
+        self.derivatives = [FloatExp(apply(moved, dynamics, samples, samples, dc=d) + 0j) for d in self.directions]
 
     def advance(self) -> None:
         # The tangent is linear in dz and dc, so their parts can be found apart, each on its own scale.
-        self.slopes = [
-            Wide(apply(self._tangent, self.dynamics, self.z, self.c, slope.mantissa), slope.exponent)
+        self.derivatives = [
+            FloatExp(apply(self._tangent, self.dynamics, self.z, self.c, derivative.mantissa), derivative.exponent)
             + apply(self._tangent, self.dynamics, self.z, self.c, dc=direction)
-            for slope, direction in zip(self.slopes, self.directions, strict=True)
+            for derivative, direction in zip(self.derivatives, self.directions, strict=True)
         ]
         self.z = apply(self.dynamics.formula, self.dynamics, self.z, self.c) + 0j
 
     def keep(self, chosen: np.ndarray) -> None:
-        self.z, self.c, self.slopes = self.z[chosen], self.c[chosen], [slope[chosen] for slope in self.slopes]
+        self.z, self.c, self.derivatives = (
+            self.z[chosen],
+            self.c[chosen],
+            [derivative[chosen] for derivative in self.derivatives],
+        )

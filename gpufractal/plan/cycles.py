@@ -40,7 +40,7 @@ class _Map:
 
     def orbit(self, z: complex, steps: int) -> Iterator[tuple[complex, complex]]:
         """Each point with the derivative so far, until the orbit goes far away."""
-        slope = 1 + 0j
+        derivative = 1 + 0j
         for _ in range(steps):
             p = dp = q = dq = 0j
             for term in self.top:
@@ -49,8 +49,8 @@ class _Map:
                 q, dq = q * z + term, dq * z + q
             if not q or not abs((z := p / q).real) + abs(z.imag) < _FAR:
                 return
-            slope *= (dp - z * dq) / q
-            yield z, slope
+            derivative *= (dp - z * dq) / q
+            yield z, derivative
 
     def after(self, z: complex, steps: int) -> tuple[complex, complex] | None:
         path = list(self.orbit(z, steps))
@@ -81,10 +81,10 @@ def _cycle_attracting(f: _Map, critical: complex) -> Cycle | None:
         if (end := f.after(z, steps)) is None:
             return None
         z, closest = end[0], 0.1
-        for period, (point, slope) in enumerate(f.orbit(z, min(steps, LONGEST_PERIOD)), 1):
+        for period, (point, derivative) in enumerate(f.orbit(z, min(steps, LONGEST_PERIOD)), 1):
             if abs(point - z) < closest:
                 closest = abs(point - z)
-                if abs(slope.real) + abs(slope.imag) < 3 and (cycle := _refine(f, z, period, critical)):
+                if abs(derivative.real) + abs(derivative.imag) < 3 and (cycle := _refine(f, z, period, critical)):
                     return cycle
     return None
 
@@ -102,11 +102,11 @@ def _refine(f: _Map, z: complex, period: int, critical: complex) -> Cycle | None
     else:
         return None
     points = []
-    for point, slope in f.orbit(z, period):
+    for point, derivative in f.orbit(z, period):
         points.append(point)
         if abs(point - z) < 1e-10 * max(1, abs(z)):  # the period may be a divisor of the one tried
             first = min(range(len(points)), key=lambda k: abs(points[k] - critical)) + 1
-            return Cycle((*points[first:], *points[:first]), slope) if abs(slope) < 1 - 1e-6 else None
+            return Cycle((*points[first:], *points[:first]), derivative) if abs(derivative) < 1 - 1e-6 else None
     return None
 
 

@@ -187,11 +187,11 @@ def _searched_critical_points(formula: Node, values: dict[str, complex]) -> list
 
 def _useful(formula: Node, candidates: list[Node], trials: list[dict[str, complex]]) -> Node | None:
     """The first true critical point, preferring one that moves: a fixed one draws nothing."""
-    slope = derivative(formula, Z)
+    f_prime = derivative(formula, Z)
 
     def at(tree: Node, point: Node) -> np.ndarray:
         return np.array([value_of(substitute(tree, {Z: point}), values) for values in trials])
 
-    critical = [p for p in candidates if (np.abs(at(slope, p)) < 1e-7).all() and np.isfinite(at(formula, p)).all()]
+    critical = [p for p in candidates if (np.abs(at(f_prime, p)) < 1e-7).all() and np.isfinite(at(formula, p)).all()]
     moving = [p for p in critical if (np.abs(at(formula, p) - at(Z, p)) > 1e-9).any()]
     return next(iter(moving + critical), None)

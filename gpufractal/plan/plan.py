@@ -7,6 +7,7 @@ import numpy as np
 
 from gpufractal.errors import SpecError
 from gpufractal.plan import catalogue, hata
+from gpufractal.plan.bla import Reference, build_reference
 from gpufractal.plan.bounds import why_no_bounds
 from gpufractal.plan.certificate import MAX_BITS, Certificate, make_certificate
 from gpufractal.plan.cycles import Cycle, capture_radius, find_cycles
@@ -15,7 +16,6 @@ from gpufractal.plan.frame import Box, Frame, make_frame, whole_set
 from gpufractal.plan.precision import Arithmetic, choose_arithmetic, require_bits
 from gpufractal.plan.reference import Orbit, reference_orbits
 from gpufractal.plan.roots import find_roots
-from gpufractal.plan.skips import Reference, build_reference
 from gpufractal.spec.fractals import Hata, Julia, Newton
 from gpufractal.spec.model import Spec
 

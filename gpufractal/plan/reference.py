@@ -16,7 +16,7 @@ from gpufractal.spec.numbers import ExactComplex, log2
 
 ZERO_EXPONENT = -(1 << 28)
 _BYTES_PER_STEP = 260  # the orbit, its tables, and the peak while they are built
-_GUARD_BITS = 160  # 53 for the stored value, 64 for the slope's drift between rescalings, and some to spare
+_GUARD_BITS = 160  # 53 for the stored value, 64 for the derivative's drift between rescalings, and some to spare
 _ORIGIN = ExactComplex(Decimal(0))
 
 
@@ -95,7 +95,7 @@ def _follow(
 ) -> Orbit:
     """Iterate in fixed point.
 
-    An error in Z_m moves C by that error over dZ_m/dC, so the precision tapers as the slope grows.
+    An error in Z_m moves C by that error over dZ_m/dC, so the precision tapers as the derivative grows.
     """
     advance, degree = _power_step(dynamics), int(dynamics.degree or 2)
     tapers = dynamics.family == "power" and not dynamics.julia
@@ -104,7 +104,7 @@ def _follow(
     x, y, full_cx, full_cy = (_fixed(part, full) for part in (start.real, start.imag, c.real, c.imag))
     cx, cy = full_cx, full_cy
     z, exponent = _rounded(x, y, bits)
-    slope, shift, unit = 0j, 0, 1.0  # dZ/dC = slope * 2^shift, and unit = 2^-shift
+    derivative, shift, unit = 0j, 0, 1.0  # dZ/dC = derivative * 2^shift, and unit = 2^-shift
     chunks = [(np.array([z]), np.array([exponent], np.int32), np.array([np.inf]))]
     steps, covered, chunk_steps = 0, False, max(16, min(4096, 40_000_000 // (full * degree)))
     while not steps or (steps < max_iter and exponent <= far and not covered):
@@ -112,10 +112,10 @@ def _follow(
         rows = []
         for _ in range(min(chunk_steps, max_iter - steps)):
             if tapers:
-                slope *= degree * z ** (degree - 1)
+                derivative *= degree * z ** (degree - 1)
                 growth = exponent * (degree - 1)
-                if not (-32 < growth < 32 and 1e-9 < abs(slope := slope * 2.0**growth + unit) < 1e9):
-                    slope, shift = _rescaled(slope, shift, growth)
+                if not (-32 < growth < 32 and 1e-9 < abs(derivative := derivative * 2.0**growth + unit) < 1e9):
+                    derivative, shift = _rescaled(derivative, shift, growth)
                     unit = 2.0**-shift
                     old, bits = bits, max(_GUARD_BITS, full - shift)
                     x, y = (part << bits >> old for part in (x, y))
@@ -123,13 +123,13 @@ def _follow(
             x, y = advance(x, y, bits)
             x, y = x + cx, y + cy
             z, exponent = _rounded(x, y, bits)
-            rows.append((z, exponent, slope, shift))
+            rows.append((z, exponent, derivative, shift))
             if exponent > far:
                 break
         steps += len(rows)
-        mantissas, exponents, slopes, shifts = map(np.array, zip(*rows, strict=True))
+        mantissas, exponents, derivatives, shifts = map(np.array, zip(*rows, strict=True))
         with np.errstate(all="ignore"):
-            reach = np.log2(np.maximum(np.abs(mantissas), 0.5) / np.abs(slopes)) + exponents - shifts
+            reach = np.log2(np.maximum(np.abs(mantissas), 0.5) / np.abs(derivatives)) + exponents - shifts
         covered = bool((reach < log2_radius).any())
         chunks.append((mantissas, exponents.astype(np.int32), reach))
     report("reference", max_iter, max_iter)
@@ -137,10 +137,10 @@ def _follow(
     return Orbit(mantissas, exponents, reach, whole=exponent > far).enough_for(log2_radius)
 
 
-def _rescaled(slope: complex, shift: int, growth: int) -> tuple[complex, int]:
-    """Bring the slope back near 1, first finishing its step if `growth` was too large to apply."""
+def _rescaled(derivative: complex, shift: int, growth: int) -> tuple[complex, int]:
+    """Bring the derivative back near 1, first finishing its step if `growth` was too large to apply."""
     if not -32 < growth < 32:
         top = max(0, shift + growth)
-        slope, shift = slope * 2.0 ** (shift + growth - top) + 2.0**-top, top
-    by = max(-shift, math.frexp(abs(slope))[1])
-    return slope * 2.0**-by, shift + by
+        derivative, shift = derivative * 2.0 ** (shift + growth - top) + 2.0**-top, top
+    by = max(-shift, math.frexp(abs(derivative))[1])
+    return derivative * 2.0**-by, shift + by

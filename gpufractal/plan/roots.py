@@ -66,11 +66,11 @@ def _polish(p: list[Any], guesses: np.ndarray) -> list[complex]:
     for _ in range(200):
         settled = True
         for k, root in enumerate(roots):
-            height = slope = 0
+            height = f_prime = 0
             for term in p:
-                height, slope = height * root + term, slope * root + height
+                height, f_prime = height * root + term, f_prime * root + height
             repulsion = sum(1 / (root - other) for other in roots if other != root)
-            step = complex(height / (slope - height * repulsion)) if height else 0
+            step = complex(height / (f_prime - height * repulsion)) if height else 0
             roots[k] -= step
             settled &= abs(step) <= 1e-15 * abs(root)
         if settled:

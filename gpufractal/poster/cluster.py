@@ -9,7 +9,7 @@ from collections.abc import Generator, Iterable, Iterator
 from typing import Any
 
 from gpufractal.colour.picture import Picture
-from gpufractal.engine.devices import open_device
+from gpufractal.engine.device import open_device
 from gpufractal.errors import DeviceError, Error, import_extra
 from gpufractal.files.layout import Layout, Piece
 from gpufractal.poster.pieces import painted

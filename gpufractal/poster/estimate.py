@@ -6,7 +6,7 @@ import time
 from typing import NamedTuple
 
 from gpufractal.colour.picture import Picture
-from gpufractal.engine.devices import Device
+from gpufractal.engine.device import Device
 from gpufractal.files.layout import Layout
 from gpufractal.poster.pieces import local_pieces
 from gpufractal.tiles.rectangle import Tile

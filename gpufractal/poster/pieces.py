@@ -5,7 +5,7 @@ from collections.abc import Generator, Iterable
 import numpy as np
 
 from gpufractal.colour.picture import Picture
-from gpufractal.engine.devices import Device
+from gpufractal.engine.device import Device
 from gpufractal.engine.worker import Worker
 from gpufractal.files.layout import Layout, Piece
 from gpufractal.machine import usable_cores

@@ -19,12 +19,12 @@ PieceMaker = Callable[[Iterable[Tile]], Generator[Piece, None, None]]
 
 def identity(picture: Picture) -> dict[str, Any]:
     """Everything that a resumed run must agree on, including what the survey decided."""
-    plan, tones = picture.plan, (picture.look.outside.tone, picture.look.inside.tone)
+    plan, transfers = picture.plan, (picture.shading.outside.transfer, picture.shading.inside.transfer)
     return {
         "spec": plan.spec.to_dict(),
         "max_iter": plan.max_iter,
         "precision": str(plan.arithmetic),
-        "tones": [[tone.low, tone.rate, tone.gain, tone.offset] for tone in tones],
+        "tones": [[transfer.low, transfer.rate, transfer.gain, transfer.offset] for transfer in transfers],
     }
 
 

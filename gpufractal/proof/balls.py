@@ -100,9 +100,9 @@ class _Judge:
         if not (self._plan.spec.certify.distance_bound and self._plan.map.is_quadratic):
             return False
         (z, constant), julia = self._start(point), self._plan.map.julia
-        slope = self._zero + julia
+        derivative = self._zero + julia
         for _ in range(self._plan.max_iter):
-            z, slope = self._step(z, constant), 2 * z * slope + (not julia)
+            z, derivative = self._step(z, constant), 2 * z * derivative + (not julia)
             if abs(z) > BOUNDED_RADIUS:
-                return bool(abs(z) * abs(z).log() / abs(slope).upper() > 0)
+                return bool(abs(z) * abs(z).log() / abs(derivative).upper() > 0)
         return False

@@ -15,7 +15,7 @@ import numpy as np
 
 from benchmarks import nvrtc
 from gpufractal import memory
-from gpufractal.kernels.compiler import load_library
+from gpufractal.devices.compiler import load_library
 
 __version__ = "0+standin"
 card = SimpleNamespace(count=2, memory=1 << 32, used=0, launches=[], copies_back=0, has_nvrtc=True)

@@ -1,0 +1,67 @@
+"""The kernels on the host, in SIMD lanes."""
+
+import ctypes
+import os
+import threading
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from gpufractal.control import check_stop, stop_flag
+from gpufractal.devices.backend import Array, Backend
+from gpufractal.devices.compiler import find_compiler, load_library
+from gpufractal.devices.source import Variant, assemble
+from gpufractal.devices.structs import Struct
+from gpufractal.machine import usable_cores
+from gpufractal.memory import aligned, aligned_empty
+
+_PROBE = 'typedef int Pair __attribute__((vector_size(8))); extern "C" int probe() { if constexpr (true) return 0; }\n'
+
+
+class CpuBackend(Backend):
+    name = "cpu"
+    tile_samples = 1 << 17
+
+    def __init__(self) -> None:
+        super().__init__()
+        load_library(_PROBE)
+        self._libraries: dict[Variant, ctypes.CDLL] = {}
+        self._building: dict[Variant, threading.Lock] = {}
+        self.description = f"{self.threads} threads, built by {os.path.basename(find_compiler()[0])}"
+
+    @property
+    def threads(self) -> int:  # type: ignore[override]
+        return usable_cores()
+
+    def prepare(self, variant: Variant) -> None:
+        with self._building.setdefault(variant, threading.Lock()):
+            if variant not in self._libraries:
+                self._libraries[variant] = load_library(assemble(variant))
+
+    def launch(self, variant: Variant, entry: str, arguments: Struct, columns: int, rows: int) -> None:
+        if variant not in self._libraries:
+            self.prepare(variant)
+        getattr(self._libraries[variant], entry)(ctypes.byref(arguments), columns, rows, ctypes.byref(stop_flag()))
+        check_stop()
+
+    def steps_allowed(self, samples: int, cost: int, launches_so_far: int) -> int:
+        return max(32, (1 << 18) // cost)  # the stop flag is polled between packs
+
+    def samples_allowed(self, cost: int) -> int:
+        return self.tile_samples
+
+    def empty(self, shape: tuple[int, ...], dtype: DTypeLike) -> Array:
+        return aligned_empty(shape, dtype)
+
+    def holds(self, array: Array) -> bool:
+        return True
+
+    def address(self, array: Array) -> int:
+        return int(array.ctypes.data)
+
+    def upload(self, values: np.ndarray) -> Array:
+        return aligned(values)
+
+    def deliver(self, array: Array, out: Array) -> None:
+        if array is not out:
+            out[...] = array

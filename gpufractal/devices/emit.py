@@ -1,0 +1,86 @@
+"""Trees as device functions. Numbers stay out of the text, so changing one never recompiles."""
+
+from collections.abc import Mapping
+
+from gpufractal.errors import SpecError
+from gpufractal.formula.evaluate import value_of
+from gpufractal.formula.operations import OPERATIONS, is_real
+from gpufractal.formula.tree import DC, DZ, IMAGINARY_UNIT, TWO, C, Node, Z, walk
+
+MAX_CONSTANTS = 200  # they travel as kernel arguments, which CUDA caps at 4 KiB
+_VARIABLES = {Z: "z", C: "c", DZ: "dz", DC: "dc"}
+
+
+class Emitter:
+    """Builds formula.h. Each part of a tree that is the same for all samples becomes a constant."""
+
+    def __init__(self, values: Mapping[str, complex]) -> None:
+        self._values = values
+        self._slots: dict[Node, int] = {}
+        self.text = '#include "arguments.cuh"\n#include "maths/elementary.cuh"\n'
+
+    def constants(self) -> list[float]:
+        if len(self._slots) > MAX_CONSTANTS:
+            raise SpecError(f"it needs more than {MAX_CONSTANTS} constants, which is the limit", "fractal.formula")
+        numbers = [value_of(node, self._values) for node in self._slots] or [0j]
+        return [part for number in numbers for part in (number.real, number.imag)]
+
+    def function(self, name: str, parameters: str, tree: Node, result: str = "Complex") -> None:
+        local: dict[Node, str] = {}
+        lines: list[str] = []
+
+        def bind(expression: str) -> str:
+            lines.append(f"    const auto t{len(lines)} = {expression};\n")
+            return f"t{len(lines) - 1}"
+
+        def use(node: Node) -> str:
+            return local.get(node) or self._constant(node)
+
+        def power(base: str, exponent: int) -> str:
+            total = base
+            for digit in bin(exponent)[3:]:
+                total = bind(f"square({total})")
+                total = bind(f"{total} * {base}") if digit == "1" else total
+            return total
+
+        for node in walk(tree):
+            if node.names <= self._values.keys():
+                continue
+            if node in _VARIABLES:
+                local[node] = _VARIABLES[node]
+            elif node.op == "power":
+                local[node] = power(use(node.args[0]), node.exponent)
+            else:
+                template, args = self._cheapest_form(node)
+                local[node] = bind(template.format(*map(use, args)))
+        declared = "".join(f", Complex {parameter}" for parameter in parameters.split())
+        self.text += f"\nINLINE {result} {name}(const Constants& k{declared}) {{\n"
+        self.text += f"{''.join(lines)}    return {result}({use(tree)});\n}}\n"
+
+    def _constant(self, node: Node) -> str:
+        at = 2 * self._slots.setdefault(node, len(self._slots))
+        return f"reals(k.parts[{at}])" if is_real(node) else f"pair(k.parts + {at})"
+
+    def _cheapest_form(self, node: Node) -> tuple[str, tuple[Node, ...]]:
+        """Fused forms, where there is one. The compiler drops the parts that they leave unused."""
+        first, last = node.args[0], node.args[-1]
+        if node.op == "mul" and first is TWO:
+            return "{0} + {0}", (last,)
+        if node.op == "conj" and is_real(first):
+            return "{}", (first,)
+        if (
+            node.op == "add"
+            and is_real(first)
+            and last.op == "mul"
+            and last.args[0] is IMAGINARY_UNIT
+            and is_real(last.args[1])
+        ):
+            return "Complex({}, {})", (first, last.args[1])
+        for product, rest in ((first, last), (last, first)) if node.op == "add" else ():
+            if product.names <= self._values.keys() or any(map(is_real, product.args)):
+                continue
+            if product.op == "power" and product.exponent == 2:
+                return "square_add({}, Complex({}))", (*product.args, rest)
+            if product.op == "mul":
+                return "multiply_add({}, {}, Complex({}))", (*product.args, rest)
+        return OPERATIONS[node.op].kernel, node.args

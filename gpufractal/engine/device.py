@@ -1,0 +1,86 @@
+"""From a device's name to its workers."""
+
+import functools
+import re
+import threading
+import warnings
+from dataclasses import dataclass
+
+from gpufractal.devices.backend import Backend
+from gpufractal.devices.cpu import CpuBackend
+from gpufractal.devices.cuda import CudaBackend, card_count
+from gpufractal.engine.worker import KernelWorker, Worker
+from gpufractal.errors import DeviceError, quoted, suggestion
+from gpufractal.oracle.twin import OracleWorker
+
+_opening = threading.RLock()
+
+
+@dataclass(frozen=True)
+class Device:
+    name: str
+    backends: tuple[Backend, ...] = ()  # none for the oracle
+
+    @property
+    def slow_float64(self) -> bool:
+        return any(backend.slow_float64 for backend in self.backends)
+
+    @property
+    def workers(self) -> list[Worker]:
+        """One for each thread, dealt round the backends."""
+        turns = range(max((backend.threads for backend in self.backends), default=0))
+        return [KernelWorker(backend) for _ in turns for backend in self.backends] or [OracleWorker()]
+
+
+@functools.cache
+def _card(index: int) -> Backend:
+    return CudaBackend(index)
+
+
+@functools.cache
+def _host() -> Backend:
+    return CpuBackend()
+
+
+def open_exactly(name: str) -> Device:
+    """The named device or an error, never another device."""
+    with _opening:
+        if name in ("cpu", "numpy"):
+            return Device(name, (_host(),) if name == "cpu" else ())
+        if not (chosen := re.fullmatch(r"cuda(?::(\d{1,4}))?", name)):
+            hint = (
+                "did you mean 'cuda'?"
+                if name == "gpu"
+                else suggestion(name, ["auto", "cuda", "cuda:0", "cpu", "numpy"])
+            )
+            raise DeviceError(f"device: {quoted(name)} is not known; {hint}")
+        cards = range(card_count())
+        if chosen[1] and int(chosen[1]) not in cards:
+            raise DeviceError(f"there is no {name}; this machine has {', '.join(f'cuda:{card}' for card in cards)}")
+        return Device(name, tuple(map(_card, [int(chosen[1])] if chosen[1] else cards)))
+
+
+@functools.cache
+def _with_fallback(name: str) -> Device:
+    """Cached, so that each warning is given once."""
+    if name == "cpu":
+        try:
+            return open_exactly("cpu")
+        except DeviceError as error:
+            warnings.warn(f"using numpy, which is many times slower: {error}", stacklevel=2)
+            return Device("numpy")
+    try:
+        card_count()
+    except DeviceError:
+        return _with_fallback("cpu")
+    try:
+        return open_exactly("cuda")
+    except DeviceError as error:
+        warnings.warn(f"not using the GPU: {error}", stacklevel=2)
+        return _with_fallback("cpu")
+
+
+def open_device(name: str) -> Device:
+    name = str(name).strip().lower()
+    with _opening:
+        return _with_fallback(name) if name in ("auto", "cpu") else open_exactly(name)

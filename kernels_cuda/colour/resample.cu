@@ -1,0 +1,31 @@
+// A film's frame from a keyframe: each pixel is the mean, in linear light, of the square it covers.
+#include "arguments.cuh"
+#include "lanes/lanes.cuh"
+
+// A square from 1 to 2 pixels wide touches at most three along each axis.
+struct Cover {
+    int first;
+    real share[3];
+    INLINE Cover(real start, real step) : first(int(start)) {
+        share[0] = (first + 1 - start) / step;
+        share[2] = greater(start + step - (first + 2), 0.0f) / step;
+        share[1] = 1 - share[0] - share[2];
+    }
+};
+
+INLINE void resample_pixel(const ResampleArguments& a, int column, int row, mask) {
+    const Cover across(fused(real(a.left + column), a.step, a.origin[0]), a.step);
+    const Cover down(fused(real(a.top + row), a.step, a.origin[1]), a.step);
+    real sum[3] = {0, 0, 0};
+    UNROLL for (int j = 0; j < 3; j++) {
+        const unsigned char* line = a.pixels + 3 * int64(a.size[0]) * lesser(down.first + j, a.size[1] - 1);
+        UNROLL for (int i = 0; i < 3; i++) {
+            const unsigned char* pixel = line + 3 * lesser(across.first + i, a.size[0] - 1);
+            UNROLL for (int k = 0; k < 3; k++) sum[k] =
+                fused(a.to_linear[pixel[k]], across.share[i] * down.share[j], sum[k]);
+        }
+    }
+    UNROLL for (int k = 0; k < 3; k++) a.colors[3 * (row * a.columns + column) + k] = sum[k];
+}
+
+ENTRY(resample, ResampleArguments, resample_pixel)

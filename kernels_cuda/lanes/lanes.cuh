@@ -1,0 +1,69 @@
+// Kernels are written once over `reals`, `ints` and `mask`: one lane on a card, many on the host.
+#pragma once
+#include "lanes/target.cuh"
+
+#if defined(__CUDACC__) || VECTORS == 0
+#include "lanes/one_lane.cuh"
+#else
+#include "lanes/many_lanes.cuh"
+#endif
+
+constexpr real LN_2 = real(0.693147180559945309417);
+constexpr real ENORMOUS = real(SINGLE ? 0x1p120 : 0x1p1000);  // with room to spare below overflow
+constexpr real MINUSCULE = 1 / ENORMOUS;
+
+INLINE ints lesser(ints a, ints b) { return select(a < b, a, b); }
+INLINE ints greater(ints a, ints b) { return select(a > b, a, b); }
+INLINE reals clamped(reals x, real low, real high) { return lesser(greater(x, reals(low)), reals(high)); }
+
+// 2^e, flushed to 0 below the normal range and saturated above it.
+INLINE reals power_of_two(ints e) { return two_to(lesser(greater(e, ints(-EXPONENT_BIAS)), ints(EXPONENT_BIAS))); }
+
+template <class T> INLINE reals gather(const T* table, ints index) {
+    return map_reals([&](auto i) { return real(table[i]); }, index);
+}
+template <class T> INLINE ints gather_ints(const T* table, ints index) {
+    return map_ints([&](auto i) { return int(table[i]); }, index);
+}
+template <class T, class Lanes> INLINE void scatter(T* table, ints index, Lanes values, mask active) {
+    store(table, index, active, [](auto value) { return T(value); }, values);
+}
+
+// whole + fraction, summed in float64: float32 would band past 2^24.
+INLINE void scatter_sum(double* table, ints index, ints whole, reals fraction, mask active) {
+    if constexpr (SINGLE)
+        store(table, index, active, [](int n, real part) { return double(n) + double(part); }, whole, fraction);
+    else scatter(table, index, to_real(whole) + fraction, active);
+}
+
+// Natural logarithm for MINUSCULE <= x <= ENORMOUS, within 3 ulp. The series for 2 atanh(s) gives
+// the same bits on every device, and unlike libm it is vectorised.
+INLINE reals logarithm(reals x) {
+    const ints e = exponent_of(x * real(1.4142135623730951));
+    const reals m = x * two_to(-e);
+    const reals s = (m - real(1)) / (m + real(1)), s2 = s * s;
+    constexpr int TERMS = SINGLE ? 5 : 10;
+    reals sum = real(2.0 / (2 * TERMS - 1));
+    UNROLL for (int k = TERMS - 2; k >= 0; k--) sum = fused(sum, s2, reals(real(2) / real(2 * k + 1)));
+    return fused(to_real(e), reals(LN_2), sum * s);
+}
+
+#define LIBM_FUNCTION(name)                                          \
+    template <class... Lanes> INLINE reals lane_##name(Lanes... x) { \
+        return map_reals(                                            \
+            [](auto... v) {                                          \
+                if constexpr (SINGLE) return LIBM(name##f)(v...);    \
+                else return LIBM(name)(v...);                        \
+            },                                                       \
+            x...);                                                   \
+    }
+LIBM_FUNCTION(exp)
+LIBM_FUNCTION(expm1)
+LIBM_FUNCTION(log)
+LIBM_FUNCTION(sin)
+LIBM_FUNCTION(cos)
+LIBM_FUNCTION(sinh)
+LIBM_FUNCTION(cosh)
+LIBM_FUNCTION(tanh)
+LIBM_FUNCTION(atan2)
+LIBM_FUNCTION(hypot)

@@ -1,0 +1,250 @@
+// The lane vocabulary of one_lane.cuh for the host: a pack of VECTORS SIMD vectors.
+// Several vectors are in flight at once because one alone waits on the latency of its last fma.
+#pragma once
+#include "lanes/target.cuh"
+
+template <bool> struct IntegerOfWidth {
+    using type = int64;
+};
+template <> struct IntegerOfWidth<true> {
+    using type = int;
+};
+using integer = IntegerOfWidth<SINGLE>::type;  // as wide as `real`, so that both share masks
+
+#if defined(VECTOR_BYTES)  // tests set it, to try a width that the machine lacks
+#elif defined(__AVX512DQ__)
+#define VECTOR_BYTES 64
+#define WITH_AVX512
+#elif defined(__AVX2__) && defined(__FMA__)
+#define VECTOR_BYTES 32
+#define WITH_AVX2
+#else
+#define VECTOR_BYTES 16
+#endif
+
+typedef real RealVector __attribute__((vector_size(VECTOR_BYTES)));
+typedef integer IntVector __attribute__((vector_size(VECTOR_BYTES)));
+constexpr int WIDTH = VECTOR_BYTES / sizeof(real);
+constexpr int LANES = WIDTH * VECTORS;
+static_assert(LANES <= 64, "a mask's bits fill one word");
+
+// Builtins are used directly, as reading <immintrin.h> alone would take a second. These loops serve
+// wherever no overload below does, and compilers vectorise them.
+template <class Vector> INLINE Vector fused(Vector a, Vector b, Vector c) {
+    UNROLL for (int i = 0; i < WIDTH; i++) c[i] = fused(a[i], b[i], c[i]);
+    return c;
+}
+template <class Vector> INLINE Vector square_root(Vector x) {
+    UNROLL for (int i = 0; i < WIDTH; i++) x[i] = square_root(x[i]);
+    return x;
+}
+template <class Vector> INLINE Vector blend(IntVector which, Vector yes, Vector no) { return which < 0 ? yes : no; }
+template <class Vector> INLINE Vector lesser(Vector a, Vector b) { return a < b ? a : b; }
+template <class Vector> INLINE Vector greater(Vector a, Vector b) { return a > b ? a : b; }
+template <class Vector> INLINE unsigned set_lanes(Vector m) {
+    unsigned bits = 0;
+    UNROLL for (int i = 0; i < WIDTH; i++) bits |= m[i] & (1 << i);
+    return bits;
+}
+
+typedef float Floats __attribute__((vector_size(VECTOR_BYTES)));
+typedef double Doubles __attribute__((vector_size(VECTOR_BYTES)));
+typedef int Ints __attribute__((vector_size(VECTOR_BYTES)));
+typedef int64 Longs __attribute__((vector_size(VECTOR_BYTES)));
+
+#if defined(WITH_AVX512)
+INLINE unsigned set_lanes(Ints m) { return __builtin_ia32_cvtd2mask512(m); }
+INLINE unsigned set_lanes(Longs m) { return __builtin_ia32_cvtq2mask512(m); }
+#elif defined(WITH_AVX2)
+INLINE unsigned set_lanes(Ints m) { return __builtin_ia32_movmskps256((Floats)m); }
+INLINE unsigned set_lanes(Longs m) { return __builtin_ia32_movmskpd256((Doubles)m); }
+#endif
+#if defined(WITH_AVX512) && !defined(__clang__)  // every lane, in the current rounding mode
+INLINE Floats fused(Floats a, Floats b, Floats c) { return __builtin_ia32_vfmaddps512_mask(a, b, c, -1, 4); }
+INLINE Doubles fused(Doubles a, Doubles b, Doubles c) { return __builtin_ia32_vfmaddpd512_mask(a, b, c, -1, 4); }
+INLINE Floats square_root(Floats x) { return __builtin_ia32_sqrtps512_mask(x, x, -1, 4); }
+INLINE Doubles square_root(Doubles x) { return __builtin_ia32_sqrtpd512_mask(x, x, -1, 4); }
+#elif defined(WITH_AVX2) && !defined(__clang__)
+INLINE Floats fused(Floats a, Floats b, Floats c) { return __builtin_ia32_vfmaddps256(a, b, c); }
+INLINE Doubles fused(Doubles a, Doubles b, Doubles c) { return __builtin_ia32_vfmaddpd256(a, b, c); }
+INLINE Floats blend(Ints which, Floats yes, Floats no) { return __builtin_ia32_blendvps256(no, yes, (Floats)which); }
+INLINE Doubles blend(Longs which, Doubles yes, Doubles no) {
+    return __builtin_ia32_blendvpd256(no, yes, (Doubles)which);
+}
+INLINE IntVector blend(IntVector which, IntVector yes, IntVector no) {
+    return (IntVector)blend(which, (RealVector)yes, (RealVector)no);
+}
+INLINE Floats lesser(Floats a, Floats b) { return __builtin_ia32_minps256(a, b); }
+INLINE Doubles lesser(Doubles a, Doubles b) { return __builtin_ia32_minpd256(a, b); }
+INLINE Floats greater(Floats a, Floats b) { return __builtin_ia32_maxps256(a, b); }
+INLINE Doubles greater(Doubles a, Doubles b) { return __builtin_ia32_maxpd256(a, b); }
+INLINE Floats square_root(Floats x) { return __builtin_ia32_sqrtps256(x); }
+INLINE Doubles square_root(Doubles x) { return __builtin_ia32_sqrtpd256(x); }
+#endif
+
+#define EACH_VECTOR(Result, expression)                                  \
+    Result result;                                                       \
+    UNROLL for (int i = 0; i < VECTORS; i++) result.v[i] = (expression); \
+    return result
+
+struct mask {
+    IntVector v[VECTORS];
+    mask() = default;
+    INLINE mask(bool all) { UNROLL for (int i = 0; i < VECTORS; i++) v[i] = IntVector{} - integer(all); }
+};
+
+struct reals {
+    RealVector v[VECTORS];
+    reals() = default;
+    INLINE reals(real x) { UNROLL for (int i = 0; i < VECTORS; i++) v[i] = x - RealVector{}; }
+};
+
+struct ints {
+    IntVector v[VECTORS];
+    ints() = default;
+    INLINE ints(integer n) { UNROLL for (int i = 0; i < VECTORS; i++) v[i] = n + IntVector{}; }
+};
+
+#define OPERATOR(Result, Operand, op) \
+    INLINE Result operator op(const Operand& a, const Operand& b) { EACH_VECTOR(Result, a.v[i] op b.v[i]); }
+#define COMPARISON(Operand, op) \
+    INLINE mask operator op(const Operand& a, const Operand& b) { EACH_VECTOR(mask, (IntVector)(a.v[i] op b.v[i])); }
+#define ARITHMETIC(Pack)                                                     \
+    OPERATOR(Pack, Pack, +)                                                  \
+    OPERATOR(Pack, Pack, -)                                                  \
+    OPERATOR(Pack, Pack, *)                                                  \
+    COMPARISON(Pack, <)                                                      \
+    COMPARISON(Pack, <=)                                                     \
+    COMPARISON(Pack, >)                                                      \
+    COMPARISON(Pack, >=)                                                     \
+    COMPARISON(Pack, ==)                                                     \
+    COMPARISON(Pack, !=)                                                     \
+    INLINE Pack operator-(const Pack& a) { EACH_VECTOR(Pack, -a.v[i]); }     \
+    INLINE Pack select(const mask& which, const Pack& yes, const Pack& no) { \
+        EACH_VECTOR(Pack, blend(which.v[i], yes.v[i], no.v[i]));             \
+    }
+
+ARITHMETIC(reals)
+ARITHMETIC(ints)
+OPERATOR(reals, reals, /)
+OPERATOR(ints, ints, &)
+OPERATOR(mask, mask, &)
+OPERATOR(mask, mask, |)
+INLINE reals lesser(const reals& a, const reals& b) { EACH_VECTOR(reals, lesser(a.v[i], b.v[i])); }
+INLINE reals greater(const reals& a, const reals& b) { EACH_VECTOR(reals, greater(a.v[i], b.v[i])); }
+INLINE mask operator!(const mask& a) { EACH_VECTOR(mask, ~a.v[i]); }
+
+INLINE unsigned long long set_lanes(const mask& active) {
+    unsigned long long bits = 0;
+    UNROLL for (int i = 0; i < VECTORS; i++) bits |= (unsigned long long)set_lanes(active.v[i]) << (i * WIDTH);
+    return bits;
+}
+INLINE bool any_lane(const mask& active) {
+    IntVector merged = active.v[0];
+    UNROLL for (int i = 1; i < VECTORS; i++) merged |= active.v[i];
+    return set_lanes(merged);
+}
+INLINE int count_lanes(const mask& active) { return __builtin_popcountll(set_lanes(active)); }
+INLINE ints count_where(const mask& active, const ints& count, int amount) {
+    EACH_VECTOR(ints, amount == 1 ? count.v[i] - active.v[i] : count.v[i] + (active.v[i] & amount));
+}
+
+INLINE reals fused(const reals& a, const reals& b, const reals& c) {
+    EACH_VECTOR(reals, fused(a.v[i], b.v[i], c.v[i]));
+}
+INLINE reals square_root(const reals& x) { EACH_VECTOR(reals, square_root(x.v[i])); }
+INLINE IntVector magnitude_bits(RealVector x) { return (IntVector)x & ~(IntVector)-RealVector{}; }
+INLINE reals absolute(const reals& x) { EACH_VECTOR(reals, (RealVector)magnitude_bits(x.v[i])); }
+
+// AVX2 cannot convert 64-bit integers, so small ones ride in the mantissa of 1.5 * 2^52.
+INLINE RealVector to_real(IntVector n) {
+    if constexpr (SINGLE) return __builtin_convertvector(n, RealVector);
+    const RealVector carrier = real(0x1.8p52) - RealVector{};
+    return (RealVector)(n + (IntVector)carrier) - carrier;
+}
+INLINE reals to_real(const ints& n) { EACH_VECTOR(reals, to_real(n.v[i])); }
+INLINE ints truncated(const reals& x) { EACH_VECTOR(ints, __builtin_convertvector(x.v[i], IntVector)); }
+INLINE ints exponent_of(const reals& x) {
+    typedef unsigned long long Words __attribute__((vector_size(VECTOR_BYTES)));  // nor shift them with a sign
+    EACH_VECTOR(ints, (SINGLE ? magnitude_bits(x.v[i]) >> MANTISSA_BITS
+                              : (IntVector)((Words)magnitude_bits(x.v[i]) >> MANTISSA_BITS)) -
+                          EXPONENT_BIAS);
+}
+INLINE reals two_to(const ints& e) { EACH_VECTOR(reals, (RealVector)((e.v[i] + EXPONENT_BIAS) << MANTISSA_BITS)); }
+
+// A pack laid out in memory, where single lanes are cheap to reach.
+template <class Lane> struct Spread {
+    Lane at[LANES];
+    template <class Pack> INLINE Spread(const Pack& pack) {
+        UNROLL for (int i = 0; i < VECTORS; i++) __builtin_memcpy(at + i * WIDTH, &pack.v[i], VECTOR_BYTES);
+    }
+};
+INLINE Spread<real> spread(const reals& x) { return x; }
+INLINE Spread<integer> spread(const ints& n) { return n; }
+
+template <class Pack, class F, class... Spreads> INLINE Pack map_spread(F f, const Spreads&... values) {
+    Pack result;
+    UNROLL for (int i = 0; i < VECTORS; i++) {
+        auto vector = decltype(+result.v[0]){};
+        UNROLL for (int j = 0; j < WIDTH; j++) vector[j] = f(values.at[i * WIDTH + j]...);
+        result.v[i] = vector;
+    }
+    return result;
+}
+template <class F, class... Packs> INLINE reals map_reals(F f, const Packs&... packs) {
+    return map_spread<reals>(f, spread(packs)...);
+}
+template <class F, class... Packs> INLINE ints map_ints(F f, const Packs&... packs) {
+    return map_spread<ints>(f, spread(packs)...);
+}
+
+template <class F, class... Spreads> INLINE void each_spread(unsigned long long bits, F f, const Spreads&... values) {
+    for (; bits; bits &= bits - 1) f(values.at[__builtin_ctzll(bits)]...);
+}
+template <class F, class... Packs> INLINE void each_lane(const mask& active, F f, const Packs&... packs) {
+    each_spread(set_lanes(active), f, spread(packs)...);
+}
+
+template <class T, class F, class... Spreads> INLINE void store_all(T* __restrict to, F f, const Spreads&... values) {
+    for (int lane = 0; lane < LANES; lane++) to[lane] = f(values.at[lane]...);
+}
+template <class T, class F, class... Packs>
+INLINE void store(T* table, const ints& index, const mask& active, F f, const Packs&... packs) {
+    const integer first = index.v[0][0];
+    if (!any_lane(!active) && index.v[VECTORS - 1][WIDTH - 1] - first == LANES - 1)
+        store_all(table + first, f, spread(packs)...);
+    else each_lane(active, [&](integer at, auto... values) { table[at] = f(values...); }, index, packs...);
+}
+
+template <class Row> struct Rows {
+    const Row* table;
+    Spread<integer> index;
+    INLINE Rows(const Row* table, const ints& index) : table(table), index(index) {}
+    template <class F> INLINE reals reals_of(F member) const {
+        return map_spread<reals>([&](integer i) { return member(table[i]); }, index);
+    }
+    template <class F> INLINE ints ints_of(F member) const {
+        return map_spread<ints>([&](integer i) { return member(table[i]); }, index);
+    }
+};
+
+INLINE ints lane_numbers() {
+    int lane = 0;
+    return map_spread<ints>([&] { return lane++; });
+}
+
+template <class Pack> INLINE void load_lanes(Pack& pack, const void* from) {
+    UNROLL for (int i = 0; i < VECTORS; i++)
+        __builtin_memcpy(&pack.v[i], (const char*)from + i * VECTOR_BYTES, VECTOR_BYTES);
+}
+template <class Pack> INLINE void store_packed(const Pack& pack, const mask& active, void* to) {
+    char* next = (char*)to;
+    each_lane(
+        active,
+        [&](auto lane) {
+            __builtin_memcpy(next, &lane, sizeof lane);
+            next += sizeof lane;
+        },
+        pack);
+}
+template <class Pack> constexpr int LANE_BYTES = sizeof(real);

@@ -1,0 +1,61 @@
+// Complex arithmetic on lanes. Compilers never contract here: every fma is written out, so a card
+// and the host round alike.
+#pragma once
+#include "lanes/lanes.cuh"
+
+struct Complex {
+    reals x, y;
+    Complex() = default;
+    INLINE Complex(reals x, reals y) : x(x), y(y) {}
+    INLINE explicit Complex(reals x) : x(x), y(real(0)) {}
+    template <class F> INLINE void each_word(F& f) { f(x), f(y); }
+};
+
+INLINE Complex pair(const real* parts) { return {parts[0], parts[1]}; }
+INLINE Complex select(mask which, Complex yes, Complex no) {
+    return {select(which, yes.x, no.x), select(which, yes.y, no.y)};
+}
+INLINE reals norm(Complex z) { return fused(z.x, z.x, z.y * z.y); }
+INLINE reals dot(Complex a, Complex b) { return fused(a.x, b.x, a.y * b.y); }
+INLINE reals larger_part(Complex z) { return greater(absolute(z.x), absolute(z.y)); }
+INLINE Complex conjugate(Complex z) { return {z.x, -z.y}; }
+
+INLINE Complex operator-(Complex a) { return {-a.x, -a.y}; }
+INLINE Complex operator+(Complex a, Complex b) { return {a.x + b.x, a.y + b.y}; }
+INLINE Complex operator+(Complex a, reals b) { return {a.x + b, a.y}; }
+INLINE Complex operator+(reals a, Complex b) { return {a + b.x, b.y}; }
+INLINE Complex operator-(Complex a, Complex b) { return {a.x - b.x, a.y - b.y}; }
+INLINE Complex operator-(Complex a, reals b) { return {a.x - b, a.y}; }
+INLINE Complex operator-(reals a, Complex b) { return {a - b.x, -b.y}; }
+INLINE Complex operator*(Complex a, Complex b) { return {fused(a.x, b.x, -(a.y * b.y)), fused(a.x, b.y, a.y * b.x)}; }
+INLINE Complex operator*(Complex a, reals b) { return {a.x * b, a.y * b}; }
+INLINE Complex operator*(reals a, Complex b) { return b * a; }
+INLINE Complex operator/(Complex a, reals b) { return {a.x / b, a.y / b}; }
+
+// a / b is right by the schoolbook formula when norm(b) is moderate.
+INLINE Complex plain_quotient(Complex a, Complex b, reals norm_b) { return (a * conjugate(b)) * (real(1) / norm_b); }
+INLINE mask is_moderate(reals size) {
+    constexpr real SAFE = real(SINGLE ? 0x1p60 : 0x1p500);
+    return (size < SAFE) & (size > 1 / SAFE);
+}
+INLINE Complex operator/(Complex a, Complex b) {
+    reals size = norm(b);
+    if (const mask extreme = !is_moderate(size); any_lane(extreme)) {
+        const reals scale = power_of_two(select(extreme, -exponent_of(larger_part(b)), ints(0)));
+        a = a * scale, b = b * scale, size = norm(b);
+    }
+    return plain_quotient(a, b, size);
+}
+INLINE Complex operator/(reals a, Complex b) { return Complex(a) / b; }
+
+INLINE Complex multiply_add(Complex a, Complex b, Complex c) {
+    return {fused(a.x, b.x, fused(-a.y, b.y, c.x)), fused(a.x, b.y, fused(a.y, b.x, c.y))};
+}
+INLINE Complex square(Complex z) { return {fused(z.x, z.x, -(z.y * z.y)), (z.x + z.x) * z.y}; }
+INLINE reals square(reals x) { return x * x; }
+INLINE Complex square_add(Complex z, Complex c) {
+    const reals y = fused(z.x + z.x, z.y, c.y);  // first, so that x86 can overwrite z.y without a copy
+    return {fused(z.x, z.x, fused(-z.y, z.y, c.x)), y};
+}
+
+INLINE reals sign(reals x) { return select(x < real(0), reals(real(-1)), reals(real(1))); }

@@ -1,0 +1,118 @@
+// The derivative of an orbit with respect to its sample point, as d * 2^shift so that it never
+// overflows. A holomorphic formula needs one tangent; any other needs two, along x and y.
+#pragma once
+#include "formula.h"
+
+// abs(gradient of abs(z)) = sqrt(squared) * 2^shift
+struct Gradient {
+    reals squared;
+    ints shift;
+};
+
+INLINE mask out_of_range(reals size) {
+    constexpr real RANGE = real(SINGLE ? 0x1p20 : 0x1p200);
+    return (size > RANGE) | (size < 1 / RANGE);
+}
+
+#if DERIVATIVE_BY_MODULI
+
+// In a Julia set of z^2 + c, abs(dz) is the product of every abs(2 z): half the work of a tangent.
+struct Derivative {
+    reals product;  // of each norm(z), over 4^shift
+    ints shift;
+
+    INLINE void start(const Constants&, Complex) { product = real(1), shift = 0; }
+    INLINE void step(const Constants&, Complex z, Complex) { product = product * norm(z); }
+    INLINE void take(mask active, const Derivative& other) { product = select(active, other.product, product); }
+
+    INLINE bool keep_in_range(mask active) {
+        const mask stray = active & out_of_range(product);
+        if (!any_lane(stray)) return false;
+        const ints by = select(stray, exponent_of(square_root(product)), ints(0));
+        product = product * power_of_two(-by) * power_of_two(-by),
+        shift = shift + select(product > real(0), by, ints(0));
+        return true;
+    }
+
+    INLINE Gradient gradient(Complex, ints steps, mask) { return {product, shift + steps}; }
+    template <class F> INLINE void each_word(F& f) { f(product), f(shift); }
+};
+
+#elif TANGENTS
+
+struct Derivative {
+    Complex d[TANGENTS];
+    reals unit;  // 2^-shift: the derivative of c on the same scale
+    ints shift;
+
+    INLINE static Complex along(int axis, reals length) { return axis ? Complex(real(0), length) : Complex(length); }
+
+    INLINE void start(const Constants& k, Complex c) {
+        unit = real(1), shift = 0;
+        UNROLL for (int t = 0; t < TANGENTS; t++) d[t] = JULIA ? along(t, unit) : seed_tangent(k, c, along(t, unit));
+    }
+
+    INLINE void step(const Constants& k, Complex z, Complex c) {
+        UNROLL for (int t = 0; t < TANGENTS; t++) d[t] = tangent(k, z, c, d[t], along(t, unit));
+    }
+
+    INLINE void take(mask active, const Derivative& other) {
+        UNROLL for (int t = 0; t < TANGENTS; t++) d[t] = select(active, other.d[t], d[t]);
+    }
+
+    // d <- A(d) 2^a_exponent + B(dc) 2^b_exponent, for several steps at once.
+    template <class First, class Second>
+    INLINE void transform(mask active, First A, ints a_exponent, Second B, ints b_exponent) {
+        const ints moved = shift + a_exponent,
+                   top = JULIA ? greater(moved, ints(-(1 << 28))) : greater(greater(moved, b_exponent), ints(0));
+        const reals a_scale = power_of_two(moved - top),
+                    b_scale = JULIA ? reals(real(0)) : power_of_two(b_exponent - top);
+        UNROLL for (int t = 0; t < TANGENTS; t++) d[t] = select(active, A(d[t]) * a_scale + B(along(t, b_scale)), d[t]);
+        shift = select(active, top, shift);
+        normalise(active);
+    }
+
+    INLINE reals size() const {
+        return TANGENTS == 1 ? larger_part(d[0]) : greater(larger_part(d[0]), larger_part(d[TANGENTS - 1]));
+    }
+
+    // Scaling by a power of two is exact, so it does not matter when this is done.
+    INLINE void normalise(mask active) {
+        const reals largest = size();
+        ints by = select(active & (largest > real(0)), exponent_of(largest), ints(0));
+        by = lesser(JULIA ? by : greater(by, -shift), ints(EXPONENT_BIAS - 1));
+        UNROLL for (int t = 0; t < TANGENTS; t++) d[t] = d[t] * power_of_two(-by);
+        shift = shift + by;
+        unit = power_of_two(-shift);
+    }
+
+    // Returns whether anything was rescaled.
+    INLINE bool keep_in_range(mask active) {
+        const bool stray = any_lane(active & out_of_range(size()));
+        if (stray) normalise(active);
+        return stray;
+    }
+
+    INLINE Gradient gradient(Complex outward, ints, mask active) {
+        normalise(active);
+        return {TANGENTS == 1 ? norm(d[0]) : norm({dot(outward, d[0]), dot(outward, d[TANGENTS - 1])}), shift};
+    }
+
+    template <class F> INLINE void each_word(F& f) {
+        UNROLL for (int t = 0; t < TANGENTS; t++) d[t].each_word(f);
+        f(unit), f(shift);
+    }
+};
+
+#else
+
+struct Derivative {
+    INLINE void start(const Constants&, Complex) {}
+    INLINE void step(const Constants&, Complex, Complex) {}
+    INLINE void take(mask, const Derivative&) {}
+    template <class First, class Second> INLINE void transform(mask, First, ints, Second, ints) {}
+    INLINE bool keep_in_range(mask) { return false; }
+    template <class F> INLINE void each_word(F&) {}
+};
+
+#endif

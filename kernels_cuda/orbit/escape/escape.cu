@@ -1,0 +1,164 @@
+// Escape time by plain iteration of any formula.
+#include "orbit/grid.cuh"
+#include "orbit/escape/interior.cuh"
+#include "orbit/escape/outcome.cuh"
+#include "orbit/passes.cuh"
+#include "orbit/escape/accumulators.cuh"
+
+constexpr int OPENING_STEPS = 8;  // most of a wide view has gone by then
+constexpr int CELL = 16;          // samples along a side of a DiscSkipping's cell
+
+// Brent's method. An orbit that repeats exactly can never escape.
+struct RepeatFinder {
+    Complex mark;
+    int next_mark = 0;
+    mask found = false;
+
+    INLINE mask still_new(Complex z, int spent, mask active) {
+        found = found | (active & (z.x == mark.x) & (z.y == mark.y));
+        if (spent >= next_mark) mark = z, next_mark = 2 * spent + 1;
+        return active & !found;
+    }
+};
+
+struct EscapeOrbit {
+    Complex z, c;
+    ints n, index;
+    Derivative derivative;
+    Accumulators accumulators;
+
+    template <class F> INLINE void each_word(F& f) {
+        z.each_word(f), f(n), f(index), derivative.each_word(f), accumulators.each_word(f);
+        if constexpr (!JULIA) c.each_word(f);
+    }
+
+    INLINE mask start(const EscapeArguments& a, int column, int row, mask live) {
+        index = sample_index(a.grid, column, row);
+        if constexpr (DISC_SKIPPING) {
+            live = live & !skip_empty_cells(a, column, row, live);
+            if (!any_lane(live)) return live;
+        }
+        c = sample_point(a.grid, column, row, live);
+        z = JULIA ? c : seed(a.constants, c);
+        n = 0;
+        if constexpr (MAIN_COMPONENTS) n = select(in_main_components(c), ints(a.escape.max_iter), n);
+        derivative.start(a.constants, c);
+        accumulators.start(a.escape, z);
+        return live;
+    }
+
+    // Fisher's method: a cell deep inside the empty disc round its centre holds no ink. The
+    // margin in steps covers the cell's slowest sample (Harnack's inequality).
+    INLINE mask skip_empty_cells(const EscapeArguments& a, int column, int row, mask live) const {
+        const DiscSkipping& cells = a.disc_skipping;
+        const auto is_empty = [&](int at) {
+            const int cell = row / CELL * cells.columns + (at / CELL < cells.columns ? at / CELL : 0);
+            return cells.distance_lower[cell] > cells.needed && cells.iterations[cell] < a.escape.max_iter - 8;
+        };
+        const mask empty =
+            live & (CELL % LANES == 0 ? mask(is_empty(column)) : map_ints(is_empty, lane_numbers() + column) != 0);
+        each_lane(empty, [&](auto at) { a.out.escaped[at] = true, a.out.distance_px[at] = 1e30; }, index);
+        return empty;
+    }
+
+    INLINE mask bounded(const EscapeArguments& a, Complex point) const {
+        return escape_measure(a.constants, point, c) <= a.escape.limit;
+    }
+
+    // Single steps, each one tested, while `more(steps taken, lanes left)`. Returns the lanes left.
+    template <class More>
+    INLINE mask checked_steps(const EscapeArguments& a, mask active, Outcome& outcome, More more) {
+        Complex ahead = z;  // runs on in finished lanes, so that no step waits for the tests
+        Derivative derivative_ahead = derivative;
+        Accumulators accumulators_ahead = accumulators;
+        RepeatFinder repeats{z};
+        ROLLED for (int spent = 0; more(spent, active); spent++) {
+            if constexpr (!HAS_DEGREE)
+                outcome.measure_before = select(active, escape_measure(a.constants, ahead, c), outcome.measure_before);
+            derivative_ahead.step(a.constants, ahead, c);
+            ahead = step(a.constants, ahead, c);
+            const mask inside = bounded(a, ahead);
+            mask moved = active;
+            if constexpr (MAY_OVERFLOW) {
+                moved = active & ((norm(ahead) < ENORMOUS) | inside);
+                outcome.z_step = count_where(active & !moved, outcome.z_step, -1);
+            }
+            z = select(moved, ahead, z);
+            derivative.take(moved, derivative_ahead);
+            n = count_where(active, n, 1);
+            accumulators_ahead.see(a.escape, ahead, n);
+            accumulators.take(active, accumulators_ahead);
+            active = moved & inside & (n < a.escape.max_iter) & !accumulators.satisfied();
+            if (!UNCHECKED_STEPS && SHORTCUTS && spent % 4 == 3) active = repeats.still_new(ahead, spent, active);
+            if (!UNCHECKED_STEPS && derivative.keep_in_range(active)) derivative_ahead = derivative;
+            if constexpr (COSTLY) ahead = select(active, ahead, Complex(real(1)));  // libm is slow on huge numbers
+        }
+        return active;
+    }
+
+    // Blocks of unchecked steps, kept only if they end bounded: sound where an orbit past the
+    // bailout cannot return. Returns the lanes that can go on; the rest end within one block.
+    INLINE mask unchecked_blocks(const EscapeArguments& a, mask active) {
+        RepeatFinder repeats{z};
+        ROLLED for (int spent = 0; keep_going(a.pass, spent, active); spent += UNCHECKED_STEPS) {
+            Complex ahead = z;
+            Derivative derivative_ahead = derivative;
+            Accumulators accumulators_ahead = accumulators;
+            ROLLED for (int done = 0; done < UNCHECKED_STEPS; done += UNROLLED_STEPS) {
+                UNROLL for (int i = 0; i < UNROLLED_STEPS; i++) {
+                    derivative_ahead.step(a.constants, ahead, c);
+                    ahead = step(a.constants, ahead, c);
+                    accumulators_ahead.see(a.escape, ahead, n + (done + i + 1));
+                }
+            }
+            active = active & bounded(a, ahead) & (n < a.escape.max_iter - UNCHECKED_STEPS);
+            z = select(active, ahead, z);
+            derivative.take(active, derivative_ahead);
+            if (SINGLE || spent % 64 == 0) derivative.keep_in_range(active);  // float64 has room for that many steps
+            accumulators.take(active, accumulators_ahead);
+            n = count_where(active, n, UNCHECKED_STEPS);
+            if (UNCHECKED_STEPS >= 16 || spent % 32 == 0) active = repeats.still_new(z, spent, active);
+        }
+        n = select(repeats.found, ints(a.escape.max_iter), n);
+        return active;
+    }
+
+    INLINE mask run(const EscapeArguments& a, mask live) {
+        const Escape& e = a.escape;
+        if constexpr (JULIA) c = Complex(real(0));  // it is among the formula's constants
+        Outcome outcome;
+        outcome.z_step = 0, outcome.measure_before = real(0);
+        mask waiting = live & bounded(a, z) & (n < e.max_iter) & !accumulators.satisfied();
+        if constexpr (UNCHECKED_STEPS > 0) {
+            const auto at_most = [](int steps) {
+                return [=](int spent, mask left) { return spent < steps && any_lane(left); };
+            };
+            if (a.pass.first)
+                waiting = checked_steps(a, waiting, outcome, at_most(OPENING_STEPS)), derivative.keep_in_range(waiting);
+            if (any_lane(waiting)) {
+                const mask unfinished = unchecked_blocks(a, waiting);
+                checked_steps(a, waiting & !unfinished & (n < e.max_iter), outcome, at_most(UNCHECKED_STEPS));
+                waiting = unfinished;
+            }
+        } else {
+            waiting = checked_steps(a, waiting, outcome,
+                                    [&](int spent, mask left) { return keep_going(a.pass, spent, left); });
+        }
+        const mask done = live & !waiting;
+        if (any_lane(done)) finish(a, outcome, done);
+        return waiting;
+    }
+
+    INLINE void finish(const EscapeArguments& a, Outcome& outcome, mask done) const {
+        outcome.index = index, outcome.z = z, outcome.c = c;
+        outcome.escaped = done & (MAY_OVERFLOW ? (outcome.z_step < 0) | !bounded(a, z) : !bounded(a, z));
+        outcome.iterations = select(outcome.escaped, n, ints(a.escape.max_iter));
+        outcome.z_step = outcome.z_step + n;
+        write_outcome(a.out, a.escape, a.constants, outcome, derivative, done);
+        accumulators.write(a.out, a.escape, index, n, outcome.escaped, done);
+        if constexpr (FIELD_PERIOD && !JULIA)
+            scatter(a.out.period, index, settled_period(a.constants, z, c, done & !outcome.escaped), done);
+    }
+};
+
+ORBIT_ENTRIES(escape, EscapeOrbit, EscapeArguments)
