@@ -107,7 +107,7 @@ struct NewtonArguments {
     Constants constants;
 };
 
-// The tables are those of gpufractal/plan/bla.py.
+// The tables are those of gpufractal/deep/tables.py.
 struct DeepArguments {
     Grid grid;  // offsets from the reference, times 2^offset_exponent
     Pass pass;

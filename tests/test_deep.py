@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 
 import gpufractal as gf
+from gpufractal.deep import cache
 from gpufractal.engine.device import open_device
 from gpufractal.engine.run import compute_fields
 from gpufractal.plan import plan as planning
@@ -133,12 +134,12 @@ def test_auto_finds_enough_iterations():
 @pytest.mark.cuda
 def test_float32_is_tried_and_dropped_where_it_fails(card, monkeypatch):
     assert gf.compute(probed("nested-e28"), "iterations", "cuda").precision == "float32 perturbation"
-    build = planning.build_reference
+    build = cache.build_reference
 
     def spoiled(dynamics, orbits, frame, real, tolerance):
         return build(dynamics, orbits, frame, real, 0.05 if real == "float32" else tolerance)
 
-    monkeypatch.setattr(planning, "build_reference", spoiled)
+    monkeypatch.setattr(cache, "build_reference", spoiled)
     assert gf.compute(probed("nested-e28"), "iterations", "cuda").precision == "float64 perturbation"
 
 

@@ -7,8 +7,8 @@ import PIL.Image
 import pytest
 
 import gpufractal as gf
+from gpufractal.deep import cache
 from gpufractal.film import shots
-from gpufractal.plan import plan as planning
 from tests.parity import assert_same_picture
 
 ZOOM = gf.Spec(size=(96, 54), max_iter=300, view=gf.View(center="-0.77568377+0.13646737i", width="0.05"))
@@ -60,8 +60,8 @@ def test_colours_do_not_flicker():
 
 
 def test_a_deep_zoom_follows_one_reference(monkeypatch):
-    followed, follow = [], planning.reference_orbits
-    monkeypatch.setattr(planning, "reference_orbits", lambda *args: followed.append(args) or follow(*args))
+    followed, follow = [], cache.reference_orbits
+    monkeypatch.setattr(cache, "reference_orbits", lambda *args: followed.append(args) or follow(*args))
     gf.animate(
         ZOOM.replace(view=gf.View(center=1j, width="1e-30")), "f%d.png", "cpu", start_width="1e-28", seconds=4, fps=10
     )

@@ -11,8 +11,8 @@ from gpufractal.devices.backend import Array, Backend
 from gpufractal.devices.source import Variant
 from gpufractal.devices.structs import struct
 from gpufractal.fields.measure import measure
-from gpufractal.fields.passes import place
 from gpufractal.plan.catalogue import DTYPES
+from gpufractal.plan.grid import place
 from gpufractal.tiles.rectangle import Tile
 
 COLOUR = Variant("colour/colour", "float32", vectors=1)

@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 
 from gpufractal.devices.backend import Array, Backend
+from gpufractal.devices.passes import run_passes
 from gpufractal.devices.source import Variant
 from gpufractal.fields.hata import count_hits
 from gpufractal.fields.orbits import ORBIT_FIELDS, orbit_arguments, orbit_kernel, step_cost
-from gpufractal.fields.passes import place, run_passes
 from gpufractal.fields.verdicts import certify_arguments, certify_variant
 from gpufractal.plan.catalogue import VERDICTS
+from gpufractal.plan.grid import place
 from gpufractal.plan.plan import Plan
 from gpufractal.proof.balls import finish_verdicts
 from gpufractal.tiles.rectangle import Tile

@@ -6,15 +6,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from gpufractal.deep.kernel import deep_arguments, deep_switches
 from gpufractal.devices.backend import Backend
 from gpufractal.devices.emit import Emitter
 from gpufractal.devices.source import Variant
 from gpufractal.devices.structs import struct
-from gpufractal.fields.passes import grid_values
 from gpufractal.formula.calculus import derivative, tangent
 from gpufractal.formula.tree import DC, DZ, ONE, C, Z
 from gpufractal.plan import catalogue
 from gpufractal.plan.bounds import widening
+from gpufractal.plan.grid import grid_values
 from gpufractal.plan.plan import Plan
 from gpufractal.spec.fractals import Julia, Mandelbrot, Newton
 from gpufractal.spec.numbers import split_binary
@@ -120,13 +121,8 @@ def _plain_switches(plan: Plan, fields: set[str], disc_skipping: bool) -> dict[s
 
 
 def _deep_switches(plan: Plan) -> dict[str, int]:
-    assert plan.reference is not None
-    return {
-        "POWER": int(plan.map.degree or 2),
-        "SHIP": plan.map.family == "ship",
-        "EXTENDED": plan.reference.extended,
-        "BLA": plan.reference.skipping,
-    }
+    assert plan.reference is not None and plan.map.power_map is not None
+    return deep_switches(plan.map.power_map, plan.reference)
 
 
 def orbit_arguments(backend: Backend, plan: Plan, kernel: OrbitKernel) -> Any:
@@ -147,7 +143,9 @@ def orbit_arguments(backend: Backend, plan: Plan, kernel: OrbitKernel) -> Any:
         )
     assert isinstance(fractal, Mandelbrot | Julia)
     arguments.set(escape=_escape_values(backend, plan, variant, fractal.bailout))
-    return _with_reference(backend, plan, arguments) if plan.reference else arguments
+    if plan.reference:
+        arguments.set(**deep_arguments(backend, plan.reference, frame, variant.real, plan.spec.precision == "exact"))
+    return arguments
 
 
 def _escape_values(backend: Backend, plan: Plan, variant: Variant, bailout: float) -> dict[str, Any]:
@@ -174,25 +172,3 @@ def _escape_values(backend: Backend, plan: Plan, variant: Variant, bailout: floa
         "capture_count": len(captures),
         "captures": backend.table(plan, "captures", np.frombuffer(b"".join(captures), np.uint8)) if captures else None,
     }
-
-
-def _with_reference(backend: Backend, plan: Plan, arguments: Any) -> Any:
-    reference, real = plan.reference, plan.arithmetic.real
-    assert reference is not None
-    spacing, exponent = split_binary(plan.frame.spacing) if reference.extended else (float(plan.frame.spacing), 0)
-    tables = {"points": reference.points, "matrices": reference.matrices, "bla_steps": reference.details}
-    if reference.extended:
-        tables |= {"mantissas": reference.mantissas, "exponents": reference.exponents}
-    return arguments.set(
-        grid=grid_values(plan.frame, spacing, 0j, real),
-        center=complex(plan.frame.center),
-        tiny_squared=reference.tiny**2,
-        tiny_exponent=math.frexp(reference.tiny)[1] - 1,
-        cycle_tolerance=0 if plan.spec.precision == "exact" else 2.0**-24,
-        offset_exponent=exponent,
-        start=reference.start,
-        critical_end=reference.critical_end,
-        end=len(reference.points) - 1,
-        bla_step_count=len(reference.details),
-        **{name: backend.table(reference, name, table) for name, table in tables.items() if table.size},
-    )

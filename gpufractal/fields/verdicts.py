@@ -7,7 +7,7 @@ import numpy as np
 from gpufractal.devices.backend import Backend
 from gpufractal.devices.source import Variant
 from gpufractal.devices.structs import struct
-from gpufractal.fields.passes import grid_values
+from gpufractal.plan.grid import grid_values
 from gpufractal.plan.plan import Plan
 
 

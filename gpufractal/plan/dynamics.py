@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gpufractal.deep.power_map import PowerMap
 from gpufractal.errors import SpecError
 from gpufractal.formula import rational
 from gpufractal.formula.calculus import derivative
@@ -31,6 +32,7 @@ class Dynamics:
     mirrored: bool  # conjugating the sample conjugates its orbit
     even: bool  # z and -z have the same image
     family: str = ""  # "power" for z^d + c, or "ship": these can be perturbed
+    power_map: PowerMap | None = None
     seed: Node = ZERO  # z_0, for a Mandelbrot set
     degree: float | None = None  # abs(f(z)) tends to abs(leading) abs(z)^degree, with degree > 1
     leading: Node = ONE
@@ -87,6 +89,9 @@ def _with_escape(basics: Dynamics, fractal: Mandelbrot | Julia, generic: dict[st
         stays_out = bool(basics.julia and polynomial and degree) and _grows_past(basics, fractal.bailout)
     escape = {
         "family": family,
+        "power_map": PowerMap(int(degree or 2), family == "ship", getattr(fractal, "c", None), fractal.bailout)
+        if family
+        else None,
         "seed": seed,
         "degree": degree,
         "leading": leading,

@@ -5,18 +5,19 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from gpufractal.deep.accuracy import bla_tolerance
+from gpufractal.deep.cache import ReferenceCache
+from gpufractal.deep.tables import Reference
 from gpufractal.errors import SpecError
 from gpufractal.plan import catalogue, hata
-from gpufractal.plan.bla import Reference, build_reference
 from gpufractal.plan.bounds import why_no_bounds
 from gpufractal.plan.certificate import MAX_BITS, Certificate, make_certificate
 from gpufractal.plan.cycles import Cycle, capture_radius, find_cycles
 from gpufractal.plan.dynamics import Dynamics, analyse
 from gpufractal.plan.frame import Box, Frame, make_frame, whole_set
 from gpufractal.plan.precision import Arithmetic, choose_arithmetic, require_bits
-from gpufractal.plan.reference import Orbit, reference_orbits
 from gpufractal.plan.roots import find_roots
-from gpufractal.spec.fractals import Hata, Julia, Newton
+from gpufractal.spec.fractals import Hata, Newton
 from gpufractal.spec.model import Spec
 
 
@@ -60,8 +61,7 @@ class Planner:
     def __init__(self, spec: Spec, *, slow_float64: bool = False, for_oracle: bool = False) -> None:
         self.spec, self._slow_float64 = spec, slow_float64
         self._for_oracle = for_oracle  # it works in float64 alone, and follows its own reference orbit
-        self._orbits: tuple[Orbit, ...] = ()
-        self._orbits_frame: Frame | None = None
+        self._references = ReferenceCache()
 
     def plan(self, frame: Frame, names: str | Iterable[str], max_iter: int, *, in_float64: bool = False) -> Plan:
         plan = self._outline(frame, names, max_iter)
@@ -79,7 +79,7 @@ class Planner:
     @property
     def center_settles(self) -> bool:
         """Whether the last reference orbit showed the centre to be well inside the set."""
-        return bool(self._orbits) and self._orbits[0].settles
+        return self._references.center_settles
 
     def plan_for_points(self, frame: Frame, names: Iterable[str], max_iter: int, points: np.ndarray) -> Plan:
         return replace(self._outline(frame, names, max_iter), points=points)
@@ -103,16 +103,10 @@ class Planner:
 
     def _reference(self, plan: Plan) -> Reference:
         spec, frame = self.spec, plan.frame
-        orbits = tuple(orbit.enough_for(frame.log2_radius) for orbit in self._orbits)
-        fine_enough = self._orbits_frame is not None and self._orbits_frame.spacing <= frame.spacing
-        if not (fine_enough and all(orbit.whole or len(orbit) > plan.max_iter for orbit in orbits)):
-            c = spec.fractal.c if isinstance(spec.fractal, Julia) else None
-            orbits = self._orbits = reference_orbits(plan.map, c, frame, plan.max_iter)
-            self._orbits_frame = frame
-        # A skip moves a sample by about the tolerance times its distance from the centre.
-        tolerance = 2.0**-53 if spec.precision == "exact" else min(2.0**-22, 2.0**-14 / frame.half_diagonal)
+        assert plan.map.power_map is not None
         skipping = spec.shortcuts and not catalogue.EVERY_STEP & set(plan.fields)
-        return build_reference(plan.map, orbits, frame, plan.arithmetic.real, tolerance * skipping)
+        tolerance = bla_tolerance(frame, spec.precision == "exact") if skipping else 0.0
+        return self._references.reference(plan.map.power_map, frame, plan.max_iter, plan.arithmetic.real, tolerance)
 
 
 def _check_escape_fields(plan: Plan) -> None:

@@ -1,34 +1,14 @@
-"""The tables that the perturbation kernel reads: the reference, and its BLA steps (bilinear approximation)."""
+"""Bilinear approximation (BLA): runs of steps that act on a small offset as one linear map."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from gpufractal.memory import aligned
-from gpufractal.plan.dynamics import Dynamics
-from gpufractal.plan.frame import Frame
-from gpufractal.plan.reference import ZERO_EXPONENT, Orbit
-from gpufractal.spec.numbers import log2
+from gpufractal.deep.power_map import PowerMap
+from gpufractal.deep.reference import ZERO_EXPONENT
 
 SHORTEST_BLA_STEP = 4
-_NEVER = -(1 << 30)
-
-
-@dataclass(frozen=True, eq=False)
-class Reference:
-    """The critical orbit from index 0 and, for a Julia set, the centre's orbit after it."""
-
-    extended: bool  # offsets may leave the range of the number type, so they carry an exponent
-    tiny: float  # below this they do
-    skipping: bool
-    start: int
-    critical_end: int
-    points: np.ndarray  # [m] x, y, the squared offset below which a BLA step may start, and padding
-    mantissas: np.ndarray  # [m] x, y
-    exponents: np.ndarray  # [m]
-    matrices: np.ndarray  # [step] A and B, each 2 x 2 by rows
-    details: np.ndarray  # [step] the exponents of A, B and the largest offset allowed; steps
+NEVER = -(1 << 30)  # the largest offset allowed, for a step that none may take
 
 
 class _Scaled(NamedTuple):
@@ -94,59 +74,30 @@ class _BlaSteps(NamedTuple):
         return _BlaSteps(then.a.times(first.a), b, np.fmin(first.log2_radius, radius), first.steps + then.steps)
 
 
-def build_reference(
-    dynamics: Dynamics, orbits: tuple[Orbit, ...], frame: Frame, real: str, tolerance: float
-) -> Reference:
-    """`tolerance` is the relative error allowed in a skipped step; 0 means no skipping."""
-    mantissa, exponent = (
-        np.concatenate([getattr(orbit, part) for orbit in orbits]) for part in ("mantissa", "exponent")
-    )
-    single, degree = real == "float32", dynamics.degree or 2
-    extended = dynamics.julia or log2(frame.spacing) < (-45 if single else -400)
-    tiny = 2.0 ** -int((100 if single else 900) / degree) if extended else 0.0
-    matrices, details = np.zeros((0, 8)), np.zeros((0, 4), np.int64)
-    with np.errstate(all="ignore"):
-        if tolerance and len(mantissa) > 2:
-            steps = _single_steps(dynamics, mantissa, exponent, tolerance)
-            steps.log2_radius[len(orbits[0]) - 1] = -np.inf  # the next entry belongs to another orbit
-            matrices, details = _tree(steps.pick(slice(1, -1)), -np.inf if dynamics.julia else frame.log2_radius)
-        if not extended:
-            details[details[:, :2].max(axis=1) > (90 if single else 700), 2] = _NEVER
-            matrices = np.nan_to_num(
-                matrices * np.exp2(np.repeat(details[:, :2], 4, axis=1).clip(max=120 if single else 1000))
-            )
-        points = np.zeros((len(mantissa), 4))
-        points[:, :2] = mantissa[:, None].view(float) * np.exp2(exponent.astype(float))[:, None]
-        shortest = details[::2, 2]
-        points[1 : SHORTEST_BLA_STEP * len(shortest) : SHORTEST_BLA_STEP, 2] = np.exp2(2.0 * (shortest + 1))
-        # With no BLA steps to take, looking for cycles pays only if the reference is itself a short one.
-        skipping = bool(tolerance and (points[:, 2].max() > tiny**2 or len(points) <= 64))
-        points[0, 2] = skipping * 2.0**-20
-        points[:, 2] = np.maximum(points[:, 2], tiny**2)
-        return Reference(
-            extended,
-            tiny,
-            skipping,
-            start=len(mantissa) - len(orbits[-1]),
-            critical_end=len(orbits[0]) - 1,
-            points=aligned(points, real),
-            mantissas=aligned(mantissa[:, None].view(float), real),
-            exponents=aligned(exponent),
-            matrices=aligned(matrices, real),
-            details=aligned(details.clip(_NEVER, -_NEVER), np.int32),
-        )
+def bla_table(
+    power_map: PowerMap, mantissa: np.ndarray, exponent: np.ndarray, critical_end: int, log2_c: float, tolerance: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """The matrices and details of every BLA step along the reference, for offsets of c up to 2^log2_c.
+
+    `tolerance` is the relative error allowed in a skipped step. With 0, the table is empty.
+    """
+    if not tolerance or len(mantissa) <= 2:
+        return np.zeros((0, 8)), np.zeros((0, 4), np.int64)
+    steps = _single_steps(power_map, mantissa, exponent, tolerance)
+    steps.log2_radius[critical_end] = -np.inf  # the next entry belongs to another orbit
+    return _tree(steps.pick(slice(1, -1)), log2_c)
 
 
-def _single_steps(dynamics: Dynamics, mantissa: np.ndarray, exponent: np.ndarray, tolerance: float) -> _BlaSteps:
-    degree, count, exponent = int(dynamics.degree or 2), len(mantissa), exponent.astype(np.int64)
+def _single_steps(power_map: PowerMap, mantissa: np.ndarray, exponent: np.ndarray, tolerance: float) -> _BlaSteps:
+    degree, count, exponent = power_map.degree, len(mantissa), exponent.astype(np.int64)
     derivative = degree * mantissa ** (degree - 1)
     radius = tolerance * np.abs(mantissa) * 2 / (degree - 1)
     fold: np.ndarray | float = 1.0
-    if dynamics.family == "ship":  # the offset must not cross an axis, where abs() folds the plane
+    if power_map.ship:  # the offset must not cross an axis, where abs() folds the plane
         fold = np.sign(mantissa.real) * np.sign(mantissa.imag)
         radius = np.minimum(radius, np.minimum(np.abs(mantissa.real), np.abs(mantissa.imag)) / 2)
     # Nor may a skipped point cross the bailout.
-    room = np.maximum(0, dynamics.escape_limit**0.5 - np.abs(mantissa) * np.exp2(exponent)) / 2
+    room = np.maximum(0, power_map.bailout - np.abs(mantissa) * np.exp2(exponent)) / 2
     a = _Scaled.normalised(
         np.stack([derivative.real, -derivative.imag, fold * derivative.imag, fold * derivative.real]),
         exponent * (degree - 1),
@@ -166,7 +117,7 @@ def _tree(level_steps: _BlaSteps, log2_c: float) -> tuple[np.ndarray, np.ndarray
         kept = level_steps.pick(slice(len(range(size)[places])))
         matrices[places] = np.concatenate([kept.a.entries, kept.b.entries]).T
         # An offset whose larger part has exponent e is below 2^(e + 1.5).
-        allowed = np.floor(np.maximum(kept.log2_radius - 1.5, _NEVER))
+        allowed = np.floor(np.maximum(kept.log2_radius - 1.5, NEVER))
         details[places] = np.stack([kept.a.exponent, kept.b.exponent, allowed, kept.steps], axis=1)
         level_steps = level_steps.merged(log2_c)
     return matrices, details

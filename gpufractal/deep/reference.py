@@ -1,4 +1,4 @@
-"""High-precision reference orbits for perturbation. docs/deep-zoom.md uses the same symbols."""
+"""High-precision reference orbits for perturbation."""
 
 import math
 from collections.abc import Callable
@@ -9,14 +9,16 @@ from typing import Any
 import numpy as np
 
 from gpufractal.control import report
+from gpufractal.deep.power_map import PowerMap
 from gpufractal.machine import require_memory
-from gpufractal.plan.dynamics import Dynamics
 from gpufractal.plan.frame import Frame
 from gpufractal.spec.numbers import ExactComplex, log2
 
 ZERO_EXPONENT = -(1 << 28)
 _BYTES_PER_STEP = 260  # the orbit, its tables, and the peak while they are built
 _GUARD_BITS = 160  # 53 for the stored value, 64 for the derivative's drift between rescalings, and some to spare
+_WORK_PER_REPORT = 40_000_000  # steps times bits times degree: a fraction of a second
+_LARGEST_GROWTH = 32  # in bits, that a step may apply to the derivative without rescaling it
 _ORIGIN = ExactComplex(Decimal(0))
 
 
@@ -45,17 +47,16 @@ class Orbit:
         return Orbit(self.mantissa[:end], self.exponent[:end], self.log2_reach[:end], self.whole or bool(covered.size))
 
 
-def reference_orbits(dynamics: Dynamics, c: ExactComplex | None, frame: Frame, max_iter: int) -> tuple[Orbit, ...]:
-    """The critical orbit, and for a Julia set (`c` given) that of the view's centre too."""
-    require_memory(
-        max_iter * _BYTES_PER_STEP * (1 if c is None else 2), f"a reference orbit of {max_iter} steps", "lower max_iter"
-    )
+def reference_orbits(power_map: PowerMap, frame: Frame, max_iter: int) -> tuple[Orbit, ...]:
+    """The critical orbit, and for a Julia set that of the view's centre too."""
+    c, count = power_map.c, 2 if power_map.julia else 1
+    require_memory(count * max_iter * _BYTES_PER_STEP, f"a reference orbit of {max_iter} steps", "lower max_iter")
     depth = max(0, math.ceil(-log2(frame.spacing)))
     if c is None:
-        return (_follow(dynamics, _ORIGIN, frame.center, depth, max_iter, frame.log2_radius),)
+        return (_follow(power_map, _ORIGIN, frame.center, depth, max_iter, frame.log2_radius),)
     # A pass by the critical point raises a Julia view's offsets to the power d.
-    bits = depth * int(dynamics.degree or 2)
-    return tuple(_follow(dynamics, start, c, bits, max_iter, -math.inf) for start in (_ORIGIN, frame.center))
+    bits = depth * power_map.degree
+    return tuple(_follow(power_map, start, c, bits, max_iter, -math.inf) for start in (_ORIGIN, frame.center))
 
 
 def _fixed(value: Decimal, bits: int) -> Any:
@@ -65,7 +66,7 @@ def _fixed(value: Decimal, bits: int) -> Any:
     return (gmpy2.mpz(top) << bits) // bottom
 
 
-def _power_step(dynamics: Dynamics) -> Callable[[Any, Any, int], tuple[Any, Any]]:
+def _power_step(power_map: PowerMap) -> Callable[[Any, Any, int], tuple[Any, Any]]:
     """The formula less its c, on integers with `bits` binary places."""
 
     def square(x: Any, y: Any, bits: int) -> tuple[Any, Any]:
@@ -73,15 +74,15 @@ def _power_step(dynamics: Dynamics) -> Callable[[Any, Any, int], tuple[Any, Any]
 
     def power(x: Any, y: Any, bits: int) -> tuple[Any, Any]:
         u, v = x, y
-        for digit in bin(int(dynamics.degree or 2))[3:]:
+        for digit in bin(power_map.degree)[3:]:
             u, v = square(u, v, bits)
             if digit == "1":
                 u, v = u * x - v * y >> bits, u * y + v * x >> bits
         return u, v
 
-    if dynamics.family == "ship":
+    if power_map.ship:
         return lambda x, y, bits: square(abs(x), abs(y), bits)
-    return square if dynamics.degree == 2 else power
+    return square if power_map.degree == 2 else power
 
 
 def _rounded(x: Any, y: Any, bits: int) -> tuple[complex, int]:
@@ -91,22 +92,23 @@ def _rounded(x: Any, y: Any, bits: int) -> tuple[complex, int]:
 
 
 def _follow(
-    dynamics: Dynamics, start: ExactComplex, c: ExactComplex, depth: int, max_iter: int, log2_radius: float
+    power_map: PowerMap, start: ExactComplex, c: ExactComplex, depth: int, max_iter: int, log2_radius: float
 ) -> Orbit:
     """Iterate in fixed point.
 
     An error in Z_m moves C by that error over dZ_m/dC, so the precision tapers as the derivative grows.
     """
-    advance, degree = _power_step(dynamics), int(dynamics.degree or 2)
-    tapers = dynamics.family == "power" and not dynamics.julia
-    far = math.log2(max(256.0**2, dynamics.escape_limit)) / 2 + 1.5
+    advance, degree = _power_step(power_map), power_map.degree
+    tapers = not (power_map.ship or power_map.julia)
+    far = math.log2(power_map.reference_radius) + 1.5  # an exponent above this is surely outside
     bits = full = depth + _GUARD_BITS
     x, y, full_cx, full_cy = (_fixed(part, full) for part in (start.real, start.imag, c.real, c.imag))
     cx, cy = full_cx, full_cy
     z, exponent = _rounded(x, y, bits)
     derivative, shift, unit = 0j, 0, 1.0  # dZ/dC = derivative * 2^shift, and unit = 2^-shift
     chunks = [(np.array([z]), np.array([exponent], np.int32), np.array([np.inf]))]
-    steps, covered, chunk_steps = 0, False, max(16, min(4096, 40_000_000 // (full * degree)))
+    steps, covered = 0, False
+    chunk_steps = max(16, min(4096, _WORK_PER_REPORT // (full * degree)))
     while not steps or (steps < max_iter and exponent <= far and not covered):
         report("reference", steps, max_iter)
         rows = []
@@ -114,7 +116,10 @@ def _follow(
             if tapers:
                 derivative *= degree * z ** (degree - 1)
                 growth = exponent * (degree - 1)
-                if not (-32 < growth < 32 and 1e-9 < abs(derivative := derivative * 2.0**growth + unit) < 1e9):
+                modest = abs(growth) < _LARGEST_GROWTH
+                if modest:
+                    derivative = derivative * 2.0**growth + unit
+                if not (modest and 1e-9 < abs(derivative) < 1e9):
                     derivative, shift = _rescaled(derivative, shift, growth)
                     unit = 2.0**-shift
                     old, bits = bits, max(_GUARD_BITS, full - shift)
@@ -139,7 +144,7 @@ def _follow(
 
 def _rescaled(derivative: complex, shift: int, growth: int) -> tuple[complex, int]:
     """Bring the derivative back near 1, first finishing its step if `growth` was too large to apply."""
-    if not -32 < growth < 32:
+    if abs(growth) >= _LARGEST_GROWTH:
         top = max(0, shift + growth)
         derivative, shift = derivative * 2.0 ** (shift + growth - top) + 2.0**-top, top
     by = max(-shift, math.frexp(abs(derivative))[1])

@@ -1,0 +1,39 @@
+"""Keeps a reference from one plan to the next, since it can take longer than the picture."""
+
+from gpufractal.deep.power_map import PowerMap
+from gpufractal.deep.reference import Orbit, reference_orbits
+from gpufractal.deep.tables import Reference, build_reference
+from gpufractal.plan.frame import Frame
+
+
+class ReferenceCache:
+    """For one job. Ask for the deepest view first: its orbits serve all the wider ones round the same centre."""
+
+    def __init__(self) -> None:
+        self._orbits: tuple[Orbit, ...] = ()
+        self._followed_for: tuple[PowerMap, Frame] | None = None
+        self._latest: tuple[object, Reference] | None = None
+
+    @property
+    def center_settles(self) -> bool:
+        """Whether the last reference orbit showed the centre to be well inside the set."""
+        return bool(self._orbits) and self._orbits[0].settles
+
+    def reference(self, power_map: PowerMap, frame: Frame, max_iter: int, real: str, tolerance: float) -> Reference:
+        asked = (power_map, frame, max_iter, real, tolerance)
+        if self._latest is None or self._latest[0] != asked:
+            self._latest = None  # frees its tables before the next are built
+            orbits = self._orbits_for(power_map, frame, max_iter)
+            self._latest = asked, build_reference(power_map, orbits, frame, real, tolerance)
+        return self._latest[1]
+
+    def _orbits_for(self, power_map: PowerMap, frame: Frame, max_iter: int) -> tuple[Orbit, ...]:
+        if self._followed_for is not None:
+            their_map, their_frame = self._followed_for
+            fits = (their_map, their_frame.center) == (power_map, frame.center) and their_frame.spacing <= frame.spacing
+            orbits = tuple(orbit.enough_for(frame.log2_radius) for orbit in self._orbits)
+            if fits and all(orbit.whole or len(orbit) > max_iter for orbit in orbits):
+                return orbits
+        self._orbits = reference_orbits(power_map, frame, max_iter)
+        self._followed_for = power_map, frame
+        return self._orbits
