@@ -55,9 +55,7 @@ def fma_peak(device: str, real: str) -> float:
     def spin(*_: object) -> None:
         with backend.working():
             flag = backend.empty((1,), np.int32)
-            backend.launch(
-                variant, "peak", struct(variant, "Description", state_words=backend.address(flag)), samples, 1
-            )
+            backend.launch(variant, "peak", struct(variant, "PeakArguments", sink=backend.address(flag)), samples, 1)
 
     spin()
     timing = race({"peak": lambda: list(on_threads(spin, range(turns), range(backend.threads)))}, 7)["peak"]

@@ -17,7 +17,7 @@ class Emitter:
     def __init__(self, values: Mapping[str, complex]) -> None:
         self._values = values
         self._slots: dict[Node, int] = {}
-        self.text = '#include "arguments.cuh"\n#include "maths/elementary.cuh"\n'
+        self.text = '#include "orbit/constants.cuh"\n'
 
     def constants(self) -> list[float]:
         if len(self._slots) > MAX_CONSTANTS:

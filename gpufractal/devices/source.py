@@ -17,6 +17,7 @@ class Variant:
     switches: tuple[tuple[str, int], ...] = ()
     formula: str = ""  # the text of formula.h
     constant_parts: int = 2
+    fields: str = ""  # the text of fields.h
 
     @property
     def name(self) -> str:
@@ -42,6 +43,7 @@ def assemble(variant: Variant) -> str:
     generated = {
         "variant.h": "".join(f"#define {name} {value}\n" for name, value in macros.items()),
         "formula.h": variant.formula,
+        "fields.h": variant.fields,
     }
     seen: set[str] = set()
 

@@ -1,13 +1,13 @@
-"""The structs of kernels_cuda/arguments.cuh as ctypes, so that each is declared only once."""
+"""A kernel's FROM_HOST structs as ctypes, so that each is declared only once."""
 
 import ctypes
 import functools
 import re
 from typing import Any
 
-from gpufractal.devices.source import Variant, kernel_text
+from gpufractal.devices.source import Variant, assemble
 
-_STRUCT = re.compile(r"struct (\w+) \{(.*?)\};", re.DOTALL)
+_STRUCT = re.compile(r"struct FROM_HOST (\w+) \{(.*?)\};", re.DOTALL)
 _MEMBER = re.compile(r"([\w ]+?)(\*?) (\w+)(?:\[(\w+)\])?;")
 
 
@@ -30,18 +30,18 @@ class Struct(ctypes.Structure):
 
 
 @functools.cache
-def _structs(real: str, constant_parts: int) -> dict[str, Any]:
+def _structs(variant: Variant) -> dict[str, Any]:
     types: dict[str, Any] = {"int": ctypes.c_int, "float": ctypes.c_float, "double": ctypes.c_double}
-    types["real"] = types["float" if real == "float32" else "double"]
-    for name, body in _STRUCT.findall(re.sub(r"//.*", "", kernel_text("arguments.cuh"))):
+    types["real"] = types["float" if variant.real == "float32" else "double"]
+    for name, body in _STRUCT.findall(re.sub(r"//.*", "", assemble(variant))):
         members = []
         for kind, pointer, member, length in _MEMBER.findall(body):
             element = ctypes.c_void_p if pointer else types[kind.strip()]
-            count = constant_parts if length == "CONSTANT_PARTS" else int(length or 0)
+            count = variant.constant_parts if length == "CONSTANT_PARTS" else int(length or 0)
             members.append((member.replace("pass", "pass_"), element * count if count else element))
         types[name] = type(name, (Struct,), {"_fields_": members})
     return types
 
 
 def struct(variant: Variant, name: str, **values: Any) -> Any:
-    return _structs(variant.real, variant.constant_parts)[name]().set(**values)
+    return _structs(variant)[name]().set(**values)

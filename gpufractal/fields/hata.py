@@ -5,11 +5,13 @@ import numpy as np
 from gpufractal.devices.backend import Array, Backend
 from gpufractal.devices.source import Variant
 from gpufractal.devices.structs import struct
+from gpufractal.families.hata.fields import FIELDS
+from gpufractal.plan.field_kernel import fields_header
 from gpufractal.plan.hata import WORD_LETTERS
 from gpufractal.plan.plan import Plan
 from gpufractal.tiles.rectangle import Tile
 
-HATA = Variant("orbit/hata/hata")
+HATA = Variant("orbit/hata/hata", fields=fields_header(FIELDS))
 _OUTER_WORDS_PER_LAUNCH = 128  # 2^27 points
 
 
@@ -24,7 +26,7 @@ def count_hits(backend: Backend, plan: Plan, tile: Tile, out: dict[str, Array]) 
         HATA,
         "HataArguments",
         **tile._asdict(),
-        **{name: backend.address(array) for name, array in out.items()},
+        fields={name: backend.address(array) for name, array in out.items()},
         **{name: backend.table(tables, name, getattr(tables, name)) for name in ("outer", "middle", "inner")},
         middle_count=len(tables.middle),
         inner_count=len(tables.inner),

@@ -60,7 +60,7 @@ def _follow_orbits(
         return kernel.variant, orbit_arguments(backend, plan, kernel), step_cost(plan)
 
     variant, common, cost = backend.once(plan, (*out, disc_skipping is None), prepared)
-    arguments = common.copy().set(grid=grid, out={name: backend.address(array) for name, array in out.items()})
+    arguments = common.copy().set(grid=grid, fields={name: backend.address(array) for name, array in out.items()})
     if disc_skipping:
         arguments.set(disc_skipping=disc_skipping)
     run_passes(backend, variant, arguments, next(iter(out.values())).shape, cost)

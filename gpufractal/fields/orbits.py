@@ -1,6 +1,5 @@
 """What the escape-time, perturbation and Newton kernels are compiled with and given."""
 
-import cmath
 import math
 from typing import Any, NamedTuple
 
@@ -12,28 +11,28 @@ from gpufractal.devices.emit import Emitter
 from gpufractal.devices.source import Variant
 from gpufractal.devices.structs import struct
 from gpufractal.formula.calculus import derivative, tangent
-from gpufractal.formula.tree import DC, DZ, ONE, C, Z
+from gpufractal.formula.tree import DC, DZ, C, Z
 from gpufractal.plan import catalogue
-from gpufractal.plan.bounds import widening
+from gpufractal.plan.field import Field
+from gpufractal.plan.field_kernel import field_settings, field_switches, fields_header, pieces_of
 from gpufractal.plan.grid import grid_values
 from gpufractal.plan.plan import Plan
-from gpufractal.spec.fractals import Julia, Mandelbrot, Newton
-from gpufractal.spec.numbers import split_binary
+from gpufractal.spec.fractals import Newton
 
 ORBIT_FIELDS = set(catalogue.DTYPES) - catalogue.VERDICTS - catalogue.OFFERED["hata"]
-_TRAP_SHAPES = ("point", "line", "cross", "circle")
 
 
 class OrbitKernel(NamedTuple):
     variant: Variant
     constants: list[float]
+    fields: list[Field]
 
 
 def orbit_kernel(plan: Plan, fields: set[str], disc_skipping: bool = False) -> OrbitKernel:
     dynamics, emitter = plan.map, Emitter(plan.map.values)
-    switches = {
-        f"FIELD_{name.upper()}": int(name in fields) for name in sorted(ORBIT_FIELDS - {"escaped", "iterations"})
-    }
+    offered = catalogue.RECORDS[plan.spec.fractal.kind]
+    wanted = [field for field in offered if field.name in fields]
+    switches = field_switches(plan, offered, wanted)
     if isinstance(plan.spec.fractal, Newton):
         emitter.function("value", "z", dynamics.formula)
         emitter.function("derivative", "z", derivative(dynamics.formula, Z))
@@ -55,8 +54,16 @@ def orbit_kernel(plan: Plan, fields: set[str], disc_skipping: bool = False) -> O
     constants = emitter.constants()
     # A long formula hides its own latency, and in perturbation more lanes mostly wait for each other.
     vectors = 1 if dynamics.cost >= 20 or plan.reference else vectors
-    variant = Variant(name, plan.arithmetic.real, vectors, tuple(switches.items()), emitter.text, len(constants))
-    return OrbitKernel(variant, constants)
+    variant = Variant(
+        name,
+        plan.arithmetic.real,
+        vectors,
+        tuple(switches.items()),
+        emitter.text,
+        len(constants),
+        fields_header(offered, pieces_of(wanted)),
+    )
+    return OrbitKernel(variant, constants, wanted)
 
 
 def step_cost(plan: Plan) -> int:
@@ -90,9 +97,7 @@ def _escape_switches(plan: Plan, fields: set[str]) -> dict[str, int]:
         and dynamics.is_quadratic
         and plain,
         "HAS_DEGREE": dynamics.degree is not None,
-        "MONIC": dynamics.leading is ONE,
-        "SMALL_BAILOUT": dynamics.escape_limit < 100**2,
-        "TRAP_SHAPE": _TRAP_SHAPES.index(plan.spec.trap.shape) if {"trap", "trap_index"} & fields else 0,
+        "EVERY_STEP": bool(catalogue.EVERY_STEP & fields),
         "SHORTCUTS": plan.spec.shortcuts,
     }
 
@@ -130,45 +135,17 @@ def orbit_arguments(backend: Backend, plan: Plan, kernel: OrbitKernel) -> Any:
     variant, frame, fractal = kernel.variant, plan.frame, plan.spec.fractal
     arguments = struct(variant, f"{variant.name.title()}Arguments", constants={"parts": kernel.constants})
     arguments.grid.set(**grid_values(frame, float(frame.spacing), complex(frame.center), variant.real))
+    arguments.fields.set(**field_settings(plan, kernel.fields, backend))
     if isinstance(fractal, Newton):
         assert plan.roots is not None
-        # A short step of a polynomial is always near one of its roots; other functions have roots unlisted.
-        reach = 1e15 if plan.map.polynomial else max(1e-4, 100 * fractal.tolerance)
-        return arguments.set(
+        arguments.newton.set(
             max_iter=plan.max_iter,
             tolerance_squared=fractal.tolerance**2,
-            reach_squared=reach**2,
             root_count=len(plan.roots),
             roots=backend.table(plan, "roots", np.r_[plan.roots, 0j].view(float).astype(variant.real)),
         )
-    assert isinstance(fractal, Mandelbrot | Julia)
-    arguments.set(escape=_escape_values(backend, plan, variant, fractal.bailout))
+        return arguments
+    arguments.escape.set(max_iter=plan.max_iter, limit=plan.map.escape_limit)
     if plan.reference:
         arguments.set(**deep_arguments(backend, plan.reference, frame, variant.real, plan.spec.precision == "exact"))
     return arguments
-
-
-def _escape_values(backend: Backend, plan: Plan, variant: Variant, bailout: float) -> dict[str, Any]:
-    trap, degree = plan.spec.trap, plan.map.degree or 2
-    spacing, exponent = split_binary(plan.frame.spacing)
-    lower, upper = widening(max(4, bailout))
-    captures = [
-        bytes(struct(variant, "Capture", center=cycle.points[0], radius_squared=radius**2, period=cycle.period))
-        for cycle, radius in plan.captures
-    ]
-    return {
-        "max_iter": plan.max_iter,
-        "limit": plan.map.escape_limit,
-        "log_bailout": math.log(bailout),
-        "degree": degree,
-        "per_log_degree": 1 / math.log(degree),
-        "per_pixel": 1 / (spacing * plan.frame.samples),
-        "per_pixel_shift": -exponent,
-        "widen_lower": lower,
-        "widen_upper": upper,
-        "trap_center": complex(trap.center),
-        "trap_turn": cmath.rect(1, -math.radians(trap.angle)),
-        "trap_radius": trap.radius,
-        "capture_count": len(captures),
-        "captures": backend.table(plan, "captures", np.frombuffer(b"".join(captures), np.uint8)) if captures else None,
-    }

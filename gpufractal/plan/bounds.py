@@ -9,10 +9,12 @@ from gpufractal.errors import SpecError
 from gpufractal.plan.cycles import critical_orbits_stay
 from gpufractal.plan.dynamics import Dynamics
 
+LEAST_BAILOUT = 4  # for which the theorems hold
+
 
 def widening(bailout: float) -> tuple[float, float]:
     """The factors on the lower and upper bound that allow for a finite bailout."""
-    if not bailout >= 4:
+    if not bailout >= LEAST_BAILOUT:
         raise SpecError("the distance bounds are proved only for a bailout of at least 4", "fractal.bailout")
     return (1 + 4 / bailout**2) ** -1.5, (1 - 4 / bailout**2) ** -1.5
 
@@ -39,7 +41,7 @@ def why_no_bounds(dynamics: Dynamics) -> str:
     """Empty if the theorems apply."""
     if not dynamics.is_quadratic:
         return "the distance bounds are proved only for z^2 + c"
-    if dynamics.escape_limit < 4**2:
+    if dynamics.bailout < LEAST_BAILOUT:
         return "the distance bounds are proved only for a bailout of at least 4"
     if dynamics.julia and not critical_orbits_stay(dynamics):
         return "the distance bounds are proved only for connected Julia sets, and 0 escapes for this c"

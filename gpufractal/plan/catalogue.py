@@ -3,30 +3,21 @@
 from collections.abc import Iterable
 
 from gpufractal.errors import SpecError, quoted, suggestion
+from gpufractal.families.escape.fields import JULIA_FIELDS, MANDELBROT_FIELDS
+from gpufractal.families.hata import fields as hata
+from gpufractal.families.newton import fields as newton
+from gpufractal.plan.field import Needs
 from gpufractal.spec.fractals import Fractal
 from gpufractal.spec.section import key_name
 
-DISTANCES = {"distance", "distance_px", "distance_lower", "distance_upper"}
-BOUNDS = {"distance_lower", "distance_upper"}
-EVERY_STEP = {"trap", "trap_index", "least_modulus", "least_index"}  # these must see the whole orbit
-ATTRACTORS = {"attractor", "attractor_steps"}
-VERDICTS = {"verdict", "pixel_verdict"}
-
-_COUNTS = {"escaped", "iterations", "smooth"}
-_ESCAPE_TIME = {*_COUNTS, "potential", "period", *DISTANCES, *EVERY_STEP, *VERDICTS}
-OFFERED = {
-    "mandelbrot": _ESCAPE_TIME,
-    "julia": _ESCAPE_TIME | ATTRACTORS,
-    "newton": _COUNTS | {"root"},
-    "hata": {"hits", "word"},
-}
-DTYPES = {
-    **dict.fromkeys(sorted(set().union(*OFFERED.values())), "int32"),
-    **dict.fromkeys(["smooth", "potential", "trap", "least_modulus", *DISTANCES], "float64"),
-    **dict.fromkeys(VERDICTS, "int8"),
-    "escaped": "bool",
-    "hits": "int64",
-}
+RECORDS = {"mandelbrot": MANDELBROT_FIELDS, "julia": JULIA_FIELDS, "newton": newton.FIELDS, "hata": hata.FIELDS}
+OFFERED = {kind: {field.name for field in fields} for kind, fields in RECORDS.items()}
+DTYPES = {field.name: field.dtype for fields in RECORDS.values() for field in fields}
+DISTANCES, EVERY_STEP, VERDICTS = (
+    {field.name for field in JULIA_FIELDS if need in field.needs}
+    for need in (Needs.DERIVATIVE, Needs.EVERY_STEP, Needs.PROOF)
+)
+ATTRACTORS = OFFERED["julia"] - OFFERED["mandelbrot"]
 
 
 def checked_fields(names: str | Iterable[str], fractal: Fractal) -> tuple[str, ...]:

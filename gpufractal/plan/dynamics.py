@@ -38,6 +38,7 @@ class Dynamics:
     leading: Node = ONE
     escape_measure: Node = ZERO  # an orbit has escaped once this passes escape_limit
     escape_limit: float = 0.0
+    bailout: float = 0.0
     stays_out: bool = False  # an escaped orbit cannot come back
 
     @property
@@ -93,6 +94,7 @@ def _with_escape(basics: Dynamics, fractal: Mandelbrot | Julia, generic: dict[st
         if family
         else None,
         "seed": seed,
+        "bailout": fractal.bailout,
         "degree": degree,
         "leading": leading,
         "escape_measure": growth or Node("norm", Z),

@@ -10,7 +10,6 @@ from gpufractal.deep.cache import ReferenceCache
 from gpufractal.deep.tables import Reference
 from gpufractal.errors import SpecError
 from gpufractal.plan import catalogue, hata
-from gpufractal.plan.bounds import why_no_bounds
 from gpufractal.plan.certificate import MAX_BITS, Certificate, make_certificate
 from gpufractal.plan.cycles import Cycle, capture_radius, find_cycles
 from gpufractal.plan.dynamics import Dynamics, analyse
@@ -110,9 +109,8 @@ class Planner:
 
 
 def _check_escape_fields(plan: Plan) -> None:
-    if catalogue.BOUNDS & set(plan.fields) and (reason := why_no_bounds(plan.map)):
-        raise SpecError(f"{reason}; the estimate `distance` is still offered", "fields")
-    if "potential" in plan.fields and plan.map.degree is None:
-        raise SpecError("the potential exists only for formulas that grow like a power of z above 1", "fields")
+    for record in catalogue.RECORDS[plan.spec.fractal.kind]:
+        if record.name in plan.fields and record.obstacle and (reason := record.obstacle(plan)):
+            raise SpecError(reason, "fields")
     if "pixel_verdict" in plan.fields and plan.spec.certify.method == "bounded":
         raise SpecError('the method "bounded" judges points, not whole pixels; ask for verdict', "certify.method")

@@ -1,6 +1,6 @@
 // From fields to 8-bit sRGB: palette, lighting, and the mean of a pixel's samples in linear light.
 // One build serves every colouring, as each branch is taken by a whole launch alike.
-#include "arguments.cuh"
+#include "colour/arguments.cuh"
 #include "lanes/lanes.cuh"
 
 enum SourceType { ABSENT, INT8, INT32, INT64, FLOAT64 };

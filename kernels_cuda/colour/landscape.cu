@@ -1,10 +1,30 @@
 // Casts a ray for each sample at a height map, and shades what it meets. Lengths are in cells of
 // the map; x runs along its columns and y along its rows.
-#include "arguments.cuh"
 #include "lanes/lanes.cuh"
 
 constexpr int BLOCK = 16;  // cells along a side of one entry of `peaks`, and steps in a stride
 constexpr int REFINEMENTS = 8;
+
+struct FROM_HOST LandscapeArguments {
+    int left;  // as in Grid
+    int top;
+    int columns;
+    int side;
+    int shortcuts;
+    float summit;
+    float strength;
+    float eye[3];
+    float forward[3];
+    float right[3];  // one half-sample
+    float up[3];
+    float light[3];
+    float backdrop[3];
+    const float* heights;  // [side][side]
+    const float* peaks;
+    const unsigned char* texture;  // [side][side][3], sRGB
+    const float* to_linear;        // [256]
+    float* colors;                 // [samples][3], linear light
+};
 
 struct Vector {
     real x, y, z;

@@ -1,6 +1,17 @@
 // A film's frame from a keyframe: each pixel is the mean, in linear light, of the square it covers.
-#include "arguments.cuh"
 #include "lanes/lanes.cuh"
+
+struct FROM_HOST ResampleArguments {
+    int left;  // the tile, in pixels
+    int top;
+    int columns;
+    int size[2];      // of the source
+    float origin[2];  // where the picture's corner lies in the source
+    float step;       // source pixels to a pixel, from 1 to 2
+    const unsigned char* pixels;
+    const float* to_linear;  // [256]
+    float* colors;           // [pixels][3], linear light
+};
 
 // A square from 1 to 2 pixels wide touches at most three along each axis.
 struct Cover {

@@ -2,6 +2,10 @@
 #pragma once
 #include "variant.h"
 
+// Marks a struct that the host fills in. gpufractal/devices/structs.py reads its layout from the
+// source, so keep to plain members: one to a line, with an optional array length.
+#define FROM_HOST
+
 using int64 = long long;
 using real = REAL;
 constexpr bool SINGLE = sizeof(real) == 4;

@@ -1,7 +1,20 @@
 // From a sample's place in its tile to its point in the plane.
 #pragma once
-#include "arguments.cuh"
 #include "maths/complex.cuh"
+
+// Where a tile's samples lie. Offsets count half-samples from the centre of the view: they are
+// whole numbers, so no sample depends on the tile that holds it.
+struct FROM_HOST Grid {
+    int left;
+    int top;
+    int stride;  // half-samples from one sample to the next
+    int columns;
+    real center[2];
+    real residue[2];  // what rounding took from center
+    real right[2];    // one half-sample
+    real up[2];
+    const double* points;  // [samples][2]; when given, used instead of all the above
+};
 
 INLINE ints sample_index(const Grid& grid, int column, int row) {
     return lane_numbers() + (row * grid.columns + column);

@@ -1,8 +1,22 @@
 // Runs orbits in bounded launches. Those that outlast one are packed into a queue for the next,
 // which keeps a display's watchdog quiet and fills the lanes that finished orbits left idle.
 #pragma once
-#include "arguments.cuh"
 #include "lanes/lanes.cuh"
+
+// One bounded launch. Samples that outlast it wait in a queue, a column for each word of state.
+struct FROM_HOST Pass {
+    int first;
+    int budget;    // steps allowed
+    int patience;  // steps after which a pack that is mostly idle gives up its lanes
+    int capacity;  // slots in a column
+    const char* queue_in;
+    char* queue_out;
+    int* waiting;  // slots claimed in queue_out
+};
+
+struct FROM_HOST Description {
+    int* state_words;
+};
 
 constexpr int SLOT_BYTES = sizeof(real);
 

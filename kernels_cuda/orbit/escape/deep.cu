@@ -1,10 +1,10 @@
 // Escape time by perturbation: each sample follows its offset z from a reference orbit Z.
 // docs/deep-zoom.md has the derivations, in these symbols.
-#include "orbit/grid.cuh"
-#include "orbit/escape/outcome.cuh"
-#include "orbit/passes.cuh"
-#include "orbit/escape/accumulators.cuh"
+#include "fields.h"
 #include "maths/floatexp.cuh"
+#include "orbit/escape/outcome.cuh"
+#include "orbit/grid.cuh"
+#include "orbit/passes.cuh"
 
 constexpr int SHORTEST_BLA_STEP = 4;
 
@@ -17,6 +17,29 @@ struct alignas(4 * sizeof(real)) BlaMatrices {
 };
 struct alignas(16) BlaStep {
     int a_exponent, b_exponent, largest_offset, steps;
+};
+
+// The tables are those of gpufractal/deep/tables.py.
+struct FROM_HOST DeepArguments {
+    Grid grid;  // offsets from the reference, times 2^offset_exponent
+    Pass pass;
+    Fields fields;
+    Escape escape;
+    real center[2];
+    real tiny_squared;
+    real cycle_tolerance;
+    int tiny_exponent;
+    int offset_exponent;
+    int start;  // indices into the reference
+    int critical_end;
+    int end;
+    int bla_step_count;
+    const ReferencePoint* points;
+    const real* mantissas;
+    const int* exponents;
+    const BlaMatrices* matrices;
+    const BlaStep* bla_steps;
+    Constants constants;
 };
 
 // abs(X + x) - abs(X), without cancellation.
@@ -76,7 +99,7 @@ struct DeepOrbit {
         if constexpr (JULIA) keep(a, live, {c, a.offset_exponent});
         m = a.start, n = 0, mark_m = -1, mark_n = 0;
         derivative.start(a.constants, c);
-        accumulators.start(a.escape, c);
+        accumulators.start(a, c);
         return live;
     }
 
@@ -91,8 +114,7 @@ struct DeepOrbit {
 
     // Find Z and the point w = Z + z. Rebase where w is nearer 0 than z is, or the reference ends.
     template <bool MAYBE_TINY> INLINE void locate(const DeepArguments& a, mask active) {
-        const ReferencePoint* points = (const ReferencePoint*)a.points;
-        const Rows<ReferencePoint> at(points, m);
+        const Rows<ReferencePoint> at(a.points, m);
         Z = {at.reals_of([](const ReferencePoint& r) { return r.x; }),
              at.reals_of([](const ReferencePoint& r) { return r.y; })};
         if constexpr (BLA || EXTENDED) reach = at.reals_of([](const ReferencePoint& r) { return r.reach; });
@@ -104,7 +126,7 @@ struct DeepOrbit {
         if (LANES == 1 || any_lane(rebase)) {
             z.m = select(rebase, w, z.m), Z = select(rebase, Complex(real(0)), Z), m = select(rebase, ints(0), m);
             if constexpr (BLA || EXTENDED)
-                size = select(rebase, w_size, size), reach = select(rebase, reals(points[0].reach), reach);
+                size = select(rebase, w_size, size), reach = select(rebase, reals(a.points[0].reach), reach);
         }
     }
 
@@ -114,12 +136,11 @@ struct DeepOrbit {
 
     // The longest BLA step that each lane may take, or -1.
     INLINE ints find_bla_steps(const DeepArguments& a, mask near) const {
-        const BlaStep* table = (const BlaStep*)a.bla_steps;
         const ints exponent = EXTENDED ? z.e + exponent_of(larger_part(z.m)) : exponent_of(larger_part(z.m));
         return map_ints(
             [&](int from, int offset, int steps_left) {
                 const auto allowed = [&](int at) {
-                    return offset <= table[at].largest_offset && table[at].steps <= steps_left;
+                    return offset <= a.bla_steps[at].largest_offset && a.bla_steps[at].steps <= steps_left;
                 };
                 if (from % SHORTEST_BLA_STEP != 1) return -1;
                 const int leaf = from / SHORTEST_BLA_STEP;
@@ -145,8 +166,8 @@ struct DeepOrbit {
     }
 
     INLINE void take_bla_step(const DeepArguments& a, mask active, ints entry) {
-        const Rows<BlaMatrices> matrices((const BlaMatrices*)a.matrices, entry);
-        const Rows<BlaStep> details((const BlaStep*)a.bla_steps, entry);
+        const Rows<BlaMatrices> matrices(a.matrices, entry);
+        const Rows<BlaStep> details(a.bla_steps, entry);
         const Matrix A =
             matrix_from([&](int k) { return matrices.reals_of([=](const BlaMatrices& r) { return r.a[k]; }); });
         const Matrix B =
@@ -227,7 +248,7 @@ struct DeepOrbit {
             }
             derivative.keep_in_range(moved);
             Accumulators seen = accumulators;
-            seen.see(e, w, n);
+            seen.see(a, w, n);
             accumulators.take(moved, seen);
             active = active & (norm(w) <= e.limit) & (n < e.max_iter);
         }
@@ -238,10 +259,9 @@ struct DeepOrbit {
 
     INLINE void finish(const DeepArguments& a, Complex offset, mask done) const {
         const mask escaped = done & !(norm(w) <= a.escape.limit);
-        const Outcome outcome{
-            index, select(escaped, n, ints(a.escape.max_iter)), escaped, w, pair(a.center) + offset, n, real(0)};
-        write_outcome(a.out, a.escape, a.constants, outcome, derivative, done);
-        accumulators.write(a.out, a.escape, index, n, escaped, done);
+        const ints iterations = select(escaped, n, ints(a.escape.max_iter));
+        accumulators.write(a, Outcome{index, iterations, escaped, w, pair(a.center) + offset, n, real(0), derivative},
+                           done);
     }
 };
 

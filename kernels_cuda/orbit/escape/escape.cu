@@ -1,12 +1,29 @@
 // Escape time by plain iteration of any formula.
-#include "orbit/grid.cuh"
+#include "fields.h"
 #include "orbit/escape/interior.cuh"
 #include "orbit/escape/outcome.cuh"
+#include "orbit/grid.cuh"
 #include "orbit/passes.cuh"
-#include "orbit/escape/accumulators.cuh"
 
 constexpr int OPENING_STEPS = 8;  // most of a wide view has gone by then
 constexpr int CELL = 16;          // samples along a side of a DiscSkipping's cell
+
+// Fields at the centres of square cells of samples, from which empty cells can be told.
+struct FROM_HOST DiscSkipping {
+    const double* distance_lower;
+    const int* iterations;
+    double needed;
+    int columns;
+};
+
+struct FROM_HOST EscapeArguments {
+    Grid grid;
+    Pass pass;
+    Fields fields;
+    Escape escape;
+    DiscSkipping disc_skipping;
+    Constants constants;
+};
 
 // Brent's method. An orbit that repeats exactly can never escape.
 struct RepeatFinder {
@@ -43,7 +60,7 @@ struct EscapeOrbit {
         n = 0;
         if constexpr (MAIN_COMPONENTS) n = select(in_main_components(c), ints(a.escape.max_iter), n);
         derivative.start(a.constants, c);
-        accumulators.start(a.escape, z);
+        accumulators.start(a, z);
         return live;
     }
 
@@ -57,7 +74,7 @@ struct EscapeOrbit {
         };
         const mask empty =
             live & (CELL % LANES == 0 ? mask(is_empty(column)) : map_ints(is_empty, lane_numbers() + column) != 0);
-        each_lane(empty, [&](auto at) { a.out.escaped[at] = true, a.out.distance_px[at] = 1e30; }, index);
+        each_lane(empty, [&](auto at) { a.fields.escaped[at] = true, a.fields.distance_px[at] = 1e30; }, index);
         return empty;
     }
 
@@ -86,7 +103,7 @@ struct EscapeOrbit {
             z = select(moved, ahead, z);
             derivative.take(moved, derivative_ahead);
             n = count_where(active, n, 1);
-            accumulators_ahead.see(a.escape, ahead, n);
+            accumulators_ahead.see(a, ahead, n);
             accumulators.take(active, accumulators_ahead);
             active = moved & inside & (n < a.escape.max_iter) & !accumulators.satisfied();
             if (!UNCHECKED_STEPS && SHORTCUTS && spent % 4 == 3) active = repeats.still_new(ahead, spent, active);
@@ -108,7 +125,7 @@ struct EscapeOrbit {
                 UNROLL for (int i = 0; i < UNROLLED_STEPS; i++) {
                     derivative_ahead.step(a.constants, ahead, c);
                     ahead = step(a.constants, ahead, c);
-                    accumulators_ahead.see(a.escape, ahead, n + (done + i + 1));
+                    accumulators_ahead.see(a, ahead, n + (done + i + 1));
                 }
             }
             active = active & bounded(a, ahead) & (n < a.escape.max_iter - UNCHECKED_STEPS);
@@ -150,14 +167,11 @@ struct EscapeOrbit {
     }
 
     INLINE void finish(const EscapeArguments& a, Outcome& outcome, mask done) const {
-        outcome.index = index, outcome.z = z, outcome.c = c;
+        outcome.index = index, outcome.z = z, outcome.c = c, outcome.derivative = derivative;
         outcome.escaped = done & (MAY_OVERFLOW ? (outcome.z_step < 0) | !bounded(a, z) : !bounded(a, z));
         outcome.iterations = select(outcome.escaped, n, ints(a.escape.max_iter));
         outcome.z_step = outcome.z_step + n;
-        write_outcome(a.out, a.escape, a.constants, outcome, derivative, done);
-        accumulators.write(a.out, a.escape, index, n, outcome.escaped, done);
-        if constexpr (FIELD_PERIOD && !JULIA)
-            scatter(a.out.period, index, settled_period(a.constants, z, c, done & !outcome.escaped), done);
+        accumulators.write(a, outcome, done);
     }
 };
 

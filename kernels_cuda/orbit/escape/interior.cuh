@@ -1,6 +1,6 @@
-// What can be said about parameters whose orbits stay bounded.
+// Parameters that are known to be inside without iterating.
 #pragma once
-#include "formula.h"
+#include "maths/complex.cuh"
 
 // The main cardioid and the period-2 disc of z^2 + c, less a margin for rounding.
 INLINE mask in_main_components(Complex c) {
@@ -8,27 +8,4 @@ INLINE mask in_main_components(Complex c) {
     const reals x = c.x - real(0.25), y2 = c.y * c.y, q = fused(x, x, y2);
     return (fused(q, q + x, reals(MARGIN)) < y2 * real(0.25)) |
            (fused(c.x + real(1), c.x + real(1), y2) < real(0.0625) - MARGIN);
-}
-
-// The period of the attracting cycle on which z has settled, or 0.
-INLINE ints settled_period(const Constants& k, Complex settled, Complex c, mask active) {
-    constexpr int LONGEST = 4096;
-    constexpr real CLOSED = real(1e-18), NEARLY = real(1e-12);  // squared gaps
-    ints period = 0, first_near = 0;
-    Complex z = settled, along_x(real(1)), along_y(real(0), real(1));
-    ROLLED for (int p = 1; p <= LONGEST && any_lane(active); p++) {
-        along_x = tangent(k, z, c, along_x, Complex(real(0)));
-        along_y = HOLOMORPHIC ? along_x : tangent(k, z, c, along_y, Complex(real(0)));
-        z = step(k, z, c);
-        const reals gap = norm(z - settled);
-        first_near = select((first_near == 0) & (gap < NEARLY), ints(p), first_near);
-        const mask closed = active & (gap < CLOSED);
-        if (any_lane(closed)) {
-            // An orbit that spirals in closes first after several turns of its cycle.
-            const ints turn = map_ints([&](auto near) { return near && p % near == 0 ? near : p; }, first_near);
-            period = select(closed & (norm(along_x) < real(1)) & (norm(along_y) < real(1)), turn, period);
-            active = active & !closed;
-        }
-    }
-    return period;
 }

@@ -1,7 +1,26 @@
 // Counts Hata map points into a tile without storing them. A thread composes one outer and one
 // middle word, and applies the result to every inner point.
-#include "arguments.cuh"
+#include "fields.h"
 #include "lanes/lanes.cuh"
+
+// The tables are those of gpufractal/plan/hata.py.
+struct FROM_HOST HataArguments {
+    int left;  // the tile, in samples
+    int top;
+    int columns;
+    int rows;
+    int middle_count;
+    int inner_count;
+    int word_shift;  // drops all but the leading letters of an outer and a middle word
+    int shortcuts;
+    double inner_center[2];
+    double inner_half[2];
+    const int* chosen;  // the outer words of this launch
+    const double* outer;
+    const double* middle;
+    const double* inner;
+    Fields fields;
+};
 
 struct Row {
     double x, y, shift;
@@ -33,8 +52,8 @@ INLINE void count_points(const HataArguments& a, int middle, int chosen, mask) {
     const auto land = [&](double x, double y, int points) {
         if (!(x >= left && x < right && y >= top && y < bottom)) return;
         const int at = (int(y) - a.top) * a.columns + int(x) - a.left;
-        if (a.hits) add_to(a.hits + at, points);
-        if (a.word) raise_to(a.word + at, word);
+        if (a.fields.hits) add_to(a.fields.hits + at, points);
+        if (a.fields.word) raise_to(a.fields.word + at, word);
     };
     if (a.shortcuts) {
         const Span x(a, across), y(a, down);

@@ -12,6 +12,21 @@ enum Phase {
 };
 constexpr int VERIFY_ATTEMPTS = 16;
 
+struct FROM_HOST CertifyArguments {
+    Grid grid;
+    Pass pass;
+    int max_iter;
+    int levels;  // of subdivision
+    int distance_bound;
+    int trap_count;
+    double pixel_radius;  // 0 to judge points
+    double position_error;
+    double escape_radius;
+    const double* terms;  // [DEGREE + 1][3]: see image() in disc.cuh
+    const double* traps;  // [trap_count][3]: centre and radius
+    signed char* verdicts;
+};
+
 struct Search {
     int index, level, path;  // path: two bits a level, the last level lowest
     int verdict;             // of the cells so far

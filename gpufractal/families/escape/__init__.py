@@ -1,0 +1,1 @@
+"""Escape-time fractals: Mandelbrot and Julia sets of any formula."""

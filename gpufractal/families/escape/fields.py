@@ -1,0 +1,137 @@
+"""The fields of Mandelbrot and Julia sets, and the pieces of kernel that write them."""
+
+from __future__ import annotations
+
+import cmath
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from gpufractal.formula.tree import ONE
+from gpufractal.plan.bounds import LEAST_BAILOUT, why_no_bounds, widening
+from gpufractal.plan.field import ESCAPED, ITERATIONS, SMOOTH, Field, Needs, Piece
+from gpufractal.proof.fields import PIXEL_VERDICT, VERDICT
+from gpufractal.spec.numbers import split_binary
+from gpufractal.spec.sections import TRAP_SHAPES
+
+if TYPE_CHECKING:
+    from gpufractal.devices.backend import Backend
+    from gpufractal.plan.plan import Plan
+
+_SMALL_BAILOUT = 100  # below it the leading term does not yet rule, and smooth counts take further steps
+
+
+def _smooth_settings(plan: Plan, backend: Backend) -> dict[str, Any]:
+    degree = plan.map.degree or 2
+    return {"log_bailout": math.log(plan.map.bailout), "degree": degree, "per_log_degree": 1 / math.log(degree)}
+
+
+def _smooth_switches(plan: Plan) -> dict[str, int]:
+    return {"MONIC": plan.map.leading is ONE, "SMALL_BAILOUT": plan.map.bailout < _SMALL_BAILOUT}
+
+
+def _distance_settings(plan: Plan, backend: Backend) -> dict[str, Any]:
+    spacing, exponent = split_binary(plan.frame.spacing)
+    lower, upper = widening(max(LEAST_BAILOUT, plan.map.bailout))
+    return {
+        "per_pixel": 1 / (spacing * plan.frame.samples),
+        "per_pixel_shift": -exponent,
+        "widen_lower": lower,
+        "widen_upper": upper,
+    }
+
+
+def _trap_settings(plan: Plan, backend: Backend) -> dict[str, Any]:
+    trap = plan.spec.trap
+    return {"center": complex(trap.center), "turn": cmath.rect(1, -math.radians(trap.angle)), "radius": trap.radius}
+
+
+def _trap_switches(plan: Plan) -> dict[str, int]:
+    return {"TRAP_SHAPE": TRAP_SHAPES.index(plan.spec.trap.shape)}
+
+
+def _attractor_settings(plan: Plan, backend: Backend) -> dict[str, Any]:
+    if not plan.captures:
+        return {"count": 0}
+    discs = [(cycle.points[0].real, cycle.points[0].imag, radius**2) for cycle, radius in plan.captures]
+    periods = [cycle.period for cycle, _ in plan.captures]
+    return {
+        "count": len(discs),
+        "discs": backend.table(plan, "discs", np.array(discs, plan.arithmetic.real)),
+        "periods": backend.table(plan, "periods", np.array(periods, np.int32)),
+    }
+
+
+def _why_no_potential(plan: Plan) -> str:
+    return "" if plan.map.degree else "the potential exists only for formulas that grow like a power of z above 1"
+
+
+def _why_no_bounds(plan: Plan) -> str:
+    reason = why_no_bounds(plan.map)
+    return reason and f"{reason}; the estimate `distance` is still offered"
+
+
+_SMOOTH = Piece("orbit/escape/fields/smooth.cuh", _smooth_settings, _smooth_switches)
+_DISTANCE = Piece("orbit/escape/fields/distance.cuh", _distance_settings)
+_TRAP = Piece("orbit/escape/fields/trap.cuh", _trap_settings, _trap_switches)
+_LEAST_MODULUS = Piece("orbit/escape/fields/least_modulus.cuh")
+_ATTRACTOR = Piece("orbit/escape/fields/attractor.cuh", _attractor_settings)
+# The search for a period runs in one go at an orbit's end, so it is paid for as part of every step.
+_PERIOD = Piece("orbit/escape/fields/period.cuh", slowdown=256)
+
+_BOUND = Needs.DERIVATIVE | Needs.FLOAT64
+_CYCLE = Needs.CYCLES | Needs.FLOAT64
+
+DISTANCE_PX = Field(
+    "distance_px",
+    "float64",
+    "The same estimate in pixels, which stays in range at any depth",
+    _DISTANCE,
+    Needs.DERIVATIVE,
+    in_pixels=True,
+    usual=True,
+)
+DISTANCE_LOWER = Field(
+    "distance_lower", "float64", "A lower bound on the true distance", _DISTANCE, _BOUND, _why_no_bounds
+)
+PERIOD = Field("period", "int32", "Of the attracting cycle reached; 0 for none", needs=_CYCLE)
+
+_IN_BOTH_PLANES = (
+    ESCAPED,
+    ITERATIONS,
+    SMOOTH.written_by(_SMOOTH),
+    Field("potential", "float64", "Green's function; 0 where not escaped", _SMOOTH, obstacle=_why_no_potential),
+    Field(
+        "distance",
+        "float64",
+        "The estimated distance to the set, down to about 1e-300; 0 where not escaped",
+        _DISTANCE,
+        Needs.DERIVATIVE,
+    ),
+    DISTANCE_PX,
+    DISTANCE_LOWER,
+    Field("distance_upper", "float64", "An upper bound on the true distance", _DISTANCE, _BOUND, _why_no_bounds),
+    Field(
+        "trap", "float64", "The least distance from z_1, z_2, ... to the trap", _TRAP, Needs.EVERY_STEP, symmetric=False
+    ),
+    Field("trap_index", "int32", "The n of that nearest point", _TRAP, Needs.EVERY_STEP, symmetric=False),
+    Field("least_modulus", "float64", "The least of abs(z_1), abs(z_2), ...", _LEAST_MODULUS, Needs.EVERY_STEP),
+    Field("least_index", "int32", "The n of that least modulus", _LEAST_MODULUS, Needs.EVERY_STEP),
+    VERDICT,
+    PIXEL_VERDICT,
+)
+MANDELBROT_FIELDS = (*_IN_BOTH_PLANES, PERIOD.written_by(_PERIOD))
+JULIA_FIELDS = (
+    *_IN_BOTH_PLANES,
+    PERIOD.written_by(_ATTRACTOR),
+    Field(
+        "attractor",
+        "int32",
+        "The cycle reached, as an index into `attracting_cycles`; one past the last for infinity, -1 for none",
+        _ATTRACTOR,
+        _CYCLE,
+        symmetric=False,
+    ),
+    Field("attractor_steps", "int32", "The steps taken to reach it", _ATTRACTOR, _CYCLE, symmetric=False),
+)

@@ -1,0 +1,1 @@
+"""Hata's maps: two contractions of the plane, and the points that they make."""

@@ -1,0 +1,1 @@
+"""The basins of Newton's method."""

@@ -1,0 +1,73 @@
+"""How a field is declared. Each family lists its own in families/NAME/fields.py."""
+
+import enum
+import functools
+import operator
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from pathlib import PurePosixPath
+from typing import Any
+
+
+class Needs(enum.Flag):
+    """What a field asks of the orbit. The number type and the shortcuts follow from it."""
+
+    NOTHING = 0
+    DERIVATIVE = enum.auto()  # of z, by the sample's position
+    EVERY_STEP = enum.auto()  # so BLA may skip none
+    FLOAT64 = enum.auto()
+    CYCLES = enum.auto()  # orbits inside the set matter, so they are neither cut short nor perturbed
+    PROOF = enum.auto()  # it comes from the proof's kernel, and not from the family's
+
+
+@dataclass(frozen=True)
+class Piece:
+    """The part of a kernel that writes a field: see kernels_cuda/orbit/pieces.cuh.
+
+    The header `some_name.cuh` defines the struct SomeName and, if there are settings, SomeNameSettings.
+    """
+
+    header: str
+    settings: Callable[..., dict[str, Any]] | None = None  # (plan, backend), for the members of that struct
+    switches: Callable[..., dict[str, int]] | None = None  # (plan), for macros
+    slowdown: int = 1  # the factor on the cost of a step
+
+    @property
+    def name(self) -> str:
+        return PurePosixPath(self.header).stem
+
+
+@dataclass(frozen=True)
+class Field:
+    name: str
+    dtype: str
+    meaning: str  # for the table in docs/api.md
+    piece: Piece | None = None  # None if the kernel writes it itself
+    needs: Needs = Needs.NOTHING
+    obstacle: Callable[..., str] | None = None  # (plan): why this formula cannot have it, or ""
+    symmetric: bool = True  # a symmetry of the fractal is one of this field too
+    of_area: bool = False  # it describes a whole pixel, so a lone point has none
+    in_pixels: bool = False  # it is a length, measured in pixels
+    usual: bool = False  # saved unless other fields are named
+
+    def written_by(self, piece: Piece) -> "Field":
+        return replace(self, piece=piece)
+
+
+def needs_of(fields: Iterable[Field]) -> Needs:
+    return functools.reduce(operator.or_, (field.needs for field in fields), Needs.NOTHING)
+
+
+# Every family that follows orbits has these three, though `smooth` by a piece of its own.
+COUNTS = Piece("orbit/counts.cuh")
+ESCAPED = Field(
+    "escaped",
+    "bool",
+    "Whether the orbit escaped within `max_iter` steps. Newton: whether it stopped",
+    COUNTS,
+    usual=True,
+)
+ITERATIONS = Field(
+    "iterations", "int32", "The first n at which z_n has escaped or stopped, else `max_iter`", COUNTS, usual=True
+)
+SMOOTH = Field("smooth", "float64", "The continuous count; `max_iter` where not escaped", usual=True)

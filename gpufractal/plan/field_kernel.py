@@ -1,0 +1,45 @@
+"""From the fields' records to what a kernel is compiled with and given."""
+
+from collections.abc import Collection, Iterable
+from typing import Any
+
+from gpufractal.devices.backend import Backend
+from gpufractal.plan.field import COUNTS, Field, Piece
+
+_C_TYPES = {"bool": "bool", "int8": "signed char", "int32": "int", "int64": "int64", "float64": "double"}
+
+
+def pieces_of(fields: Iterable[Field]) -> list[Piece]:
+    """In an order that does not depend on that of the fields, so that neither does the kernel."""
+    own = {field.piece for field in fields if field.piece and field.piece != COUNTS}
+    return [COUNTS, *sorted(own, key=lambda piece: piece.header)]
+
+
+def _struct_name(piece: Piece) -> str:
+    return piece.name.title().replace("_", "")
+
+
+def fields_header(offered: Iterable[Field], pieces: Collection[Piece] = ()) -> str:
+    """The text of fields.h: an array for every field on offer, and the pieces with their settings."""
+    members = [f"{_C_TYPES[field.dtype]}* {field.name}" for field in offered]
+    members += [f"{_struct_name(piece)}Settings {piece.name}_settings" for piece in pieces if piece.settings]
+    lines = [f'#include "{header}"' for header in ("lanes/target.cuh", *(piece.header for piece in pieces))]
+    lines += ["struct FROM_HOST Fields {", *(f"    {member};" for member in members), "};"]
+    if pieces:
+        lines.append(f"using Accumulators = AllOf<{', '.join(map(_struct_name, pieces))}>;")
+    return "\n".join(lines)
+
+
+def field_switches(plan: object, offered: Iterable[Field], wanted: Collection[Field]) -> dict[str, int]:
+    """FIELD_NAME for each field that is compiled in only when wanted, and the pieces' own switches."""
+    switches: dict[str, int] = {
+        f"FIELD_{field.name.upper()}": field in wanted for field in offered if field.piece != COUNTS
+    }
+    for piece in pieces_of(wanted):
+        if piece.switches:
+            switches |= piece.switches(plan)
+    return switches
+
+
+def field_settings(plan: object, wanted: Iterable[Field], backend: Backend) -> dict[str, Any]:
+    return {f"{piece.name}_settings": piece.settings(plan, backend) for piece in pieces_of(wanted) if piece.settings}
