@@ -14,6 +14,7 @@ from gpufractal.formula.evaluate import evaluate, multiprecision, value_of
 from gpufractal.formula.named import read_formula
 from gpufractal.formula.parse import FUNCTION_NAMES
 from gpufractal.formula.tree import DZ, Z
+from gpufractal.formula.write import write
 from gpufractal.plan.dynamics import analyse
 from gpufractal.plan.plan import Planner, frame_for
 
@@ -102,6 +103,21 @@ def test_tangents_match_differences(text, direction):
     at, step = -0.3 + 0.4j, 1e-6 * direction
     found = value_of(tangent(tree(text), {Z: DZ}), {"z": at, "c": c, "z'": direction})
     assert found == pytest.approx((value(text, at + step) - value(text, at - step)) / 2e-6, rel=1e-7)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "z - (c - 1)",
+        "-(z + c)^2 / (2 c) / z",
+        "(-z)^-3 * -c",
+        "(z^2)^(1/3) - 2^z^c",
+        "e^z sqrt(-pi i) + 1e-30 p",
+        "0.1 tan z",
+    ],
+)
+def test_a_written_tree_reads_back_as_itself(text):
+    assert tree(write(tree(text))) is tree(text)
 
 
 @pytest.mark.parametrize("name", FUNCTION_NAMES)
