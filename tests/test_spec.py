@@ -109,6 +109,11 @@ def test_complex_numbers(text, value):
         ({"samples": True}, "samples:"),
         ({"samples": 17}, "samples: it must be <= 16"),
         ({"shortcuts": "perhaps"}, "true or false"),
+        ({"coloring": {"ranges": {"smoth": {}}}}, "coloring.ranges: no colouring named 'smoth' has a range; did you"),
+        ({"coloring": {"ranges": {"trap": {"low": 1}}}}, "coloring.ranges.trap: a range needs both low and high"),
+        ({"coloring": {"ranges": {"trap": {"low": 1, "high": 0}}}}, "coloring.ranges.trap: low, middle and high"),
+        ({"landscape": {"range": {"low": "x", "high": 0}}}, "landscape.range.low: 'x' is not a finite"),
+        ({"fractal": {"kind": "newton", "roots": "1"}}, "fractal.roots: expected a list"),
         ({"paper": "A9"}, "paper: 'A9' is not known"),
         ({"new_key": 1, "version": 2}, "version: this release reads version 1"),
         ({"size": [1, 1], "SIZE": [2, 2]}, "size: it is given twice"),
@@ -127,6 +132,17 @@ _KEYS = [
     if isinstance(table, dict)
     for key in table
 ]
+_UNSET_KEYS = [
+    "paper",
+    "dpi",
+    "fractal.z0",
+    "view.center",
+    "coloring.palette",
+    "coloring.scale",
+    "coloring.ranges",
+    "coloring.ranges.smooth",
+    "landscape.range",
+]
 _JUNK = st.recursive(
     st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=6),
     lambda inner: st.lists(inner, max_size=3) | st.dictionaries(st.text(max_size=3), inner, max_size=2),
@@ -135,7 +151,7 @@ _JUNK = st.recursive(
 
 
 @given(
-    st.sampled_from([*_KEYS, *gf.Spec().to_dict(), "coloring.palette", "view.center", "paper", "dpi", "fractal.z0"]),
+    st.sampled_from([*_KEYS, *_UNSET_KEYS, *gf.Spec().to_dict()]),
     _JUNK,
 )
 def test_any_value_is_kept_or_refused(key, value):

@@ -23,7 +23,6 @@ def read_assignment(text: str) -> tuple[str, Any]:
 
 def with_changes(table: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     result = tidy_keys(table)
-    # A new kind or formula comes first, as it drops the keys that only the old one had.
     for path, value in sorted(changes.items(), key=lambda change: _rank(change[0])):
         *parents, last = map(key_name, path.split("."))
         place = result
@@ -33,17 +32,26 @@ def with_changes(table: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[s
             if not isinstance(child, Mapping | bool | None):
                 raise SpecError("it has no keys of its own", ".".join(parents[:depth]))
             place[parent] = place = tidy_keys(child if isinstance(child, Mapping) else {})
-        if parents == ["fractal"] and last == "kind" and word(value) != word(place.get("kind", value)):
-            for key in set(place) - shared_keys(word(value), word(place["kind"])):
-                del place[key]
-        if parents == ["fractal"] and last == "formula" and isinstance(place.get("params"), Mapping):
-            place["params"] = {k: v for k, v in place["params"].items() if _mentions(str(value), k)}
+        if parents[:1] == ["fractal"]:
+            _drop_outdated(result["fractal"], [*parents, last][1], value)
         place[last] = value
     return result
 
 
+def _drop_outdated(fractal: dict[str, Any], changed: str, value: Any) -> None:
+    """Remove the keys that made sense only before this change."""
+    if changed == "kind" and word(value) != word(fractal.get("kind", value)):
+        for key in set(fractal) - shared_keys(word(value), word(fractal["kind"])):
+            del fractal[key]
+    if changed == "formula" and isinstance(fractal.get("params"), Mapping):
+        fractal["params"] = {name: given for name, given in fractal["params"].items() if _mentions(str(value), name)}
+    if changed in ("formula", "params"):
+        fractal.pop("roots", None)
+
+
 def _rank(path: str) -> int:
-    return {"fractal.kind": 0, "fractal.formula": 1}.get(key_name(path), 2)
+    """Changes that can drop other keys come first."""
+    return {"fractal.kind": 0, "fractal.formula": 1, "fractal.roots": 3}.get(key_name(path), 2)
 
 
 def _mentions(formula: str, parameter: str) -> bool:

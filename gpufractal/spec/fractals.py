@@ -1,7 +1,7 @@
 """The kinds of fractal. Each names its family, whose home in gpufractal/families/ knows how to draw it."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar, get_args
 
 from attrs import field, frozen
@@ -17,6 +17,7 @@ from gpufractal.spec.numbers import ComplexLike, ExactComplex, RealLike, read_co
 from gpufractal.spec.section import Section, Table, naming_keys, one_of, tidy_keys, within, word
 
 MAX_PARAMS = 32
+MAX_ROOTS = 1024
 MAX_HATA_DEPTH = 36
 
 
@@ -47,6 +48,12 @@ def _read_text(value: str) -> str:
 
 def _read_start(value: ComplexLike) -> str:
     return value if isinstance(value, str) else str(read_complex(value))
+
+
+def _read_roots(values: Sequence[ComplexLike]) -> tuple[ExactComplex, ...]:
+    if not isinstance(values, list | tuple) or len(values) > MAX_ROOTS:
+        raise SpecError(f"expected a list of at most {MAX_ROOTS} complex numbers")
+    return tuple(map(read_complex, values))
 
 
 def _read_bailout(value: RealLike | None) -> float:
@@ -163,6 +170,8 @@ class Newton(_WithFormula):
         params: Values for any other names in the formula.
         tolerance: How short a step, or how near a root, ends the iteration.
         stop: Which of those is measured: "step" or "root".
+        roots: The roots that are told apart, in the order of their colours. By default all those of a polynomial,
+            or those that a survey of the view reaches.
     """
 
     _family: ClassVar[str] = "newton"
@@ -172,6 +181,7 @@ class Newton(_WithFormula):
     params: Params = field(default=Params(), converter=_read_params)
     tolerance: float = field(default=1e-6, converter=read_float, validator=within(1e-15, 10))
     stop: str = field(default="step", converter=word, validator=one_of("step", "root"))
+    roots: tuple[ExactComplex, ...] | None = field(default=None, converter=optional(_read_roots))
 
     def __attrs_post_init__(self) -> None:
         if found := not_holomorphic(self._checked_tree(), {"z"}):

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from typing import Any, ClassVar, Literal, TypeVar
+from typing import Any, ClassVar, Literal
 
 from attrs import field, frozen
 from attrs.converters import optional
@@ -12,14 +12,22 @@ from gpufractal.spec.changes import with_changes
 from gpufractal.spec.fractals import Fractal, Mandelbrot, read_fractal
 from gpufractal.spec.numbers import RealLike, read_float, read_whole
 from gpufractal.spec.paper import DEFAULT_DPI, paper_size, read_size
-from gpufractal.spec.section import Section, Table, naming_keys, one_of, read_flag, tidy_keys, within, word
+from gpufractal.spec.section import (
+    Section,
+    SectionType,
+    Table,
+    naming_keys,
+    one_of,
+    read_flag,
+    read_section,
+    within,
+    word,
+)
 from gpufractal.spec.sections import Certify, Coloring, Landscape, Light, Trap, View
 
 VERSION = 1
 MAX_ITER = 2_000_000_000
 MAX_SAMPLES = 16
-
-SectionType = TypeVar("SectionType", bound=Section)
 
 
 def _read_max_iter(value: int | RealLike) -> int | Literal["auto"]:
@@ -36,30 +44,26 @@ def _read_version(value: int) -> int:
     return VERSION
 
 
-def _read_section(kind: type[SectionType], value: object) -> SectionType:
-    return value if isinstance(value, kind) else kind(**tidy_keys(value))
-
-
 def _read_switched_section(kind: type[SectionType], value: object) -> SectionType | None:
     """A section that is off unless given; true turns it on with its defaults."""
-    return None if value is None or value is False else _read_section(kind, {} if value is True else value)
+    return None if value is None or value is False else read_section(kind, {} if value is True else value)
 
 
 # Type checkers take a key's type only from a named converter, so each section has its own.
 def _read_view(value: View | Table) -> View:
-    return _read_section(View, value)
+    return read_section(View, value)
 
 
 def _read_coloring(value: Coloring | Table) -> Coloring:
-    return _read_section(Coloring, value)
+    return read_section(Coloring, value)
 
 
 def _read_trap(value: Trap | Table) -> Trap:
-    return _read_section(Trap, value)
+    return read_section(Trap, value)
 
 
 def _read_certify(value: Certify | Table) -> Certify:
-    return _read_section(Certify, value)
+    return read_section(Certify, value)
 
 
 def _read_light(value: Light | Table | bool | None) -> Light | None:

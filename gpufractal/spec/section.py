@@ -8,7 +8,7 @@ import functools
 import unicodedata
 from collections.abc import Callable, Iterator, Mapping
 from decimal import Decimal
-from typing import Any, ClassVar, NoReturn
+from typing import Any, ClassVar, NoReturn, TypeVar
 
 import attrs
 
@@ -108,6 +108,13 @@ class Section:
     def to_dict(self) -> dict[str, Any]:
         """The spec file's shape, in types that JSON and TOML can hold."""
         return {key: _plain(value) for key, value in self if value is not None}
+
+
+SectionType = TypeVar("SectionType", bound=Section)
+
+
+def read_section(kind: type[SectionType], value: object) -> SectionType:
+    return value if isinstance(value, kind) else kind(**tidy_keys(value))
 
 
 def _refuse_change(section: Section, key: str, value: object) -> NoReturn:

@@ -1,31 +1,84 @@
 """The sections of a spec, apart from the fractal."""
 
+from collections.abc import Mapping
 from decimal import Decimal
+from typing import Any
 
 from attrs import field, frozen
 from attrs.converters import optional
 
-from gpufractal.errors import SpecError, quoted
+from gpufractal.errors import SpecError, blaming, quoted, suggestion
+from gpufractal.spec.frozen_table import FrozenTable
 from gpufractal.spec.numbers import ExactComplex, RealLike, read_complex, read_float, read_real, read_whole
 from gpufractal.spec.palettes import Stops, read_color, read_palette
-from gpufractal.spec.section import Section, naming_keys, one_of, read_flag, within, word
+from gpufractal.spec.section import Section, naming_keys, one_of, read_flag, read_section, tidy_keys, within, word
 
 COLORINGS = (
     "auto", "solid", "count", "parity", "smooth", "distance", "line", "trap",
     "root", "basin", "attractor", "certified", "density", "word",
 )  # fmt: skip
 INTERIORS = ("auto", "solid", "modulus", "index", "period", "steps")
+RANGED = ("count", "smooth", "distance", "trap", "root", "attractor", "density", "steps")  # kinds and insides
 TRAP_SHAPES = ("point", "line", "cross", "circle")
 
 _ANY_ANGLE = within(-1e6, 1e6)
 _ABOVE_THE_HORIZON = within(5, 90)
 
 
-def _read_width(value: RealLike) -> Decimal:
+def _read_length(value: RealLike) -> Decimal:
     width = read_real(value)
     if not 0 < width <= 10**15:
         raise SpecError(f"it must be above 0 and at most 1e15, not {quoted(value)}")
     return width
+
+
+@frozen(kw_only=True, field_transformer=naming_keys)
+class Range(Section):
+    """The values of a field that the colours, or a landscape's heights, are spread over.
+
+    Args:
+        low: Where they start.
+        middle: They change fastest between `low` and here. By default it is `high`, which spreads them evenly.
+        high: Where they end. Palettes that cycle go on beyond it.
+        dimension: For a density: the count in a pixel grows as the pixel's side to this power. By default 2.
+    """
+
+    low: float = field(converter=read_float)
+    middle: float | None = field(default=None, converter=optional(read_float))
+    high: float = field(converter=read_float)
+    dimension: float | None = field(default=None, converter=optional(read_float), validator=within(0, 2))
+
+    @classmethod
+    def _with_defaults(cls, values: dict[str, Any]) -> dict[str, Any]:
+        if not values.keys() >= {"low", "high"}:
+            raise SpecError("a range needs both low and high, as in {low = 0, high = 200}")
+        return values
+
+    def __attrs_post_init__(self) -> None:
+        if not self.low <= self.knee <= self.high:
+            raise SpecError("low, middle and high must not fall")
+
+    @property
+    def knee(self) -> float:
+        return self.high if self.middle is None else self.middle
+
+
+RangeLike = Range | Mapping[str, RealLike]
+
+
+def _read_range(value: RangeLike) -> Range:
+    return read_section(Range, value)
+
+
+def _read_ranges(table: Mapping[str, RangeLike]) -> FrozenTable[Range]:
+    ranges = {}
+    for name, value in tidy_keys(table).items():
+        if name not in RANGED:
+            raise SpecError(f"no colouring named {quoted(name)} has a range; {suggestion(name, RANGED)}")
+        if value is not None:
+            with blaming(name):
+                ranges[name] = _read_range(value)
+    return FrozenTable(ranges)
 
 
 @frozen(kw_only=True, field_transformer=naming_keys)
@@ -40,7 +93,7 @@ class View(Section):
     """
 
     center: ExactComplex | None = field(default=None, converter=optional(read_complex))
-    width: Decimal | None = field(default=None, converter=optional(_read_width))
+    width: Decimal | None = field(default=None, converter=optional(_read_length))
     rotation: float = field(default=0.0, converter=read_float, validator=_ANY_ANGLE)
     flip: bool = field(default=False, converter=read_flag)
 
@@ -60,6 +113,9 @@ class Coloring(Section):
         background: The colour of empty ground, where the kind has any. By default one for the kind.
         thickness: Of lines, in pixels.
         dither: Whether to hide bands with fine noise. By default only when the spec has a dpi.
+        scale: The length in the plane by which distances, densities and slopes are measured. By default `view.width`.
+        ranges: The values that the colours span, by kind or inside, as in {"smooth": {"low": 0, "high": 200}}.
+            One that is missing comes from a survey of the view.
     """
 
     kind: str = field(default="auto", converter=word, validator=one_of(*COLORINGS))
@@ -71,6 +127,8 @@ class Coloring(Section):
     background: str | None = field(default=None, converter=optional(read_color))
     thickness: float = field(default=1.0, converter=read_float, validator=within(0, 1000, above=True))
     dither: bool | None = field(default=None, converter=optional(read_flag))
+    scale: Decimal | None = field(default=None, converter=optional(_read_length))
+    ranges: FrozenTable[Range] | None = field(default=None, converter=optional(_read_ranges))
 
 
 @frozen(kw_only=True, field_transformer=naming_keys)
@@ -118,6 +176,8 @@ class Landscape(Section):
         field_of_view: The camera's horizontal angle, in degrees.
         height: Of the summit, in view widths.
         grid: Cells along a side of the height map. Raise it for a poster.
+        range: The smooth counts at the plain (low), a typical slope (middle) and the summit (high).
+            By default they are found from the height map.
     """
 
     azimuth: float = field(default=270.0, converter=read_float, validator=_ANY_ANGLE)
@@ -126,6 +186,7 @@ class Landscape(Section):
     field_of_view: float = field(default=40.0, converter=read_float, validator=within(1, 120))
     height: float = field(default=0.16, converter=read_float, validator=within(0, 1, above=True))
     grid: int = field(default=1536, converter=read_whole, validator=within(2, 8192))
+    range: Range | None = field(default=None, converter=optional(_read_range))
 
 
 @frozen(kw_only=True, field_transformer=naming_keys)

@@ -1,0 +1,68 @@
+"""How a colouring is declared, and what it draws with."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from gpufractal.colour import palette
+from gpufractal.colour.shading import Layer
+from gpufractal.colour.subject import Subject
+from gpufractal.plan.frame import Frame
+from gpufractal.spec.sections import Coloring, Range
+
+Survey = Mapping[str, np.ndarray]  # fields at a sparse set of the view's samples, on the picture's own scale
+Mask = np.ndarray | np.bool_
+
+LABEL_COLORS = ("#ff6b4a", "#2ec4b6", "#ffc53d", "#5b8def", "#c77dff", "#8fd14f", "#ff7eb6", "#f1e9d2")
+
+
+@dataclass(frozen=True)
+class Canvas:
+    coloring: Coloring
+    subject: Subject
+    frame: Frame
+    scale: float  # `coloring.scale`, in view widths
+    background: str
+
+    @property
+    def ink(self) -> str:
+        return self.coloring.inside_color
+
+    @property
+    def pixels_in_scale(self) -> float:
+        return self.scale * self.frame.size[0]
+
+    @property
+    def samples_in_scale(self) -> float:
+        return self.scale * self.frame.columns
+
+    def range(self, name: str) -> Range:
+        assert self.coloring.ranges is not None, "a scheme is fitted before it is drawn"
+        return self.coloring.ranges[name]
+
+    def ramp(self, usual: str) -> np.ndarray:
+        return palette.ramp(self.coloring.palette or usual)
+
+    def label_colors(self, count: int) -> np.ndarray:
+        """The ink, for no label, and then a colour for each."""
+        chosen, count = self.coloring.palette, max(1, count)
+        if chosen is None and count <= len(LABEL_COLORS):
+            colors = palette.swatches(*LABEL_COLORS[:count])
+        else:  # a palette's ends are often near black or white
+            colors = palette.spread(chosen or "turbo", count, 0.2, 0.85)
+        return np.concatenate([palette.swatches(self.ink), colors])
+
+
+@dataclass(frozen=True)
+class Colouring:
+    fields: tuple[str, ...]
+    layer: Callable[[Canvas], Layer]
+    find_range: Callable[[Canvas, Survey, Mask], Range] | None = None  # the mask marks the samples that it colours
+    background: str = "#ffffff"
+    covers_inside: bool = False  # unless the spec asks for an inside of its own
+    flat: bool = False  # it has no gradients to dither
+    by_count: bool = False  # its palette follows the escape count, which in a zoom needs a curve of its own
+    uses_scale: bool = False  # its range is in terms of `coloring.scale`
+    scale_free: bool = False  # a point has one colour at any magnification, so a zoom can reuse pixels
+    proved: bool = False  # a mean of samples, a light or an inside would make colours that prove nothing

@@ -1,0 +1,28 @@
+"""What colouring needs to know of the fractal that it shows. Every family provides it."""
+
+from collections.abc import Collection
+from typing import Protocol
+
+
+class Subject(Protocol):
+    @property
+    def kind(self) -> str:
+        """The fractal's kind, for messages."""
+
+    @property
+    def offered(self) -> Collection[str]:
+        """The names of its fields."""
+
+    @property
+    def region(self) -> str:
+        """The field that is above 0 where `coloring.kind` applies. Elsewhere `coloring.inside` does."""
+
+    @property
+    def drawn_on_background(self) -> bool:
+        """Whether that region is the figure and the rest is empty ground, so that there is no inside."""
+
+    def default_coloring(self) -> tuple[str, str]:
+        """The kind and the inside that are used when the spec chooses neither."""
+
+    def label_count(self) -> int:
+        """How many roots, cycles or words there are to tell apart."""
