@@ -12,9 +12,10 @@ import PIL.Image
 import gpufractal as gf
 from benchmarks import hardware
 from benchmarks.results import Row, against, not_measured, race, require, seconds_for
-from gpufractal.engine.compose import plan_picture
+from gpufractal.engine.compose import resolve_and_compose
 from gpufractal.engine.device import open_device
 from gpufractal.engine.run import render_pixels
+from gpufractal.families.escape.plain import PlainPlan
 
 # The three parameters of Osumi, Kondoh and Fujimura, and the undecided pixels of a plain 16 x 16 split.
 PAPER = {"0.4433256+0.3729624i": 13696, "-0.1226+0.7449i": 8578, "-0.222+0.71838i": 25262}
@@ -66,10 +67,12 @@ def _disc_skipping(device: str, quick: bool) -> Iterator[Row]:
     """Two pictures that differ only in whether they may skip discs."""
     spec = gf.load("dendrite").replace(size=(2000, 1400) if quick else (14043, 9933), max_iter=1000)
     chosen = open_device(device)
-    picture = plan_picture(chosen, spec)
+    picture = resolve_and_compose(spec, chosen).picture
+    assert isinstance(picture.source, PlainPlan)
+    every_sample = dataclasses.replace(picture.source, ink_reach=None)
     runs = {
         "on": functools.partial(render_pixels, chosen, picture),
-        "off": functools.partial(render_pixels, chosen, dataclasses.replace(picture, ink_reach=None)),
+        "off": functools.partial(render_pixels, chosen, dataclasses.replace(picture, source=every_sample)),
     }
     require(np.array_equal(runs["on"](), runs["off"]()), "disc skipping changed the picture")
     timings = race(runs, 3)

@@ -13,10 +13,14 @@ from benchmarks.results import Row, not_measured
 from benchmarks.scenes import SCENES
 from gpufractal.colour.paint import COLOUR
 from gpufractal.devices.source import Variant, assemble
-from gpufractal.fields.hata import HATA
-from gpufractal.fields.orbits import orbit_kernel
-from gpufractal.fields.verdicts import certify_variant
-from gpufractal.plan.plan import Planner, frame_for
+from gpufractal.engine.device import Device
+from gpufractal.engine.framing import frame_of
+from gpufractal.engine.job import Job
+from gpufractal.families.catalogue import family_of
+from gpufractal.families.hata.plan import HATA
+from gpufractal.plan.orbit_plan import OrbitPlan
+from gpufractal.plan.request import Request
+from gpufractal.proof.fields import VERDICT
 
 ARCHITECTURES = (75, 80, 86, 89, 90, 100, 120)
 _INSTRUCTION = re.compile(r"/\*[0-9a-f]{4,}\*/\s+(?:@!?U?P\w+\s+)?([A-Z][\w.]*)(.*);")
@@ -34,23 +38,26 @@ class Resources(NamedTuple):
     spill_bytes: int
 
 
-def hot_kernels() -> dict[str, HotKernel]:
-    def orbit(spec: gf.Spec, field: str, slow_float64: bool = False) -> Variant:
-        return orbit_kernel(
-            Planner(spec, slow_float64=slow_float64).plan(frame_for(spec), field, 1000), {field}
-        ).variant
+def orbit_variant(spec: gf.Spec, field: str, slow_float64: bool = False) -> Variant:
+    """The kernel that the family would choose for this field, before any trial."""
+    family, settings = family_of(spec.fractal), (spec.precision, spec.shortcuts, spec.trap, spec.certify)
+    plan = family.plan(Request(frame_of(spec), (family.offered[field],), 1000, *settings, slow_float64))
+    assert isinstance(plan, OrbitPlan)
+    return plan.variant
 
+
+def hot_kernels() -> dict[str, HotKernel]:
     overview, seahorse, julia, newton, _ = (scene.spec for scene in SCENES.values())
     return {
-        "escape float64": HotKernel(orbit(seahorse, "smooth"), 3),
-        "escape float32": HotKernel(orbit(overview, "smooth", True), 3),
-        "distance float64": HotKernel(orbit(julia, "distance"), 6),
-        "distance float32": HotKernel(orbit(julia, "distance", True), 6),
-        "trap float32": HotKernel(orbit(julia, "trap", True), 5),
-        "newton float64": HotKernel(orbit(newton, "root"), 12),
-        "perturbation float32": HotKernel(orbit(seahorse, "smooth", True), 8),
-        "deep float64": HotKernel(orbit(gf.Spec(view={"center": "1i", "width": "1e-500"}), "smooth"), 8),
-        "certify": HotKernel(certify_variant(Planner(julia).plan(frame_for(julia), "verdict", 1000)), 8),
+        "escape float64": HotKernel(orbit_variant(seahorse, "smooth"), 3),
+        "escape float32": HotKernel(orbit_variant(overview, "smooth", True), 3),
+        "distance float64": HotKernel(orbit_variant(julia, "distance"), 6),
+        "distance float32": HotKernel(orbit_variant(julia, "distance", True), 6),
+        "trap float32": HotKernel(orbit_variant(julia, "trap", True), 5),
+        "newton float64": HotKernel(orbit_variant(newton, "root"), 12),
+        "perturbation float32": HotKernel(orbit_variant(seahorse, "smooth", True), 8),
+        "deep float64": HotKernel(orbit_variant(gf.Spec(view={"center": "1i", "width": "1e-500"}), "smooth"), 8),
+        "certify": HotKernel(Job.of(julia, Device("numpy")).proof(frame_of(julia), (VERDICT,), 1000).variant, 8),
         "hata": HotKernel(HATA, 4),
         "colour": HotKernel(COLOUR),
     }

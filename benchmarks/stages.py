@@ -2,6 +2,7 @@
 
 import collections
 import contextlib
+import dataclasses
 import os
 import signal
 import subprocess
@@ -15,11 +16,9 @@ from unittest import mock
 
 import gpufractal as gf
 from benchmarks import hardware
+from benchmarks.machine_code import orbit_variant
 from benchmarks.results import Row, against, not_measured, race, seconds_for
 from benchmarks.scenes import SCENES
-from gpufractal.devices.source import Variant
-from gpufractal.fields.orbits import orbit_kernel
-from gpufractal.plan.plan import Planner, frame_for
 
 
 @contextlib.contextmanager
@@ -62,12 +61,8 @@ def stage_times(spec: gf.Spec, device: str) -> dict[str, float]:
 
 def _compile_seconds(spec: gf.Spec, field: str, device: str) -> float:
     backend = hardware.backend_of(device)
-    variant = orbit_kernel(
-        Planner(spec, slow_float64=backend.slow_float64).plan(frame_for(spec), field, 1000), {field}
-    ).variant
-    unseen = Variant(
-        **{**vars(variant), "formula": f"{variant.formula}// {os.urandom(8).hex()}\n"}
-    )  # misses every cache
+    variant = orbit_variant(spec, field, backend.slow_float64)
+    unseen = dataclasses.replace(variant, formula=f"{variant.formula}// {os.urandom(8).hex()}\n")  # misses every cache
     with backend.working():
         return seconds_for(lambda: backend.prepare(unseen))
 

@@ -10,13 +10,14 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from gpufractal.api.fields import recolor, save_fields
     from gpufractal.api.film import animate
-    from gpufractal.api.mathematics import attracting_cycles, certify, export_relief, hata_points
+    from gpufractal.api.mathematics import certify, export_relief, hata_points
     from gpufractal.api.poster import preview, render_file
     from gpufractal.api.render import compute, evaluate, render
     from gpufractal.control import Progress
     from gpufractal.errors import DeviceError, Error, OutputError, SpecError
+    from gpufractal.families.escape.bounds import distance_constants, milnor_bounds
+    from gpufractal.families.escape.family import attracting_cycles
     from gpufractal.files.image import Image
-    from gpufractal.plan.bounds import distance_constants, milnor_bounds
     from gpufractal.spec.fractals import Hata, Julia, Mandelbrot, Newton
     from gpufractal.spec.load import load
     from gpufractal.spec.model import Spec
@@ -62,13 +63,14 @@ __all__ = [
 _MODULES = {
     "api.fields": "recolor save_fields",
     "api.film": "animate",
-    "api.mathematics": "attracting_cycles certify export_relief hata_points",
+    "api.mathematics": "certify export_relief hata_points",
     "api.poster": "preview render_file",
     "api.render": "compute evaluate render",
     "control": "Progress",
     "errors": "DeviceError Error OutputError SpecError",
+    "families.escape.bounds": "distance_constants milnor_bounds",
+    "families.escape.family": "attracting_cycles",
     "files.image": "Image",
-    "plan.bounds": "distance_constants milnor_bounds",
     "spec.fractals": "Hata Julia Mandelbrot Newton",
     "spec.load": "load",
     "spec.model": "Spec",

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 import gpufractal as gf
-from gpufractal.plan.plan import frame_for
+from gpufractal.engine.framing import frame_of
 
 
 class Tolerance(NamedTuple):
@@ -39,7 +39,7 @@ def tolerance_for(spec, precision):
 
 
 def nudged(spec, pixels):
-    frame = frame_for(spec)
+    frame = frame_of(spec)
     step, x, y = frame.spacing * Decimal(pixels), frame.center.real, frame.center.imag
     centers = [(_EXACT.add(x, a * step), _EXACT.add(y, b * step)) for a, b in ((1, 0), (-1, 0), (0, 1), (0, -1))]
     return [spec.replace({"view.center": center, "view.width": frame.width}) for center in centers]

@@ -107,7 +107,7 @@ def test_saved_fields_recolour_like_a_render(device, monkeypatch):
     gf.save_fields(SMALL, "fields.npz", device=device)
     with np.load("fields.npz") as saved:
         assert np.array_equal(saved["iterations"], gf.compute(SMALL, "iterations", device)["iterations"])
-    monkeypatch.setattr("gpufractal.colour.paint.measure", None)
+    monkeypatch.setattr("gpufractal.plan.orbit_plan.OrbitPlan.measure", None)
     monkeypatch.setattr("gpufractal.oracle.twin._fields", None)
     assert np.array_equal(gf.recolor("fields.npz", changes, device), expected)
     assert gf.load("fields.npz") == SMALL

@@ -15,7 +15,8 @@ import gpufractal as gf
 from gpufractal.devices.compiler import load_library
 from gpufractal.devices.source import Variant, assemble
 from gpufractal.oracle import certify as oracle
-from gpufractal.plan.certificate import Disc, Gaussian, disc_image, make_certificate
+from gpufractal.proof.certificate import Disc, disc_image
+from gpufractal.proof.gaussian import Gaussian
 
 BOTH = ["verdict", "pixel_verdict"]
 PAPER = {"0.4433256+0.3729624i": (1717, 13696), "-0.1226+0.7449i": (29409, 8578), "-0.222+0.71838i": (11381, 25262)}
@@ -225,7 +226,7 @@ def test_a_certified_picture_has_three_colours(device):
 
 def test_a_coefficient_too_small_for_float64_is_not_ignored():
     with pytest.raises(gf.SpecError, match="coefficients of size"):
-        make_certificate(gf.Julia(formula="1e-400 z^3 + z^2 + c"))
+        gf.certify(gf.Spec(fractal=gf.Julia(formula="1e-400 z^3 + z^2 + c")), "numpy")
 
 
 @pytest.mark.parametrize(

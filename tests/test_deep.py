@@ -12,9 +12,9 @@ import pytest
 
 import gpufractal as gf
 from gpufractal.deep import cache
+from gpufractal.engine.compose import resolve_and_compose
 from gpufractal.engine.device import open_device
 from gpufractal.engine.run import compute_fields
-from gpufractal.plan import plan as planning
 from tests.direct import direct_counts, ship
 from tests.parity import assert_matches_oracle, tolerance_for
 
@@ -109,7 +109,7 @@ def test_the_inside_of_a_deep_minibrot_is_recognised():
     spec = gf.Spec(
         size=(16, 9), max_iter=view["max_iter"], view=gf.View(center=(view["re"], view["im"]), width=view["width"])
     )
-    plan = planning.Planner(spec).plan(planning.frame_for(spec), "iterations", spec.max_iter)
+    plan = resolve_and_compose(spec.replace(coloring={"kind": "parity"}), open_device("cpu")).picture.source
     endless = compute_fields(open_device("cpu"), dataclasses.replace(plan, max_iter=2_000_000_000))["iterations"]
     exact = gf.compute(spec.replace(precision="exact"), "escaped", "cpu")["escaped"]
     assert np.array_equal(endless <= spec.max_iter, exact)

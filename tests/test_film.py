@@ -8,7 +8,7 @@ import pytest
 
 import gpufractal as gf
 from gpufractal.deep import cache
-from gpufractal.film import shots
+from gpufractal.film.zoom import Zoom
 from tests.parity import assert_same_picture
 
 ZOOM = gf.Spec(size=(96, 54), max_iter=300, view=gf.View(center="-0.77568377+0.13646737i", width="0.05"))
@@ -118,9 +118,9 @@ def test_an_interrupted_film_resumes(torn, monkeypatch):
         gf.animate(ZOOM, "resumed/%02d.png", "cpu", progress=progress, **FOUR_OCTAVES)
     if torn:
         Path("resumed/%02d.png.stills/2").write_bytes(b"torn")
-    rendered, still = [], shots.Zoom.still
+    rendered, still = [], Zoom.still
     monkeypatch.setattr(
-        shots.Zoom, "still", lambda self, number, earlier: rendered.append(number) or still(self, number, earlier)
+        Zoom, "still", lambda self, number, earlier: rendered.append(number) or still(self, number, earlier)
     )
     gf.animate(ZOOM, "resumed/%02d.png", "cpu", **FOUR_OCTAVES)
     assert rendered[0] == 3 - torn

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import gpufractal as gf
-from gpufractal.plan.dynamics import analyse
+from gpufractal.families.escape.dynamics import analyse
 
 KFR = "Re: -0.1\r\nIm: 0.9\r\nZoom: 1.00e001\r\nIterations: 150\r\n"
 F3 = r'''
@@ -74,7 +74,7 @@ def test_zooms_beyond_float64_and_blue_first_colours():
     ],
 )
 def test_formulas(name, text, formula):
-    assert analyse(loaded(name, text).fractal).formula is analyse(gf.Mandelbrot(formula=formula)).formula
+    assert analyse(loaded(name, text).fractal).formula.tree is analyse(gf.Mandelbrot(formula=formula)).formula.tree
 
 
 @pytest.mark.parametrize(

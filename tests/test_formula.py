@@ -8,15 +8,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import gpufractal as gf
-from gpufractal.fields.orbits import orbit_kernel
+from benchmarks.machine_code import orbit_variant
+from gpufractal.families.escape.dynamics import analyse
+from gpufractal.families.newton.roots import find_roots
 from gpufractal.formula.calculus import tangent
 from gpufractal.formula.evaluate import evaluate, multiprecision, value_of
 from gpufractal.formula.named import read_formula
 from gpufractal.formula.parse import FUNCTION_NAMES
 from gpufractal.formula.tree import DZ, Z
 from gpufractal.formula.write import write
-from gpufractal.plan.dynamics import analyse
-from gpufractal.plan.plan import Planner, frame_for
 
 z, c, p = 0.3 + 0.4j, -0.7 + 0.2j, 0.3
 
@@ -90,7 +90,7 @@ def test_bad_formulas(text, complaint):
 )
 def test_any_text_is_understood_or_refused(text):
     try:
-        assert "z" in analyse(gf.Julia(formula=text)).formula.names
+        assert "z" in analyse(gf.Julia(formula=text)).formula.tree.names
     except gf.SpecError as error:
         assert "\n" not in str(error)  # noqa: PT017
 
@@ -164,7 +164,7 @@ def test_exp_and_sin_do_not_escape_by_radius(device):
 def test_changing_a_number_changes_no_kernel():
     def variant(formula, c, p):
         spec = gf.Spec(fractal=gf.Julia(formula=formula, c=c, params={"p": p}))
-        return orbit_kernel(Planner(spec).plan(frame_for(spec), "smooth", 100), {"smooth"}).variant
+        return orbit_variant(spec, "smooth")
 
     assert variant("z^3 - 3.5 p z + c", 0.3, 1) == variant("z³ - 7 p z + c", -1 + 1j, 0.2j)
 
@@ -184,8 +184,7 @@ def test_deep_trees_survive_pickling():
     ],
 )
 def test_roots_are_merged_and_ordered(formula, roots):
-    spec = gf.Spec(fractal=gf.Newton(formula=formula))
-    assert Planner(spec).plan(frame_for(spec), "root", 9).roots == pytest.approx(np.array(roots), abs=1e-13)
+    assert find_roots(gf.Newton(formula=formula), []) == pytest.approx(np.array(roots), abs=1e-13)
 
 
 def test_a_zero_derivative_or_a_cycle_is_no_root(device):

@@ -3,7 +3,7 @@ import PIL.Image
 import pytest
 
 import gpufractal as gf
-from gpufractal.cli import sweep
+from gpufractal.families.hata import sweep
 
 PUBLISHED = {  # the real range, imaginary range and mean at depth 12
     "hata-1": (-0.249595, 1.064445, -0.105770, 0.588080, 0.322847 + 0.307890j),

@@ -9,7 +9,7 @@ import PIL.Image
 import pytest
 
 import gpufractal as gf
-from gpufractal.fields import measure
+from gpufractal.families.escape.plain import PlainPlan
 
 DATA = Path(__file__).with_name("data")
 BOUNDS = ["escaped", "distance", "distance_lower", "distance_upper", "potential"]
@@ -91,14 +91,14 @@ def test_lines_have_their_thickness(thickness, device):
 
 
 def test_disc_skipping_skips(monkeypatch):
-    spec, skipped, follow = gf.load("dendrite").replace(size=(1200, 800)), [], measure._follow_orbits
+    spec, skipped, measure = gf.load("dendrite").replace(size=(1200, 800)), [], PlainPlan.measure
 
-    def watched(backend, plan, grid, out, disc_skipping=None):
-        follow(backend, plan, grid, out, disc_skipping)
-        if disc_skipping:
+    def watched(plan, backend, tile, out):
+        measure(plan, backend, tile, out)
+        if plan.ink_reach:
             skipped.append((out["distance_px"] == 1e30).mean())
 
-    monkeypatch.setattr(measure, "_follow_orbits", watched)
+    monkeypatch.setattr(PlainPlan, "measure", watched)
     assert np.array_equal(gf.render(spec, "cpu"), gf.render(spec.replace(shortcuts=False), "cpu"))
     assert np.mean(skipped) > 0.7
 

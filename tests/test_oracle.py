@@ -16,11 +16,7 @@ def test_it_imports_no_backend():
     code = "import sys, gpufractal.oracle.twin; print(*sys.modules)"
     loaded = run_process([sys.executable, "-c", code], check=True).stdout.split()
     assert "gpufractal.oracle.escape" in loaded
-    assert not [
-        name
-        for name in loaded
-        if name.startswith(("gpufractal.devices", "gpufractal.fields", "gpufractal.colour.paint", "cupy"))
-    ]
+    assert not [name for name in loaded if name.startswith(("gpufractal.devices", "gpufractal.colour.paint", "cupy"))]
 
 
 def test_the_unit_circle():

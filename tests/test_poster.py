@@ -18,7 +18,7 @@ import pyvips
 import tifffile
 
 import gpufractal as gf
-from gpufractal.engine.compose import plan_picture
+from gpufractal.engine.compose import resolve_and_compose
 from gpufractal.engine.device import open_device
 from gpufractal.files.journal import journal_for
 from gpufractal.poster.pieces import painted
@@ -89,7 +89,7 @@ def test_no_seams(name, device, monkeypatch):
     monkeypatch.setenv("GPUFRACTAL_THREADS", "3")
     expected, chosen, whole = np.asarray(gf.render(spec, device)), open_device(device), Tile.whole(spec.size)
     monkeypatch.setenv("GPUFRACTAL_THREADS", "1")
-    picture = plan_picture(chosen, spec)
+    picture = resolve_and_compose(spec, chosen).picture
     for tile in whole.grid(*((37, 22) if device == "numpy" else (13, 7))):
         assert np.array_equal(painted(chosen.workers[0], picture, tile), expected[tile.within(whole)]), tile
 
@@ -105,7 +105,9 @@ def test_the_last_tile_of_twelve_gigapixels(device):
     row, column = np.mgrid[tile.top : height, tile.left : width]
     inside = np.abs(center + 2 / width * (column + 0.5 - width / 2 + 1j * (height / 2 - row - 0.5))) < 1
     assert 0.1 < inside.mean() < 0.9
-    assert np.array_equal(painted(chosen.workers[0], plan_picture(chosen, spec), tile)[..., 0] == 0, inside)
+    assert np.array_equal(
+        painted(chosen.workers[0], resolve_and_compose(spec, chosen).picture, tile)[..., 0] == 0, inside
+    )
 
 
 def test_dithering_keeps_gradients_and_flat_colours():
@@ -222,7 +224,7 @@ def test_two_runs_on_one_output():
     ],
 )
 def test_bad_outputs_are_refused_before_any_work(name, size, message, monkeypatch):
-    monkeypatch.setattr("gpufractal.api.poster.plan_picture", None)
+    monkeypatch.setattr("gpufractal.api.poster.open_device", None)
     with pytest.raises(gf.OutputError, match=message):
         gf.render_file(SPEC.replace(size=size), name, "cpu")
     assert os.listdir() == []

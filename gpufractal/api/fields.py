@@ -1,26 +1,26 @@
 """Fields saved to a file, and pictures made from them without iterating again."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from typing import Any
 
-from gpufractal.api.render import image_of
-from gpufractal.colour.picture import Picture
-from gpufractal.colour.shading import fields_for, make_shading
+from attrs import evolve
+
+from gpufractal.api.render import fields_of, image_of
+from gpufractal.colour.picture import Picture, StoredFields
+from gpufractal.colour.scheme import scheme_for
 from gpufractal.control import ProgressCallback, reporting_to
-from gpufractal.engine.compose import colour_survey
+from gpufractal.engine.compose import Composition
 from gpufractal.engine.device import open_device
-from gpufractal.engine.run import compute_fields, require_room_for_fields
-from gpufractal.engine.survey import planner_for, settled_plan
+from gpufractal.engine.framing import frame_of
+from gpufractal.engine.resolve import resolve_for_recolouring, resolve_picture
+from gpufractal.engine.run import require_room_for_fields
 from gpufractal.errors import SpecError
+from gpufractal.families.catalogue import checked_fields, family_of
 from gpufractal.files.image import Image
 from gpufractal.files.output import PathLike, checked_target, require_disk
 from gpufractal.files.saved_fields import SavedFields, read_fields, write_fields
-from gpufractal.plan.catalogue import OFFERED, checked_fields
-from gpufractal.plan.plan import Planner, frame_for
 from gpufractal.spec.load import SpecLike, load, load_changed
 
-_USUAL = ("escaped", "iterations", "smooth", "distance_px", "root", "hits", "word")
 _RECOLOURABLE = {"coloring", "light", "dpi"}
 
 
@@ -33,20 +33,15 @@ def save_fields(
     progress: ProgressCallback | None = None,
 ) -> None:
     """Write fields at the pixel centres to a .npz file: by default the usual ones, and those the colouring needs."""
-    spec, target, chosen = (
-        load(spec).replace(samples=1, landscape=None),
-        checked_target(path, [".npz"]),
-        open_device(device),
-    )
+    spec, target = evolve(load(spec), samples=1, landscape=None), checked_target(path, [".npz"])
+    chosen, family = open_device(device), family_of(spec.fractal)
     if fields is None:
-        fields = [*(name for name in _USUAL if name in OFFERED[spec.fractal.kind]), *fields_for(spec)]
-    names = checked_fields(fields, spec.fractal)
-    require_disk(target, require_room_for_fields(spec.size, names))
+        fields = [*(field.name for field in family.fields if field.usual), *scheme_for(spec, family).fields]
+    wanted = checked_fields(fields, family)
+    require_disk(target, require_room_for_fields(spec.size, wanted))
     with reporting_to(progress):
-        plan = settled_plan(chosen, planner_for(chosen, spec), frame_for(spec), names)
-        write_fields(
-            target, SavedFields(spec, plan.max_iter, compute_fields(chosen, plan), colour_survey(chosen, plan))
-        )
+        resolution = resolve_for_recolouring(spec, chosen, wanted)
+        write_fields(target, SavedFields(spec, resolution.max_iter, fields_of(resolution, wanted), resolution.survey))
 
 
 def recolor(path: PathLike, changes: Mapping[str, Any] | None = None, device: str = "auto") -> Image:
@@ -58,12 +53,13 @@ def recolor(path: PathLike, changes: Mapping[str, Any] | None = None, device: st
             raise SpecError(
                 "changing it needs a new render; saved fields allow changes to coloring, light and dpi", key
             )
-    names = fields_for(spec)
+    names = scheme_for(spec, family_of(spec.fractal)).fields
     if missing := [name for name in names if name not in saved.fields]:
         raise SpecError(
             f"this colouring needs {', '.join(missing)}, which the file lacks; compute it with --fields", "coloring"
         )
-    plan = Planner(spec, for_oracle=True).plan(frame_for(spec), names, saved.max_iter)
-    return image_of(
-        open_device(device), Picture(replace(plan, dynamics=None), make_shading(plan, saved.survey), saved=saved.fields)
-    )
+    chosen = open_device(device)
+    resolution = resolve_picture(evolve(spec, max_iter=saved.max_iter), chosen, saved.survey or None)
+    frame, stored = frame_of(resolution.spec), StoredFields({name: saved.fields[name] for name in names})
+    picture = Picture(frame, scheme_for(resolution.spec, resolution.job.family).shading(frame), stored)
+    return image_of(spec, chosen, Composition(picture, "float64", saved.max_iter, resolution.spec))

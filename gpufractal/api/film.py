@@ -4,14 +4,16 @@ from typing import Any
 
 from gpufractal.control import ProgressCallback, reporting_to
 from gpufractal.engine.device import open_device
+from gpufractal.engine.framing import frame_of
 from gpufractal.errors import SpecError
 from gpufractal.files.journal import journal_for
 from gpufractal.files.output import PathLike, checked_target, writing
 from gpufractal.film.encode import FORMATS, check_format
+from gpufractal.film.move import Move
 from gpufractal.film.produce import produce
-from gpufractal.film.shots import Move, Shot, Zoom, opening_width
+from gpufractal.film.shot import Shot
+from gpufractal.film.zoom import Zoom, opening_width
 from gpufractal.machine import require_memory
-from gpufractal.plan.plan import frame_for
 from gpufractal.spec.load import SpecLike, load
 from gpufractal.spec.numbers import log2
 from gpufractal.spec.sections import View
@@ -47,7 +49,7 @@ def animate(
         if to is not None or radius is not None:
             raise SpecError("name the key that should move, such as fractal.c", "move")
         start = View(width=start_width).width or opening_width(spec)
-        octaves = log2(start) - log2(frame_for(spec).width)
+        octaves = log2(start) - log2(frame_of(spec).width)
         if octaves <= 0.1:
             raise SpecError(
                 f"a zoom needs a view narrower than its start, {start}; set one, or move a parameter", "view.width"
@@ -69,6 +71,7 @@ def animate(
         reporting_to(progress),
     ):
         journal.resume(job, restart)
+        shot.adopt(shot.decide())
         produce(target, shot, spec, fps, journal)
 
 

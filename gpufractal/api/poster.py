@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 from gpufractal.api.render import image_of, render
 from gpufractal.colour.picture import Picture
 from gpufractal.control import ProgressCallback, reporting_to
-from gpufractal.engine.compose import plan_picture
+from gpufractal.engine.compose import compose, preparing_to_paint, resolve_and_compose
 from gpufractal.engine.device import Device, open_device
+from gpufractal.engine.resolve import resolve_picture
 from gpufractal.errors import DeviceError, OutputError, SpecError
 from gpufractal.files.image import Image
 from gpufractal.files.journal import journal_for
@@ -33,6 +34,7 @@ from gpufractal.spec.load import SpecLike, load
 from gpufractal.spec.model import Spec
 
 _LAYOUTS = {"PNG": PngLayout, "TIFF": TiffLayout}
+_PREVIEW_SAMPLES = 3  # so that it looks like the poster seen from afar
 
 
 class Written(NamedTuple):
@@ -75,16 +77,15 @@ def render_file(
     chosen = open_device(device) if client is None else _planning_device(device)
     advice = "; mend that, and the same command resumes"
     with writing(target, advice), journal_for(target) as journal, connected(client) as cluster, reporting_to(progress):
-        picture = plan_picture(chosen, spec)
+        composed = resolve_and_compose(spec, chosen)
+        picture = composed.picture
         _require_disk(target, chosen, picture, layout)
-        journal.resume(identity(picture), restart)
+        journal.resume(identity(spec, composed), restart)
         pieces: PieceMaker = functools.partial(local_pieces, chosen, picture, layout)
         if cluster is not None:
             pieces = functools.partial(cluster_pieces, cluster, device, picture, layout)
         stream(target, layout, journal, pieces)
-    return Written(
-        target, chosen.name if client is None else device, str(picture.plan.arithmetic), picture.plan.max_iter
-    )
+    return Written(target, chosen.name if client is None else device, composed.precision, composed.max_iter)
 
 
 def _planning_device(name: str) -> Device:
@@ -112,7 +113,7 @@ def _render_in_memory(
 
 def _require_disk(target: Path, device: Device, picture: Picture, layout: Layout) -> None:
     """Refuse only when half the estimate will not fit."""
-    width, height = picture.plan.frame.size
+    width, height = picture.frame.size
     if free_disk(target) < 2 * width * height:
         written = draft_of(target).stat().st_size if draft_of(target).exists() else 0
         require_disk(target, estimate(device, picture, layout).bytes / 2 - written)
@@ -126,18 +127,13 @@ def preview(
     if side < 1:
         raise SpecError("it must be at least 1", "side")
     scale = min(1.0, side / max(spec.size))
-    with reporting_to(progress):
-        poster = plan_picture(chosen, spec)
-        frame = poster.plan.frame
-        small = spec.replace(
-            {
-                "view.center": frame.center,
-                "view.width": frame.width,
-                "coloring.thickness": spec.coloring.thickness * scale,
-            },
+    with reporting_to(progress), preparing_to_paint(chosen):
+        poster = resolve_picture(spec, chosen)
+        cost = estimate(chosen, compose(poster).picture, PngLayout(spec))
+        small = poster.spec.replace(
+            {"coloring.thickness": spec.coloring.thickness * scale},
             size=[max(1, round(length * scale)) for length in spec.size],
-            samples=spec.samples if scale == 1 else 3,
-            max_iter=poster.plan.max_iter,
+            samples=spec.samples if scale == 1 else _PREVIEW_SAMPLES,
             dpi=None,
         )
-        return Preview(image_of(chosen, plan_picture(chosen, small)), *estimate(chosen, poster, PngLayout(spec)))
+        return Preview(image_of(small, chosen, resolve_and_compose(small, chosen)), *cost)

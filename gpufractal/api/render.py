@@ -5,20 +5,22 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from attrs import evolve
 from numpy.typing import ArrayLike
 
-from gpufractal.colour.picture import Picture
 from gpufractal.control import ProgressCallback, reporting_to
-from gpufractal.engine.compose import plan_picture
+from gpufractal.engine.compose import Composition, resolve_and_compose
 from gpufractal.engine.device import Device, open_device
+from gpufractal.engine.framing import frame_of
+from gpufractal.engine.resolve import Resolution, resolve_fields
 from gpufractal.engine.run import compute_fields, render_pixels, require_room_for_fields
-from gpufractal.engine.survey import planner_for, settled_plan
 from gpufractal.errors import DeviceError, OutputError, SpecError
+from gpufractal.families.catalogue import checked_fields, family_of
 from gpufractal.files.image import Image
 from gpufractal.machine import require_memory
-from gpufractal.plan.catalogue import checked_fields
-from gpufractal.plan.plan import frame_for
+from gpufractal.plan.field import Field
 from gpufractal.spec.load import SpecLike, load
+from gpufractal.spec.model import Spec
 
 
 class Fields(dict[str, Any]):
@@ -29,9 +31,21 @@ class Fields(dict[str, Any]):
     max_iter: int
 
 
-def image_of(device: Device, picture: Picture) -> Image:
-    plan = picture.plan
-    return Image(render_pixels(device, picture), plan.spec, device.name, str(plan.arithmetic), plan.max_iter)
+def image_of(spec: Spec, device: Device, composed: Composition) -> Image:
+    return Image(render_pixels(device, composed.picture), spec, device.name, composed.precision, composed.max_iter)
+
+
+def fields_of(
+    resolution: Resolution, fields: tuple[Field, ...], allocate: Any = np.empty, points: np.ndarray | None = None
+) -> Fields:
+    job = resolution.job
+    found: dict[str, Any] = {}
+    plans = job.plans(frame_of(job.spec), fields, resolution.max_iter, points)
+    for plan in plans:
+        found |= compute_fields(job.device, plan, allocate)
+    result = Fields({field.name: found[field.name] for field in fields})
+    result.device, result.precision, result.max_iter = job.device.name, job.precision_of(plans[0]), resolution.max_iter
+    return result
 
 
 def render(spec: SpecLike, device: str = "auto", *, progress: ProgressCallback | None = None) -> Image:
@@ -41,7 +55,7 @@ def render(spec: SpecLike, device: str = "auto", *, progress: ProgressCallback |
     require_memory(3 * width * height, f"a picture of {width}x{height}", "stream it to .png or .tif with render_file")
     chosen = open_device(device)
     with reporting_to(progress):
-        return image_of(chosen, plan_picture(chosen, spec))
+        return image_of(spec, chosen, resolve_and_compose(spec, chosen))
 
 
 def compute(
@@ -57,20 +71,17 @@ def compute(
     With `on_device`, they stay on the card as CuPy arrays.
     """
     spec = load(spec)
-    names, chosen = checked_fields(fields, spec.fractal), open_device(device)
+    wanted, chosen = checked_fields(fields, family_of(spec.fractal)), open_device(device)
     allocate = np.empty
     if on_device:
-        if not chosen.name.startswith("cuda"):
+        if not chosen.is_card:
             raise DeviceError(f'on_device needs a card, and the device is {chosen.name}; use device="cuda"')
         chosen = replace(chosen, backends=chosen.backends[:1])
         allocate = _allocator(chosen)
     else:
-        require_room_for_fields(spec.size, names)
+        require_room_for_fields(spec.size, wanted)
     with reporting_to(progress):
-        plan = settled_plan(chosen, planner_for(chosen, spec), frame_for(spec), names)
-        result = Fields(compute_fields(chosen, plan, allocate))
-    result.device, result.precision, result.max_iter = chosen.name, str(plan.arithmetic), plan.max_iter
-    return result
+        return fields_of(resolve_fields(spec, chosen, wanted), wanted, allocate)
 
 
 def _allocator(device: Device) -> Any:
@@ -93,8 +104,8 @@ def evaluate(
 ) -> Fields:
     """Each named field at any complex points, in float64. The arrays have the shape of `points`."""
     spec = load(spec)
-    names, chosen = checked_fields(fields, spec.fractal), open_device(device)
-    if area_only := {"hits", "word", "pixel_verdict"} & set(names):
+    wanted, chosen = checked_fields(fields, family_of(spec.fractal)), open_device(device)
+    if area_only := [field.name for field in wanted if field.of_area]:
         raise SpecError(f"{min(area_only)} belongs to a pixel, not to a point; use compute", "fields")
     try:
         samples = np.array(points, np.complex128, order="C")
@@ -103,9 +114,7 @@ def evaluate(
     if not np.isfinite(samples).all():
         raise SpecError("every point must be finite", "points")
     # The view still gives the size of a pixel, and the place to judge an automatic limit.
-    planner, frame = planner_for(chosen, spec.replace(precision="exact")), frame_for(spec)
-    limit = spec.max_iter if isinstance(spec.max_iter, int) else settled_plan(chosen, planner, frame, names).max_iter
-    plan = planner.plan_for_points(frame, names, limit, samples.ravel())
-    result = Fields({name: values.reshape(samples.shape) for name, values in compute_fields(chosen, plan).items()})
-    result.device, result.precision, result.max_iter = chosen.name, str(plan.arithmetic), limit
+    resolution = resolve_fields(evolve(spec, precision="exact"), chosen, wanted)
+    result = fields_of(resolution, wanted, points=samples.ravel())
+    result.update({name: values.reshape(samples.shape) for name, values in result.items()})
     return result

@@ -175,11 +175,12 @@ def sweep(output: str, top: int, side: int, device: str) -> None:
     Each map has one coefficient, with parts from 0, +-0.5 and +-1. Dull cases and mirror images are
     dropped. The rest are ranked by outline: the share of a 96 x 96 grid that lies on a connected edge.
     """
-    from gpufractal.cli.sweep import ranked, write_sheet
+    from gpufractal.cli.contact_sheet import write_sheet
+    from gpufractal.families.hata.sweep import ranked
 
     target = checked_target(output, [*PICTURE_FORMATS, ".gif"])
     with progress_bar() as progress, reporting_to(progress):
-        cases = ranked()[:top]
+        cases = ranked(gf.hata_points)[:top]
     write_sheet(target, cases, side, device)
     for case in cases:
         click.echo(f"{case.outline:.3f}  {' '.join(case.labels())}")

@@ -13,9 +13,10 @@ import numpy as np
 
 import gpufractal as gf
 from gpufractal.control import Progress, ProgressCallback
+from gpufractal.families.catalogue import family_of
 
 _QUIET_SECONDS = 0.5  # quick work needs no bar
-_UNSHOWN = {"survey", "still"}
+_UNSHOWN = {"survey", "trial", "still"}
 _RAMP = " .:-=+*#%@"
 
 
@@ -73,7 +74,7 @@ def text_picture(spec: gf.Spec, device: str, columns: int | None, color: bool | 
     screen, aspect = shutil.get_terminal_size((80, 40)), spec.size[0] / spec.size[1]
     columns = columns or max(1, min(screen.columns, round(2 * (screen.lines - 2) * aspect)))
     small = spec.replace(size=(columns, 2 * max(1, round(columns / aspect / 2))), samples=3, dpi=None)
-    if not color and spec.fractal.kind == "newton":
+    if not color and "root" in family_of(spec.fractal).offered:
         roots = gf.compute(small, "root", device)["root"][::2]
         return "\n".join(
             "".join(row)

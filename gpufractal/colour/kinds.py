@@ -122,7 +122,7 @@ def certified(field: str) -> Colouring:
 def _density_range(canvas: Canvas, survey: Survey, shown: Mask) -> Range:
     """In points to a square of side `scale`, so that it serves a picture of any size."""
     faint, middle, high = quantiles(survey["hits"], 0.02, 0.5, 0.995)
-    dimension = float(survey.get("dimension", 2))
+    dimension = float(np.mean(survey.get("dimension", 2)))  # a film pools several surveys
     samples = canvas.samples_in_scale**dimension
     return Range(
         low=0, middle=max(faint, middle / _DENSITY_CONTRAST) * samples, high=high * samples, dimension=dimension

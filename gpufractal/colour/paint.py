@@ -5,14 +5,15 @@ from typing import Any
 import numpy as np
 
 from gpufractal.colour.palette import to_linear
-from gpufractal.colour.picture import Picture
+from gpufractal.colour.picture import Cutout, Picture, StoredFields
 from gpufractal.colour.shading import Layer, Shading
+from gpufractal.colour.terrain import Terrain
 from gpufractal.devices.backend import Array, Backend
 from gpufractal.devices.source import Variant
 from gpufractal.devices.structs import struct
-from gpufractal.fields.measure import measure
-from gpufractal.plan.catalogue import DTYPES
+from gpufractal.plan.frame import Frame
 from gpufractal.plan.grid import place
+from gpufractal.plan.plan import Plan
 from gpufractal.tiles.rectangle import Tile
 
 COLOUR = Variant("colour/colour", "float32", vectors=1)
@@ -20,29 +21,31 @@ LANDSCAPE = Variant("colour/landscape", "float32")
 RESAMPLE = Variant("colour/resample", "float32")
 _TO_LINEAR = to_linear(np.arange(256) / 255)
 _STYLES = ("ramp", "labels", "line", "direct")
-_SOURCE_TYPES = {"bool": 1, "int8": 1, "int32": 2, "int64": 3, "float64": 4}
+_SOURCE_TYPES = {np.dtype(bool): 1, np.dtype("int8"): 1, np.dtype("int32"): 2, np.dtype("int64"): 3, np.dtype(float): 4}
 
 
 def paint(backend: Backend, picture: Picture, tile: Tile, rgb: Array) -> None:
     """Fill `rgb`, a contiguous array of the backend's, with a tile of pixels."""
-    plan, shading, area = picture.plan, picture.shading, picture.samples_for(tile)
+    shading, origin, area = picture.shading, picture.source, picture.samples_for(tile)
     fields: dict[str, Array] = {}
     arguments = backend.once(shading, "arguments", lambda: _shading_arguments(backend, shading)).copy()
-    if shading.outside.style == "direct":
-        colors = backend.empty((*area.shape, 3), np.float32)
-        (_cast_rays if picture.terrain else _resample)(backend, picture, area, backend.address(colors))
-        arguments.outside.colors = backend.address(colors)
-    elif picture.saved is not None:
-        where = area.within(Tile.whole(plan.frame.size))
-        fields = {name: backend.upload(picture.saved[name][where]) for name in plan.fields}
+    if isinstance(origin, Plan):
+        fields = {field.name: backend.empty(area.shape, field.dtype) for field in origin.fields}
+        origin.measure(backend, area, fields)
+    elif isinstance(origin, StoredFields):
+        fields = {name: backend.upload(values) for name, values in origin.within(area).items()}
     else:
-        fields = {name: backend.empty(area.shape, DTYPES[name]) for name in plan.fields}
-        measure(backend, plan, area, fields, picture.ink_reach)
+        colors = backend.empty((*area.shape, 3), np.float32)
+        arguments.outside.colors = backend.address(colors)
+        if isinstance(origin, Terrain):
+            _cast_rays(backend, origin, picture.frame, area, backend.address(colors))
+        else:
+            _resample(backend, origin, area, backend.address(colors))
 
     def source(name: str | None) -> dict[str, int]:
-        return {"values": backend.address(fields[name]), "type": _SOURCE_TYPES[DTYPES[name]]} if name else {}
+        return {"values": backend.address(fields[name]), "type": _SOURCE_TYPES[fields[name].dtype]} if name else {}
 
-    samples = plan.frame.samples
+    samples = picture.frame.samples
     arguments.set(
         samples=samples,
         field_columns=area.columns,
@@ -92,18 +95,16 @@ def _shading_arguments(backend: Backend, shading: Shading) -> Any:
     return arguments
 
 
-def _cast_rays(backend: Backend, picture: Picture, area: Tile, colors: int) -> None:
-    terrain = picture.terrain
-    assert terrain is not None
+def _cast_rays(backend: Backend, terrain: Terrain, frame: Frame, area: Tile, colors: int) -> None:
     arguments = struct(
         LANDSCAPE,
         "LandscapeArguments",
-        **place(picture.plan.frame, area),
+        **place(frame, area),
         **{name: getattr(terrain, name) for name in ("eye", "forward", "right", "up", "backdrop")},
         **{name: backend.table(terrain, name, getattr(terrain, name)) for name in ("heights", "peaks", "texture")},
         to_linear=backend.table(backend, "to_linear", _TO_LINEAR),
         side=len(terrain.heights),
-        shortcuts=picture.plan.spec.shortcuts,
+        shortcuts=terrain.shortcuts,
         summit=terrain.peaks.max(),
         strength=terrain.light.strength,
         light=terrain.light.direction,
@@ -112,9 +113,7 @@ def _cast_rays(backend: Backend, picture: Picture, area: Tile, colors: int) -> N
     backend.launch(LANDSCAPE, "landscape", arguments, area.columns, area.rows)
 
 
-def _resample(backend: Backend, picture: Picture, area: Tile, colors: int) -> None:
-    cutout = picture.cutout
-    assert cutout is not None
+def _resample(backend: Backend, cutout: Cutout, area: Tile, colors: int) -> None:
     arguments = struct(
         RESAMPLE,
         "ResampleArguments",

@@ -7,7 +7,9 @@ import numpy as np
 
 from gpufractal.colour.shading import Shading
 from gpufractal.colour.terrain import Terrain
+from gpufractal.plan.frame import Frame
 from gpufractal.plan.plan import Plan
+from gpufractal.plan.symmetry import Symmetry
 from gpufractal.tiles.rectangle import Tile
 
 
@@ -33,17 +35,34 @@ class Cutout:
 
 
 @dataclass(frozen=True, eq=False)
+class StoredFields:
+    """Fields that were computed earlier, with one sample to a pixel."""
+
+    arrays: Mapping[str, np.ndarray]
+
+    def within(self, area: Tile) -> dict[str, np.ndarray]:
+        rows, columns = slice(area.top, area.top + area.rows), slice(area.left, area.left + area.columns)
+        return {name: array[rows, columns] for name, array in self.arrays.items()}
+
+
+@dataclass(frozen=True, eq=False)
 class Picture:
-    plan: Plan
+    frame: Frame
     shading: Shading
-    ink_reach: float | None = None  # set when a line drawing may skip cells further than this from the set
-    terrain: Terrain | None = None
-    cutout: Cutout | None = None
-    saved: Mapping[str, np.ndarray] | None = None  # fields to colour instead of computing them
+    source: Plan | StoredFields | Terrain | Cutout  # the last two give colours, and the first two fields
+
+    @property
+    def cost(self) -> int:
+        return self.source.cost if isinstance(self.source, Plan) else 1
+
+    def symmetry(self) -> Symmetry | None:
+        """A light and a dither depend on where a pixel is, and relabelled fields on which colour is whose."""
+        if not isinstance(self.source, Plan) or self.shading.light or self.shading.dither:
+            return None
+        symmetry = self.source.symmetry()
+        return symmetry if symmetry and not symmetry.relabelled else None
 
     def samples_for(self, tile: Tile) -> Tile:
         """The samples behind a tile of pixels. Slopes need one more all round, or tiles would show seams."""
-        frame = self.plan.frame
-        return tile.scaled(frame.samples).grown(
-            int(self.shading.light is not None), Tile(0, 0, frame.columns, frame.rows)
-        )
+        margin = 1 if self.shading.light else 0
+        return tile.scaled(self.frame.samples).grown(margin, Tile(0, 0, self.frame.columns, self.frame.rows))

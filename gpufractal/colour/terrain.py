@@ -9,10 +9,12 @@ from gpufractal.colour.palette import swatches
 from gpufractal.colour.shading import DistantLight
 from gpufractal.colour.transfer import quantiles
 from gpufractal.plan.frame import Frame
-from gpufractal.spec.model import Spec
-from gpufractal.spec.sections import Light
+from gpufractal.spec.sections import Landscape, Light, Range
 
 BLOCK = 16  # as in kernels_cuda/colour/landscape.cu
+_SUMMIT_SHARE = 0.985  # of the escaping samples; the rest lie on the plateau with the set
+_USUAL_SUN = Light(azimuth=195, elevation=35, strength=0.85)
+_USUAL_SKY = "#04061a"
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,18 +30,22 @@ class Terrain:
     up: np.ndarray
     light: DistantLight
     backdrop: np.ndarray
+    shortcuts: bool
 
 
-def elevation(smooth: np.ndarray, escaped: np.ndarray) -> np.ndarray:
+def height_range(smooth: np.ndarray, escaped: np.ndarray) -> Range:
+    low, middle, high = quantiles(smooth[escaped], 0.0, 0.5, _SUMMIT_SHARE)
+    return Range(low=low, middle=middle, high=high)
+
+
+def elevation(smooth: np.ndarray, escaped: np.ndarray, span: Range) -> np.ndarray:
     """Heights from 0 to 1, with the set as the summit.
 
-    The smooth count is minus the logarithm of the potential; two more logarithms tame its climb.
+    The smooth count grows without bound towards the set. Taking its logarithm twice turns those spikes into slopes.
     """
-    low, middle, high = quantiles(smooth[escaped], 0.0, 0.5, 0.985)
-    unit = max(middle - low, 1e-9)
-    climb = np.log1p(np.log1p(np.maximum(smooth - low, 0) / unit)) / math.log1p(
-        math.log1p(max(high - low, unit) / unit)
-    )
+    unit = max(span.knee - span.low, 1e-9)
+    summit = math.log1p(math.log1p(max(span.high - span.low, unit) / unit))
+    climb = np.log1p(np.log1p(np.maximum(smooth - span.low, 0) / unit)) / summit
     return np.where(escaped, np.sin(np.minimum(climb, 1) * np.pi / 2), 1.0)  # the sine rounds the plateau's edge
 
 
@@ -58,21 +64,29 @@ def _peaks(heights: np.ndarray) -> np.ndarray:
     return np.asarray(near.max(axis=(2, 3)) + np.float32(0.01))
 
 
-def make_terrain(spec: Spec, frame: Frame, levels: np.ndarray, texture: np.ndarray) -> Terrain:
+def _in_map_axes(light: DistantLight) -> tuple[float, float, float]:
+    """The map's rows run downwards."""
+    right, up, out = light.direction
+    return right, -up, out
+
+
+def make_terrain(
+    view: Landscape,
+    sun: Light | None,
+    sky: str | None,
+    frame: Frame,
+    levels: np.ndarray,
+    texture: np.ndarray,
+    shortcuts: bool,
+) -> Terrain:
     """`levels` come from `elevation`."""
-    view = spec.landscape
-    assert view is not None
     side = len(levels)
     heights = _softened((levels * view.height * side).astype(np.float32))
-    towards_eye = np.array(DistantLight.of(Light(azimuth=view.azimuth, elevation=view.elevation)).direction) * [
-        1,
-        -1,
-        1,
-    ]
+    towards_eye = np.array(_in_map_axes(DistantLight.of(Light(azimuth=view.azimuth, elevation=view.elevation))))
     azimuth = math.radians(view.azimuth)
     right = np.array([-math.sin(azimuth), -math.cos(azimuth), 0])
     half_sample = math.tan(math.radians(view.field_of_view) / 2) / frame.columns
-    light = DistantLight.of(spec.light or Light(azimuth=195, elevation=35, strength=0.85))
+    light = DistantLight.of(sun or _USUAL_SUN)
     return Terrain(
         heights,
         texture,
@@ -81,6 +95,7 @@ def make_terrain(spec: Spec, frame: Frame, levels: np.ndarray, texture: np.ndarr
         forward=-towards_eye,
         right=right * half_sample,
         up=np.cross(right, towards_eye) * half_sample,
-        light=DistantLight((light.direction[0], -light.direction[1], light.direction[2]), light.strength),
-        backdrop=swatches(spec.coloring.background or "#04061a")[0],
+        light=DistantLight(_in_map_axes(light), light.strength),
+        backdrop=swatches(sky or _USUAL_SKY)[0],
+        shortcuts=shortcuts,
     )

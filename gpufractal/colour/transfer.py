@@ -1,9 +1,13 @@
-"""How a field's values become positions on a palette. A survey of the whole view decides it."""
+"""How a field's values become positions on a palette."""
 
 import math
 from dataclasses import dataclass, replace
 
 import numpy as np
+
+_FINEST = 1e-18  # the kernel multiplies values of up to 2^60 by its inverse, in float32
+_LEAST_SPAN = 1e-3  # of the linear part, which keeps the gain finite in a view of one value
+_UNMEASURED = 1e30  # a field holds this or more where it has no value
 
 
 @dataclass(frozen=True)
@@ -25,8 +29,9 @@ class Transfer:
         cls, low: float, soft: float, high: float, start: float, end: float, clamp: bool = False
     ) -> "Transfer":
         """From `start` at `low` to `end` at `high`: linear over the first `soft`, logarithmic after."""
-        soft = max(soft, 1e-18)
-        return cls(low, 1 / soft, (end - start) / math.log1p(max(high - low, 1e-3 * soft) / soft), start, clamp)
+        soft = max(soft, _FINEST)
+        span = max(high - low, _LEAST_SPAN * soft)
+        return cls(low, 1 / soft, (end - start) / math.log1p(span / soft), start, clamp)
 
     def adjusted(self, cycles: float, offset: float) -> "Transfer":
         """With a spec's own settings. Once it asks for several cycles, a clamped transfer cycles too."""
@@ -37,42 +42,5 @@ class Transfer:
 
 
 def quantiles(values: np.ndarray, *shares: float) -> list[float]:
-    finite = np.sort(values[np.abs(values) < 1e30])  # not np.quantile, whose first call costs 30 ms of imports
+    finite = np.sort(values[np.abs(values) < _UNMEASURED])  # np.quantile's first call would cost 30 ms of imports
     return np.interp(shares, np.linspace(0, 1, finite.size), finite).tolist() if finite.size else list(shares)
-
-
-def for_counts(counts: np.ndarray) -> Transfer:
-    """The open ground takes the palette's dark start, and the busy parts go once round it.
-
-    Counts crowd just above their least value at every depth, with a long tail towards the set.
-    """
-    low, middle, busy = quantiles(counts, 0.002, 0.5, 0.93)
-    reach = max(busy - low, 4.0)
-    # A view with a short tail, like an embedded Julia set, needs more of the palette to show its detail.
-    turn = 0.55 + 0.9 * min(1.0, max(0.0, (middle - low) / reach - 0.4) / 0.4)
-    return Transfer.spanning(low, max(middle - low, reach / 12), low + reach, 0.02, turn)
-
-
-def for_zoom(surveys: list[np.ndarray]) -> Transfer:
-    """One transfer for all the keyframes of a zoom, so that no point ever changes colour.
-
-    At each count it turns as fast as the keyframes that show that count would on their own.
-    The first survey is the view where the zoom ends, which keeps about the colours it has as a still.
-    """
-    transfers = [(for_counts(counts), quantiles(counts, 0.002, 0.98)) for counts in surveys if counts.size]
-    if not transfers:
-        return for_counts(np.empty(0))
-    low, high = min(span[0] for _, span in transfers), max(span[1] for _, span in transfers) + 1
-    knots = 8192
-    gain = (knots - 1) / math.log1p(high - low)
-    counts = low + np.expm1(np.arange(knots) / gain)
-    speed, weight = np.zeros(knots), np.zeros(knots)
-    for transfer, (least, most) in transfers:
-        beyond = np.maximum(least - counts, counts - most).clip(0) / max(most - least, 1)
-        shown = 1 / (1 + 20 * beyond) ** 4 / max(most - least, 1)
-        speed += shown * transfer.gain * transfer.rate / (1 + transfer.rate * np.abs(counts - transfer.low))
-        weight += shown
-    curve = np.r_[0, np.cumsum((speed / weight)[:-1] * np.diff(counts))]
-    end, usual = transfers[0][0], quantiles(next(counts for counts in surveys if counts.size), 0.5)[0]
-    offset = end.offset + end.gain * math.log1p(end.rate * (usual - end.low)) - float(np.interp(usual, counts, curve))
-    return Transfer(low, 1.0, gain, offset % 2, curve=tuple(curve.tolist()))

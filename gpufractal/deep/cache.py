@@ -12,7 +12,7 @@ class ReferenceCache:
     def __init__(self) -> None:
         self._orbits: tuple[Orbit, ...] = ()
         self._followed_for: tuple[PowerMap, Frame] | None = None
-        self._latest: tuple[object, Reference] | None = None
+        self._latest: dict[str, tuple[object, Reference]] = {}  # by number type, as a trial compares two
 
     @property
     def center_settles(self) -> bool:
@@ -20,12 +20,12 @@ class ReferenceCache:
         return bool(self._orbits) and self._orbits[0].settles
 
     def reference(self, power_map: PowerMap, frame: Frame, max_iter: int, real: str, tolerance: float) -> Reference:
-        asked = (power_map, frame, max_iter, real, tolerance)
-        if self._latest is None or self._latest[0] != asked:
-            self._latest = None  # frees its tables before the next are built
+        asked = (power_map, frame, max_iter, tolerance)
+        if real not in self._latest or self._latest[real][0] != asked:
+            self._latest.pop(real, None)  # frees its tables before the next are built
             orbits = self._orbits_for(power_map, frame, max_iter)
-            self._latest = asked, build_reference(power_map, orbits, frame, real, tolerance)
-        return self._latest[1]
+            self._latest[real] = asked, build_reference(power_map, orbits, frame, real, tolerance)
+        return self._latest[real][1]
 
     def _orbits_for(self, power_map: PowerMap, frame: Frame, max_iter: int) -> tuple[Orbit, ...]:
         if self._followed_for is not None:

@@ -1,1 +1,1 @@
-"""The engine: picks a device, surveys the view, and runs a plan's tiles."""
+"""The engine: resolves a spec, has its family plan it, and runs the tiles on a device."""

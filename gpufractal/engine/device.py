@@ -22,6 +22,10 @@ class Device:
     backends: tuple[Backend, ...] = ()  # none for the oracle
 
     @property
+    def is_card(self) -> bool:
+        return self.name.startswith("cuda")
+
+    @property
     def slow_float64(self) -> bool:
         return any(backend.slow_float64 for backend in self.backends)
 
@@ -84,3 +88,14 @@ def open_device(name: str) -> Device:
     name = str(name).strip().lower()
     with _opening:
         return _with_fallback(name) if name in ("auto", "cpu") else open_exactly(name)
+
+
+def surveying_device(fallback: Device) -> Device:
+    """Surveys run on the host whatever draws the picture, so that every device gets the same decisions.
+
+    Only a machine with no compiler uses the device itself.
+    """
+    try:
+        return open_exactly("cpu")
+    except DeviceError:
+        return fallback

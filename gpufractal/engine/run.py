@@ -9,20 +9,21 @@ from gpufractal.colour.picture import Picture
 from gpufractal.control import report
 from gpufractal.devices.backend import Array
 from gpufractal.engine.device import Device
-from gpufractal.engine.symmetry import Symmetry, find_symmetry
 from gpufractal.engine.worker import Worker
 from gpufractal.machine import require_memory
-from gpufractal.plan.catalogue import DTYPES
+from gpufractal.plan.field import Field
 from gpufractal.plan.plan import Plan
+from gpufractal.plan.symmetry import Symmetry
 from gpufractal.tiles.rectangle import Tile
 from gpufractal.tiles.schedule import on_threads
 
 _SMALLEST_SHARE = 1024  # samples
 
 
-def require_room_for_fields(size: tuple[int, int], names: tuple[str, ...]) -> int:
-    needed = size[0] * size[1] * sum(np.dtype(DTYPES[name]).itemsize for name in names)
-    require_memory(needed, f"{size[0]}x{size[1]} of {', '.join(names)}", "lower the size, or ask for fewer fields")
+def require_room_for_fields(size: tuple[int, int], fields: tuple[Field, ...]) -> int:
+    needed = size[0] * size[1] * sum(np.dtype(field.dtype).itemsize for field in fields)
+    names = ", ".join(field.name for field in fields)
+    require_memory(needed, f"{size[0]}x{size[1]} of {names}", "lower the size, or ask for fewer fields")
     return needed
 
 
@@ -45,24 +46,27 @@ def _tapered(tiles: list[Tile], threads: int, smallest: int) -> list[Tile]:
 
 
 def _over_tiles(
-    device: Device, plan: Plan, areas: list[Tile], fill: Callable[[Worker, Tile], None], stage: str
+    device: Device, areas: list[Tile], samples_each: int, fill: Callable[[Worker, Tile], None], stage: str | None
 ) -> None:
     workers = device.workers
     tile_samples = min(worker.tile_samples for worker in workers)
-    samples_each = plan.frame.samples**2
     tiles = [tile for area in areas for tile in area.split(tile_samples // samples_each)]
-    if len(workers) > 1 and not device.name.startswith("cuda"):  # a card wants large launches
+    if len(workers) > 1 and not device.is_card:  # a card wants large launches
         tiles = _tapered(tiles, len(workers), _SMALLEST_SHARE // samples_each)
     for done, _ in enumerate(on_threads(fill, tiles, workers, ahead=len(tiles)), 1):
-        report(stage, done, len(tiles))
+        if stage:
+            report(stage, done, len(tiles))
 
 
 def compute_fields(
-    device: Device, plan: Plan, allocate: Callable[[tuple[int, int], Any], Array] = np.empty, stage: str = "render"
+    device: Device,
+    plan: Plan,
+    allocate: Callable[[tuple[int, int], Any], Array] = np.empty,
+    stage: str | None = "render",
 ) -> dict[str, Array]:
-    whole = Tile(0, 0, plan.frame.columns, plan.frame.rows) if plan.points is None else Tile(0, 0, len(plan.points), 1)
-    fields = {name: allocate(whole.shape, DTYPES[name]) for name in plan.fields}
-    symmetry = find_symmetry(plan, relabel_roots=True) if device.backends and allocate is np.empty else None
+    whole = plan.whole
+    fields = {field.name: allocate(whole.shape, field.dtype) for field in plan.fields}
+    symmetry = plan.symmetry() if device.backends and allocate is np.empty else None
 
     def fill(worker: Worker, tile: Tile) -> None:
         worker.measure(plan, tile, {name: array[tile.within(whole)] for name, array in fields.items()})
@@ -70,7 +74,7 @@ def compute_fields(
             for name, array in fields.items():
                 symmetry.copy(name, array, tile)
 
-    _over_tiles(device, plan, [_needed(whole, symmetry)], fill, stage)
+    _over_tiles(device, [_needed(whole, symmetry)], 1, fill, stage)
     return fields
 
 
@@ -78,7 +82,7 @@ def paint_areas(
     device: Device, picture: Picture, areas: list[Tile], stage: str, symmetry: Symmetry | None = None
 ) -> np.ndarray:
     """An array for the whole picture, with just these areas and their mirror images filled in."""
-    whole = Tile.whole(picture.plan.frame.size)
+    whole = Tile.whole(picture.frame.size)
     pixels = np.empty((*whole.shape, 3), np.uint8)
 
     def fill(worker: Worker, tile: Tile) -> None:
@@ -86,13 +90,10 @@ def paint_areas(
         if symmetry:  # reversing whole pixels is far quicker than reversing their bytes
             symmetry.copy("pixels", pixels.view("V3")[..., 0], tile)
 
-    _over_tiles(device, picture.plan, areas, fill, stage)
+    _over_tiles(device, areas, picture.frame.samples**2, fill, stage)
     return pixels
 
 
 def render_pixels(device: Device, picture: Picture, stage: str = "render") -> np.ndarray:
-    pointwise = device.backends and not (
-        picture.shading.light or picture.shading.dither or picture.terrain or picture.saved
-    )
-    symmetry = find_symmetry(picture.plan, relabel_roots=False) if pointwise else None
-    return paint_areas(device, picture, [_needed(Tile.whole(picture.plan.frame.size), symmetry)], stage, symmetry)
+    symmetry = picture.symmetry() if device.backends else None
+    return paint_areas(device, picture, [_needed(Tile.whole(picture.frame.size), symmetry)], stage, symmetry)

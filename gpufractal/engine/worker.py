@@ -9,7 +9,6 @@ from gpufractal.colour.paint import COLOUR, paint
 from gpufractal.colour.picture import Picture
 from gpufractal.devices.backend import Array, Backend
 from gpufractal.errors import DeviceError
-from gpufractal.fields.measure import measure, sample_cost
 from gpufractal.plan.plan import Plan
 from gpufractal.tiles.rectangle import Tile
 
@@ -44,11 +43,11 @@ class KernelWorker:
         def fill(part: Tile) -> None:
             targets = {name: array[part.within(tile)] for name, array in out.items()}
             staged = {name: self.backend.staging(target) for name, target in targets.items()}
-            measure(self.backend, plan, part, staged)
+            plan.measure(self.backend, part, staged)
             for name, target in targets.items():
                 self.backend.deliver(staged[name], target)
 
-        self._in_parts(plan, tile, 1, fill)
+        self._in_parts(tile, 1, plan.cost, fill)
 
     def paint(self, picture: Picture, tile: Tile, out: np.ndarray) -> None:
         def fill(part: Tile) -> None:
@@ -57,15 +56,15 @@ class KernelWorker:
             paint(self.backend, picture, part, staged)
             self.backend.deliver(staged, target)
 
-        self._in_parts(picture.plan, tile, picture.plan.frame.samples**2, fill)
+        self._in_parts(tile, picture.frame.samples**2, picture.cost, fill)
 
-    def _in_parts(self, plan: Plan, tile: Tile, samples_per_cell: int, fill: Callable[[Tile], None]) -> None:
+    def _in_parts(self, tile: Tile, samples_per_cell: int, cost: int, fill: Callable[[Tile], None]) -> None:
         """Split the tile to suit the backend, and split it further whenever memory runs out."""
         backend, pending = self.backend, [tile]
         with backend.working():
             while pending:
                 part = pending.pop()
-                most = max(1, backend.samples_allowed(sample_cost(plan)) // samples_per_cell)
+                most = max(1, backend.samples_allowed(cost) // samples_per_cell)
                 if part.area > most:
                     pending += part.split(most)
                     continue

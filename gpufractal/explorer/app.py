@@ -11,12 +11,13 @@ import numpy as np
 from werkzeug.exceptions import HTTPException
 
 from gpufractal.api.render import image_of
-from gpufractal.colour.shading import fields_for
+from gpufractal.colour.scheme import scheme_for
 from gpufractal.control import Cancelled, StopFlag, stopped_by
-from gpufractal.engine.compose import plan_picture
+from gpufractal.engine.compose import resolve_and_compose
 from gpufractal.engine.device import Device
 from gpufractal.errors import Error, SpecError
 from gpufractal.explorer.navigate import julia_at, moved, poster_command
+from gpufractal.families.catalogue import family_of
 from gpufractal.files.image import write_png
 from gpufractal.formula.named import NAMED
 from gpufractal.spec.changes import with_changes
@@ -126,8 +127,14 @@ def make_app(start: Spec, device: Device) -> flask.Flask:
         spec = _spec(body)
         spec = julia_at(spec, *_numbers(body, "right", "up")) if body.get("julia") else spec
         spec = moved(spec, *([0, 0, 1] if body.get("julia") else _numbers(body, "right", "up", "scale")))
-        fields_for(spec)  # a colouring that does not fit is refused before the page adopts it
-        return {"spec": spec.to_dict(), "toml": spec.to_toml(), "command": poster_command(spec)}
+        family = family_of(spec.fractal)
+        scheme_for(spec, family)  # a colouring that does not fit is refused before the page adopts it
+        return {
+            "spec": spec.to_dict(),
+            "toml": spec.to_toml(),
+            "command": poster_command(spec),
+            "hasJuliaSets": family.is_parameter_plane,
+        }
 
     @app.post("/picture")
     def picture() -> flask.Response:
@@ -138,7 +145,7 @@ def make_app(start: Spec, device: Device) -> flask.Flask:
         if body.get("julia"):
             spec = julia_at(spec, *_numbers(body, "right", "up")).replace(max_iter=2000)
         with stopped_by(jobs.begin(str(body.get("channel"))[:64])):
-            image = image_of(device, plan_picture(device, spec))
+            image = image_of(spec, device, resolve_and_compose(spec, device))
         file = io.BytesIO()
         write_png(file, np.asarray(image), spec)
         return flask.Response(

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Mapping
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from typing import Any
 
+from gpufractal.engine.framing import frame_of
 from gpufractal.plan.frame import Frame
-from gpufractal.plan.plan import frame_for
 from gpufractal.spec.model import Spec
 from gpufractal.spec.numbers import ROUGH, ExactComplex
 
@@ -32,7 +32,7 @@ def _point(frame: Frame, right: float, up: float, width: Decimal) -> ExactComple
 
 
 def moved(spec: Spec, right: float, up: float, scale: float) -> Spec:
-    frame = frame_for(spec)
+    frame = frame_of(spec)
     width = (
         frame.width
         if scale == 1
@@ -43,8 +43,9 @@ def moved(spec: Spec, right: float, up: float, scale: float) -> Spec:
 
 def julia_at(spec: Spec, right: float, up: float) -> Spec:
     """The Julia set of the Mandelbrot set's point at this place."""
-    frame = frame_for(spec)
-    changes = {"fractal.kind": "julia", "fractal.c": _point(frame, right, up, frame.width)}
+    frame = frame_of(spec)
+    changes: dict[str, Any] = {"fractal.kind": "julia", "fractal.c": _point(frame, right, up, frame.width)}
+    changes |= {"coloring.ranges": None, "coloring.scale": None}  # they were found for the other plane
     return spec.replace(changes, view=None, max_iter="auto", landscape=None)
 
 

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gpufractal.errors import SpecError
+from gpufractal.families.catalogue import FIELDS
 from gpufractal.files.output import PathLike, replacing
-from gpufractal.plan.catalogue import DTYPES
 from gpufractal.spec.embedded import NPZ_ENTRY, embedded_text
 from gpufractal.spec.model import Spec
 
@@ -44,12 +44,11 @@ def read_fields(path: PathLike) -> SavedFields:
             if (version := int(archive["version"])) != VERSION:
                 raise SpecError(f"this release reads fields of version {VERSION}, not {version}; upgrade gpufractal")
             spec = Spec(**json.loads(str(archive[NPZ_ENTRY])))
-            fields = {name: archive[name].astype(DTYPES[name], copy=False) for name in archive if name in DTYPES}
+            fields = {name: archive[name].astype(FIELDS[name].dtype, copy=False) for name in archive if name in FIELDS}
             if any(values.shape != spec.size[::-1] for values in fields.values()):
                 raise SpecError("its arrays do not have the size that its spec gives")
-            return SavedFields(
-                spec, int(archive["max_iter"]), fields, {name: archive[_SURVEY + name] for name in fields}
-            )
+            survey = {name.removeprefix(_SURVEY): archive[name] for name in archive if name.startswith(_SURVEY)}
+            return SavedFields(spec, int(archive["max_iter"]), fields, survey)
     except SpecError as error:
         raise SpecError(str(error), os.fspath(path)) from None
     except OSError as error:

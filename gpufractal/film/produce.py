@@ -14,7 +14,7 @@ from gpufractal.files.journal import Journal
 from gpufractal.files.layout import crc32
 from gpufractal.files.output import beside
 from gpufractal.film.encode import encode
-from gpufractal.film.shots import Shot
+from gpufractal.film.shot import Shot
 from gpufractal.spec.model import Spec
 
 

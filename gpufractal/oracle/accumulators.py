@@ -1,11 +1,16 @@
 """The fields that see every point of an orbit."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from gpufractal.plan.plan import Plan
 from gpufractal.spec.sections import Trap
+
+if TYPE_CHECKING:
+    from gpufractal.families.escape.plan import EscapePlan
 
 
 def trap_distance(trap: Trap, z: np.ndarray) -> np.ndarray:
@@ -21,13 +26,14 @@ def trap_distance(trap: Trap, z: np.ndarray) -> np.ndarray:
 
 
 class Accumulators:
-    def __init__(self, plan: Plan, start: np.ndarray) -> None:
+    def __init__(self, plan: EscapePlan, start: np.ndarray) -> None:
         self._plan, count = plan, len(start)
         measures: dict[tuple[str, str], Callable[[np.ndarray], np.ndarray]] = {
-            ("trap", "trap_index"): lambda z: trap_distance(plan.spec.trap, z),
+            ("trap", "trap_index"): lambda z: trap_distance(plan.trap, z),
             ("least_modulus", "least_index"): np.abs,
         }
-        self._measures = {names: measure for names, measure in measures.items() if set(names) & set(plan.fields)}
+        wanted = {field.name for field in plan.fields}
+        self._measures = {names: measure for names, measure in measures.items() if set(names) & wanted}
         self._found = {"attractor": np.full(count, -1), "attractor_steps": np.full(count, plan.max_iter)}
         for least, step in self._measures:
             self._found |= {least: np.full(count, np.inf), step: np.zeros(count, int)}

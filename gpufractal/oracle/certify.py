@@ -1,13 +1,18 @@
 """Verdicts by disc arithmetic. The bounds of docs/certified.md hold here with numpy's unfused products."""
 
-from typing import NamedTuple
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from gpufractal.control import check_stop
 from gpufractal.oracle import grid
-from gpufractal.plan.plan import Plan
+from gpufractal.proof.balls import finish_verdicts, uses_balls
 from gpufractal.tiles.rectangle import Tile
+
+if TYPE_CHECKING:
+    from gpufractal.proof.plan import ProofPlan
 
 _ROUNDING, _UP, _DOWN, _FLOOR = 2.0**-53, 1 + 2.0**-40, 1 - 2.0**-40, 2.0**-500
 
@@ -17,10 +22,10 @@ class Discs(NamedTuple):
     radius: np.ndarray
 
     @classmethod
-    def points(cls, center: np.ndarray) -> "Discs":
+    def points(cls, center: np.ndarray) -> Discs:
         return cls(center + 0j, np.zeros(len(center)))
 
-    def pick(self, chosen: np.ndarray) -> "Discs":
+    def pick(self, chosen: np.ndarray) -> Discs:
         return Discs(self.center[chosen], self.radius[chosen])
 
     def farthest(self) -> np.ndarray:
@@ -49,9 +54,8 @@ def image(coefficients: list[complex], constant: Discs, z: Discs) -> Discs:
 
 
 class _Prover:
-    def __init__(self, plan: Plan) -> None:
-        assert plan.certificate is not None
-        self.plan, self.facts, self.julia = plan, plan.certificate, plan.map.julia
+    def __init__(self, plan: ProofPlan) -> None:
+        self.plan, self.facts, self.julia = plan, plan.certificate, plan.certificate.sample_is_z
         *higher, self.constant = map(complex, self.facts.coefficients)
         self.coefficients = [*higher, 0j]
 
@@ -61,7 +65,7 @@ class _Prover:
 
     def judge(self, cells: Discs, extended: bool) -> np.ndarray:
         verdicts = self.enclose(cells)
-        if extended and self.plan.spec.certify.distance_bound and self.facts.has_distance_bound:
+        if extended and self.plan.settings.distance_bound and self.facts.has_distance_bound:
             index = np.flatnonzero(verdicts == 0)
             verdicts[index[self.distance_below(cells.center[index]) > cells.radius[index]]] = -1
         if not self.julia:
@@ -87,7 +91,7 @@ class _Prover:
     def distance_below(self, points: np.ndarray) -> np.ndarray:
         """Koebe's bound for z^2 + c, or 0 where the orbit is not seen to escape."""
         (z, c), index = self.start(Discs.points(points)), np.arange(len(points))
-        bounds, unit = np.zeros(len(points)), float(not self.julia)
+        bounds, unit = np.zeros(len(points)), 0.0 if self.julia else 1.0
         derivative = Discs.points(np.full(len(points), 1 - unit))
         for n in range(self.plan.max_iter + 1):
             check_stop()
@@ -147,17 +151,27 @@ class _Prover:
         return settled, period
 
 
-def point_verdicts(plan: Plan, tile: Tile) -> np.ndarray:
-    error = plan.frame.position_error if plan.points is None else 0.0
-    return _Prover(plan).judge(Discs(grid.points(plan, tile), np.full(tile.area, error)), extended=False)
+def proof_fields(plan: ProofPlan, tile: Tile) -> dict[str, np.ndarray]:
+    judges = {"verdict": point_verdicts, "pixel_verdict": pixel_verdicts}
+    return {field.name: judges[field.name](plan, tile) for field in plan.fields}
 
 
-def pixel_verdicts(plan: Plan, tile: Tile) -> np.ndarray:
+def point_verdicts(plan: ProofPlan, tile: Tile) -> np.ndarray:
+    verdicts = np.zeros(tile.area, np.int8)
+    if plan.settings.method == "trapped":
+        error = plan.frame.position_error if plan.points is None else 0.0
+        verdicts = _Prover(plan).judge(Discs(grid.points(plan, tile), np.full(tile.area, error)), extended=False)
+    if uses_balls(plan.settings):
+        finish_verdicts(plan, tile, verdicts.reshape(tile.shape))
+    return verdicts
+
+
+def pixel_verdicts(plan: ProofPlan, tile: Tile) -> np.ndarray:
     """A pixel is decided when all the cells that cover it agree. Undecided cells are split in four."""
     prover, frame, pixels = _Prover(plan), plan.frame, grid.points(plan, tile)
     seen = {verdict: np.zeros(tile.area, bool) for verdict in (-1, 1)}
     owner, shift, side = np.arange(tile.area), np.zeros(tile.area, complex), float(frame.spacing)
-    for level in range(plan.spec.certify.subdivide + 1):
+    for level in range(plan.settings.subdivide + 1):
         if level:
             side /= 2
             corners = np.array([1 + 1j, 1 - 1j, -1 + 1j, -1 - 1j]) * frame.axes[0] * side / 2

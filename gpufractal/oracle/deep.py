@@ -1,18 +1,21 @@
 """Orbits by perturbation with rebasing, one step at a time."""
 
+from __future__ import annotations
+
 import functools
 import math
 from decimal import Decimal
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from gpufractal.control import check_stop
 from gpufractal.oracle.floatexp import FloatExp, rounded, where
 from gpufractal.oracle.orbits import Orbits
-from gpufractal.plan.plan import Plan
-from gpufractal.spec.fractals import Julia
 from gpufractal.spec.numbers import ExactComplex, log2, split_binary
+
+if TYPE_CHECKING:
+    from gpufractal.families.escape.perturbed import PerturbedPlan
 
 
 @functools.lru_cache(maxsize=4)
@@ -43,27 +46,24 @@ def _abs_difference(large: Any, small: Any) -> Any:
 class PerturbedOrbits(Orbits):
     """z is reference[m] + offset. Plain arrays are used for the offsets where their range is enough."""
 
-    def __init__(self, plan: Plan, offsets: np.ndarray, with_derivatives: bool) -> None:
-        dynamics, frame, fractal = plan.map, plan.frame, plan.spec.fractal
-        super().__init__(dynamics, complex(frame.center) + float(frame.spacing) * offsets, with_derivatives)
-        self._degree, depth = int(dynamics.degree or 2), max(0, math.ceil(-log2(frame.spacing)))
-        origin = ExactComplex(Decimal(0))
-        c, starts = (fractal.c, [origin, frame.center]) if isinstance(fractal, Julia) else (frame.center, [origin])
-        bits = 128 + depth * (self._degree if dynamics.julia else 1)
-        radius = max(256.0, dynamics.escape_limit**0.5)
-        orbits = [
-            _reference(start, c, self._degree, dynamics.family == "ship", bits, plan.max_iter, radius)
-            for start in starts
-        ]
+    def __init__(self, plan: PerturbedPlan, offsets: np.ndarray, with_derivatives: bool) -> None:
+        power_map, frame = plan.power_map, plan.frame
+        super().__init__(plan.dynamics, complex(frame.center) + float(frame.spacing) * offsets, with_derivatives)
+        self._degree, self._ship, self._julia = power_map.degree, power_map.ship, power_map.julia
+        depth, origin = max(0, math.ceil(-log2(frame.spacing))), ExactComplex(Decimal(0))
+        c, starts = (frame.center, [origin]) if power_map.c is None else (power_map.c, [origin, frame.center])
+        bits = 128 + depth * (self._degree if self._julia else 1)
+        radius = max(256.0, power_map.bailout)
+        orbits = [_reference(start, c, self._degree, self._ship, bits, plan.max_iter, radius) for start in starts]
         self._ends = np.cumsum([len(orbit.mantissa) for orbit in orbits]) - 1
         reference = FloatExp(np.concatenate([o.mantissa for o in orbits]), np.concatenate([o.exponent for o in orbits]))
         spacing, exponent = split_binary(frame.spacing)
         offset = FloatExp(offsets * spacing, exponent)
-        narrow = depth < 400 and not dynamics.julia
+        narrow = depth < 400 and not self._julia
         self._reference: Any = rounded(reference) if narrow else reference
         sample: Any = rounded(offset) if narrow else offset
-        self._offset, self._dc = (sample, 0.0 * sample) if dynamics.julia else (0.0 * sample, sample)
-        self._m = np.full(len(offsets), self._ends[0] + 1 if dynamics.julia else 0)
+        self._offset, self._dc = (sample, 0.0 * sample) if self._julia else (0.0 * sample, sample)
+        self._m = np.full(len(offsets), self._ends[0] + 1 if self._julia else 0)
 
     def advance(self) -> None:
         reference, offset = self._reference[self._m], self._offset
@@ -71,7 +71,7 @@ class PerturbedOrbits(Orbits):
         rebase = (abs(point) < abs(offset)) | (self._m == self._ends[0]) | (self._m == self._ends[-1])
         offset, self._m = where(rebase, point, offset), np.where(rebase, 0, self._m)
         self.derivatives = [
-            self._carried(point, derivative) + direction * (not self.dynamics.julia)
+            self._carried(point, derivative) + (0j if self._julia else direction)
             for derivative, direction in zip(self.derivatives, self.directions, strict=True)
         ]
         self._offset = self._difference(self._reference[self._m], offset) + self._dc
@@ -81,7 +81,7 @@ class PerturbedOrbits(Orbits):
     def _carried(self, point: Any, derivative: Any) -> Any:
         for _ in range(self._degree - 1):
             derivative = derivative * point
-        if self.dynamics.family == "ship":
+        if self._ship:
             derivative = derivative.real + np.where(point.real * point.imag < 0, -1j, 1j) * derivative.imag
         return float(self._degree) * derivative
 
@@ -91,7 +91,7 @@ class PerturbedOrbits(Orbits):
         for k in range(1, self._degree):
             total = (total + float(math.comb(self._degree, k)) * power) * offset
             power = power * reference
-        if self.dynamics.family == "ship":
+        if self._ship:
             return total.real + 1j * _abs_difference(2.0 * reference.real * reference.imag, total.imag)
         return total
 

@@ -1,10 +1,14 @@
 """The fields of escape-time fractals."""
 
+from __future__ import annotations
+
 import math
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from gpufractal.control import check_stop
+from gpufractal.families.escape.dynamics import Dynamics
 from gpufractal.formula.calculus import tangent
 from gpufractal.formula.tree import DZ, Z
 from gpufractal.oracle import grid
@@ -12,11 +16,13 @@ from gpufractal.oracle.accumulators import Accumulators
 from gpufractal.oracle.deep import PerturbedOrbits
 from gpufractal.oracle.floatexp import FloatExp, rounded
 from gpufractal.oracle.orbits import Orbits, apply
-from gpufractal.plan.catalogue import DISTANCES
-from gpufractal.plan.dynamics import Dynamics
-from gpufractal.plan.plan import Plan
+from gpufractal.plan.field import Needs
 from gpufractal.spec.numbers import split_binary
 from gpufractal.tiles.rectangle import Tile
+
+if TYPE_CHECKING:
+    from gpufractal.families.escape.perturbed import PerturbedPlan
+    from gpufractal.families.escape.plan import EscapePlan
 
 Fields = dict[str, np.ndarray]
 _LARGEST = 2.0**500  # an escaping step that lands beyond this is described by the point before it
@@ -39,13 +45,18 @@ class Ends:
             )
 
 
-def escape_fields(plan: Plan, tile: Tile) -> Fields:
-    wanted, c = set(plan.fields), grid.points(plan, tile)
-    with_derivatives = bool(DISTANCES & wanted)
-    if plan.arithmetic.perturbed:
-        orbits: Orbits = PerturbedOrbits(plan, grid.offsets(plan, tile), with_derivatives)
-    else:
-        orbits = Orbits(plan.map, c, with_derivatives)
+def escape_fields(plan: EscapePlan, tile: Tile) -> Fields:
+    c = grid.points(plan, tile)
+    return _fields_of(plan, Orbits(plan.dynamics, c, Needs.DERIVATIVE in plan.needs), c)
+
+
+def perturbed_fields(plan: PerturbedPlan, tile: Tile) -> Fields:
+    orbits = PerturbedOrbits(plan, grid.offsets(plan, tile), Needs.DERIVATIVE in plan.needs)
+    return _fields_of(plan, orbits, grid.points(plan, tile))
+
+
+def _fields_of(plan: EscapePlan, orbits: Orbits, c: np.ndarray) -> Fields:
+    wanted = {field.name for field in plan.fields}
     accumulators = Accumulators(plan, orbits.z)
     ends = _follow(plan, orbits, accumulators)
     fields = {
@@ -54,21 +65,21 @@ def escape_fields(plan: Plan, tile: Tile) -> Fields:
         **accumulators.fields(ends.escaped, ends.iterations),
     }
     if {"smooth", "potential"} & wanted:
-        fields |= _by_degree(plan.map, ends, c) if plan.map.degree else _by_crossing(plan.map, ends, c)
-    if with_derivatives:
+        fields |= _by_degree(plan.dynamics, ends, c) if plan.dynamics.degree else _by_crossing(plan.dynamics, ends, c)
+    if orbits.derivatives:
         fields |= _distances(plan, ends)
-    if "period" in wanted and not plan.map.julia:
-        fields["period"] = _periods(plan.map, ends, c)
+    if "period" in wanted and not plan.dynamics.julia:
+        fields["period"] = _periods(plan.dynamics, ends, c)
     return fields
 
 
-def _follow(plan: Plan, orbits: Orbits, accumulators: Accumulators) -> Ends:
-    dynamics, index = plan.map, np.arange(len(orbits.z))
+def _follow(plan: EscapePlan, orbits: Orbits, accumulators: Accumulators) -> Ends:
+    dynamics, index = plan.dynamics, np.arange(len(orbits.z))
     ends = Ends(len(index), len(orbits.derivatives), plan.max_iter)
     before, derivatives_before, measure_before = orbits.z, orbits.derivatives, np.zeros(len(index))
     for n in range(plan.max_iter + 1):
         check_stop()
-        measure = apply(dynamics.escape_measure, dynamics, orbits.z, orbits.c)
+        measure = apply(dynamics.escape_measure, dynamics.formula, orbits.z, orbits.c)
         if (out := ~(measure <= dynamics.escape_limit)).any():
             fits = (np.abs(orbits.z) < _LARGEST) | (n == 0)
             ends.note(index, out & fits, orbits.z, orbits.derivatives, n)
@@ -89,30 +100,34 @@ def _follow(plan: Plan, orbits: Orbits, accumulators: Accumulators) -> Ends:
     return ends
 
 
+def _steps_from_sample(dynamics: Dynamics, n: np.ndarray) -> np.ndarray:
+    """For a Mandelbrot set the sample is z_1 = c, and not z_0."""
+    return n if dynamics.julia else n - 1
+
+
 def _by_degree(dynamics: Dynamics, ends: Ends, c: np.ndarray) -> Fields:
     degree, log_bailout = dynamics.degree or 2, math.log(dynamics.escape_limit) / 2
     z, n = ends.z, ends.z_step
     for _ in range(32 if dynamics.escape_limit < 100**2 else 0):  # go on until the leading term rules
-        following = apply(dynamics.formula, dynamics, z, c)
+        following = apply(dynamics.formula.tree, dynamics.formula, z, c)
         near = ends.escaped & (np.abs(z) < 256) & (np.abs(following) < _LARGEST)
         z, n = np.where(near, following, z), n + near
-    height = np.log(np.abs(z)) + np.log(np.abs(apply(dynamics.leading, dynamics, z, c))) / (degree - 1)
+    height = np.log(np.abs(z)) + np.log(np.abs(apply(dynamics.leading, dynamics.formula, z, c))) / (degree - 1)
     height = np.maximum(height, 2.0**-20 * log_bailout)
     return {
         "smooth": np.where(ends.escaped, n + 1 - np.log(height / log_bailout) / math.log(degree), ends.iterations),
-        # For a Mandelbrot set the orbit's first point is z_1 = c.
-        "potential": np.where(ends.escaped, height * float(degree) ** -(n - (not dynamics.julia)), 0),
+        "potential": np.where(ends.escaped, height * float(degree) ** -_steps_from_sample(dynamics, n), 0),
     }
 
 
 def _by_crossing(dynamics: Dynamics, ends: Ends, c: np.ndarray) -> Fields:
-    measure = np.nan_to_num(apply(dynamics.escape_measure, dynamics, ends.z, c), nan=np.inf)
+    measure = np.nan_to_num(apply(dynamics.escape_measure, dynamics.formula, ends.z, c), nan=np.inf)
     before, after = np.log1p(ends.measure_before.clip(0)), np.log1p(measure.clip(0, _LARGEST**2))
     fraction = np.nan_to_num((math.log1p(dynamics.escape_limit) - before) / (after - before)).clip(0, 1)
     return {"smooth": ends.iterations + np.where(ends.escaped, fraction, 0)}
 
 
-def _distances(plan: Plan, ends: Ends) -> Fields:
+def _distances(plan: EscapePlan, ends: Ends) -> Fields:
     modulus = np.abs(ends.z)
     if len(ends.derivatives) == 1:
         gradient = abs(ends.derivatives[0])
@@ -121,15 +136,15 @@ def _distances(plan: Plan, ends: Ends) -> Fields:
         gradient = abs(along_x + 1j * along_y)
     estimate = FloatExp(
         modulus * np.abs(np.log(modulus)) / np.maximum(gradient.mantissa, 1 / _LARGEST),
-        -gradient.exponent * (gradient.mantissa > 0),
+        np.where(gradient.mantissa > 0, -gradient.exponent, 0),
     )
     spacing, exponent = split_binary(plan.frame.spacing)
-    green = np.maximum(np.log(modulus) * 0.5 ** (ends.z_step - (not plan.map.julia)), 1e-100)
-    if plan.map.julia:
+    green = np.maximum(np.log(modulus) * 0.5 ** _steps_from_sample(plan.dynamics, ends.z_step), 1e-100)
+    if plan.dynamics.julia:
         lower, upper = np.tanh(green / 2), 2 * np.tanh(green)
     else:
         lower, upper = np.sinh(green) / (2 * np.exp(green)), 2 * np.sinh(green)
-    leeway = 4 / max(16, plan.map.escape_limit)
+    leeway = 4 / max(16, plan.dynamics.escape_limit)
     factors = {
         "distance": 1.0,
         "distance_px": FloatExp(1 / (spacing * plan.frame.samples), -exponent),
@@ -145,19 +160,19 @@ def _distances(plan: Plan, ends: Ends) -> Fields:
 def _periods(dynamics: Dynamics, ends: Ends, c: np.ndarray) -> np.ndarray:
     """Follow each bounded orbit until it closes; the cycle counts if it attracts."""
     periods, index = np.zeros(len(c), int), np.flatnonzero(~ends.escaped)
-    carry = tangent(dynamics.formula, {Z: DZ})
+    carry = tangent(dynamics.formula.tree, {Z: DZ})
     z, first_near = ends.z[index], np.zeros(len(index), int)
     derivatives = np.array([[1], [1j]]) * np.ones(len(index))
     for steps in range(1, 4097):
         if not index.size:
             break
         check_stop()
-        derivatives = np.array([apply(carry, dynamics, z, c[index], derivative) for derivative in derivatives])
-        z = apply(dynamics.formula, dynamics, z, c[index])
+        derivatives = np.array([apply(carry, dynamics.formula, z, c[index], derivative) for derivative in derivatives])
+        z = apply(dynamics.formula.tree, dynamics.formula, z, c[index])
         gap = np.abs(z - ends.z[index])
         first_near = np.where((first_near == 0) & (gap < 1e-6), steps, first_near)
         closed = gap < 1e-9
         turn = np.where(steps % np.maximum(first_near, 1) == 0, first_near, steps)
-        periods[index[closed]] = (turn * (np.abs(derivatives) < 1).all(axis=0))[closed]
+        periods[index[closed]] = np.where((np.abs(derivatives) < 1).all(axis=0), turn, 0)[closed]
         index, z, first_near, derivatives = index[~closed], z[~closed], first_near[~closed], derivatives[:, ~closed]
     return periods

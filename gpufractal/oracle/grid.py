@@ -10,8 +10,11 @@ def offsets(plan: Plan, tile: Tile) -> np.ndarray:
     """From the centre of the view, in samples, row by row."""
     frame = plan.frame
     right, up = frame.axes
-    across = np.arange(tile.left, tile.left + tile.columns) + 0.5 - frame.columns / 2
-    above = frame.rows / 2 - np.arange(tile.top, tile.top + tile.rows)[:, None] - 0.5
+    if plan.chosen is None:
+        rows, columns = np.ogrid[tile.top : tile.top + tile.rows, tile.left : tile.left + tile.columns]
+    else:
+        rows, columns = np.divmod(plan.chosen[tile.left : tile.left + tile.columns], frame.columns)
+    across, above = columns + 0.5 - frame.columns / 2, frame.rows / 2 - rows - 0.5
     return np.asarray(across * right + above * up).ravel()
 
 

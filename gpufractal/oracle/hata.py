@@ -1,14 +1,19 @@
 """Hata's points, straight from the two maps."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from gpufractal.control import check_stop
-from gpufractal.plan.hata import WORD_LETTERS
-from gpufractal.plan.plan import Plan
+from gpufractal.families.hata.maps import WORD_LETTERS
 from gpufractal.spec.fractals import Hata
 from gpufractal.tiles.rectangle import Tile
+
+if TYPE_CHECKING:
+    from gpufractal.families.hata.plan import HataPlan
 
 _LETTERS_AT_ONCE = 18
 
@@ -28,9 +33,8 @@ def points_in_batches(hata: Hata) -> Iterator[np.ndarray]:
         yield z
 
 
-def hata_fields(plan: Plan, tile: Tile) -> dict[str, np.ndarray]:
-    hata, frame = plan.spec.fractal, plan.frame
-    assert isinstance(hata, Hata)
+def hata_fields(plan: HataPlan, tile: Tile) -> dict[str, np.ndarray]:
+    hata, frame = plan.hata, plan.frame
     hits, word = np.zeros(tile.area, np.int64), np.full(tile.area, -1)
     for batch, z in enumerate(points_in_batches(hata)):
         across, above = (((z - complex(frame.center)) / axis).real / float(frame.spacing) for axis in frame.axes)

@@ -1,1 +1,1 @@
-"""The plan: everything that is decided once for a whole picture."""
+"""What the plans of all families share: frames, fields, number types and launches."""

@@ -44,7 +44,7 @@ class Field:
     meaning: str  # for the table in docs/api.md
     piece: Piece | None = None  # None if the kernel writes it itself
     needs: Needs = Needs.NOTHING
-    obstacle: Callable[..., str] | None = None  # (plan): why this formula cannot have it, or ""
+    obstacle: Callable[..., str] | None = None  # (dynamics): why this formula cannot have it, or ""
     symmetric: bool = True  # a symmetry of the fractal is one of this field too
     of_area: bool = False  # it describes a whole pixel, so a lone point has none
     in_pixels: bool = False  # it is a length, measured in pixels

@@ -7,9 +7,6 @@ from decimal import Decimal
 
 import numpy as np
 
-from gpufractal.formula.evaluate import evaluate
-from gpufractal.plan.dynamics import Dynamics
-from gpufractal.spec.model import Spec
 from gpufractal.spec.numbers import ROUGH, ExactComplex, log2, read_complex, read_real
 
 SURVEY_SAMPLES = 4096
@@ -81,39 +78,14 @@ class Box:
         """The box that holds the points, less the outermost share `trim` on each side."""
         left, right = np.quantile(points.real, [trim, 1 - trim])
         low, high = np.quantile(points.imag, [trim, 1 - trim])
-        least = 1e-3 * max(right - left, high - low) or 1.0
+        least = 1e-3 * max(right - left, high - low) or 1.0  # a line or a point still gets a box
         return cls(
             complex(left + right, low + high) / 2, max(right - left, least) * margin, max(high - low, least) * margin
         )
 
-
-def make_frame(spec: Spec, whole: Box | None, samples: int) -> Frame:
-    """The spec's view, with `whole` supplying whatever it leaves open."""
-    center, width = spec.view.center, spec.view.width
-    if whole is not None:
-        fitted = max(whole.width, whole.height * spec.size[0] / spec.size[1])
-        digits = 2 - math.floor(math.log10(fitted))
-        center = center or read_complex(
-            [round(whole.center.real, digits) + 0.0, round(whole.center.imag, digits) + 0.0]
-        )
-        width = width or read_real(round(fitted, digits))
-    assert center is not None and width is not None
-    return Frame(center, width, spec.view.rotation, spec.view.flip, spec.size, samples)
-
-
-def whole_set(dynamics: Dynamics) -> Box:
-    """A box round the points that are slow to escape, or a plain square if they reach far."""
-    if dynamics.is_quadratic and not dynamics.julia:
-        return Box(-0.7 + 0j, 3.0, 2.5)
-    axis = np.linspace(-6, 6, 160)
-    points = (axis + 1j * axis[:, None]).ravel()
-    z = points if dynamics.julia else evaluate(dynamics.seed, {**dynamics.values, "c": points}) + 0 * points
-    for _ in range(12 if dynamics.degree else 0):
-        z = evaluate(dynamics.formula, {"c": points, **dynamics.values, "z": z})
-        bounded = np.abs(z) < 1e30
-        if bounded.sum() < 20:
-            break
-        points, z = points[bounded], z[bounded]
-    if max(np.abs(points.real).max(), np.abs(points.imag).max()) < 6:
-        return Box.around(points, margin=1.2)
-    return Box(0j, 4.0, 4.0) if dynamics.escape_measure.op == "norm" else Box(0j, 10.0, 7.0)
+    def fitted_to(self, size: tuple[int, int]) -> tuple[ExactComplex, Decimal]:
+        """The centre and width that show all of it in a picture of this size, to three figures."""
+        width = max(self.width, self.height * size[0] / size[1])
+        places = 2 - math.floor(math.log10(width))
+        center = [round(part, places) + 0.0 for part in (self.center.real, self.center.imag)]  # never -0
+        return read_complex(center), read_real(round(width, places))

@@ -23,8 +23,8 @@ class Estimate(NamedTuple):
 
 
 def estimate(device: Device, picture: Picture, layout: Layout) -> Estimate:
-    whole, workers = Tile.whole(picture.plan.frame.size), device.workers
-    side = max(16, math.isqrt(workers[0].tile_samples // 2) // picture.plan.frame.samples)
+    whole, workers = Tile.whole(picture.frame.size), device.workers
+    side = max(16, math.isqrt(workers[0].tile_samples // 2) // picture.frame.samples)
     columns, rows = min(side, whole.columns), min(side, whole.rows)
 
     def patch(number: int) -> Tile:  # the R2 sequence spreads them evenly, however many there are

@@ -22,7 +22,7 @@ def painted(worker: Worker, picture: Picture, tile: Tile) -> np.ndarray:
 def local_pieces(
     device: Device, picture: Picture, layout: Layout, tiles: Iterable[Tile]
 ) -> Generator[Piece, None, None]:
-    if not device.name.startswith("cuda"):
+    if not device.is_card:
         return on_threads(lambda worker, tile: layout.encode(painted(worker, picture, tile)), tiles, device.workers)
     # Cards outrun the encoder, so it gets threads of its own on every core.
     rendered = on_threads(lambda worker, tile: painted(worker, picture, tile), tiles, device.workers, ahead=2)

@@ -7,23 +7,24 @@ from collections.abc import Callable, Generator, Iterable
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from gpufractal.colour.picture import Picture
 from gpufractal.control import report
+from gpufractal.engine.compose import Composition
 from gpufractal.files.journal import Journal
 from gpufractal.files.layout import Layout, Piece, Placed, crc32
 from gpufractal.files.output import beside, put_in_place
+from gpufractal.spec.model import Spec
 from gpufractal.tiles.rectangle import Tile
 
 PieceMaker = Callable[[Iterable[Tile]], Generator[Piece, None, None]]
 
 
-def identity(picture: Picture) -> dict[str, Any]:
+def identity(spec: Spec, composed: Composition) -> dict[str, Any]:
     """Everything that a resumed run must agree on, including what the survey decided."""
-    plan, transfers = picture.plan, (picture.shading.outside.transfer, picture.shading.inside.transfer)
+    transfers = composed.picture.shading.outside.transfer, composed.picture.shading.inside.transfer
     return {
-        "spec": plan.spec.to_dict(),
-        "max_iter": plan.max_iter,
-        "precision": str(plan.arithmetic),
+        "spec": spec.to_dict(),
+        "max_iter": composed.max_iter,
+        "precision": composed.precision,
         "tones": [[transfer.low, transfer.rate, transfer.gain, transfer.offset] for transfer in transfers],
     }
 

@@ -1,1 +1,1 @@
-"""Proofs made on the host, in ball arithmetic of any precision."""
+"""Certified rendering: the facts that a proof rests on, its kernel, and second tries. See docs/certified.md."""

@@ -11,7 +11,7 @@ const PASSES = [{ divisor: 4, samples: 1 }, { divisor: 1, samples: 1 }, { diviso
 const STILL = { right: 0, up: 0, scale: 1 };
 const then = (a, b) => ({ right: a.right + a.scale * b.right, up: a.up + a.scale * b.up, scale: a.scale * b.scale });
 
-let view; // the server's last answer: spec, toml and command
+let view; // the server's last answer: spec, toml, command and hasJuliaSets
 let device;
 let unsent = STILL; // gestures that the server has not heard of
 let sent = STILL; // those it has, since the picture on screen
@@ -68,7 +68,7 @@ function showControls() {
     control.parentElement.hidden = control.dataset.key.startsWith("fractal.") && value === undefined;
   }
   byId("command").value = view.command;
-  inset.hidden ||= view.spec.fractal.kind !== "mandelbrot";
+  inset.hidden ||= !view.hasJuliaSets;
 }
 
 // Requests for a view go one at a time, as each starts from the last one's answer.
@@ -107,14 +107,14 @@ function zoomAbout({ right, up }, scale) {
 
 let insetBusy = false;
 async function drawInset() {
-  if (insetBusy || view?.spec.fractal.kind !== "mandelbrot") return;
+  if (insetBusy || !view?.hasJuliaSets) return;
   insetBusy = true;
   const [at, target] = [pointer, byId("julia")];
   try {
     const changes = { size: [target.width, target.height], samples: 2 };
     const response = await post("picture", { spec: view.spec, changes, julia: true, ...at, channel: `${page} inset` });
     target.getContext("2d").drawImage(await createImageBitmap(await response.blob()), 0, 0);
-    inset.hidden = view.spec.fractal.kind !== "mandelbrot";
+    inset.hidden = !view.hasJuliaSets;
   } catch {
     inset.hidden = true;
   }
@@ -146,7 +146,7 @@ function listenToStage() {
       "+": { scale: 0.5 }, "=": { scale: 0.5 }, "-": { scale: 2 },
     };
     if (event.key in moves) gesture({ ...STILL, ...moves[event.key] });
-    if (event.key.toLowerCase() === "j" && view.spec.fractal.kind === "mandelbrot") update({ julia: true, ...pointer });
+    if (event.key.toLowerCase() === "j" && view.hasJuliaSets) update({ julia: true, ...pointer });
   });
   addEventListener("resize", () => gesture(STILL));
 }

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from gpufractal.families.escape.bounds import LEAST_BAILOUT, why_no_bounds, widening
+from gpufractal.families.escape.dynamics import Dynamics
 from gpufractal.formula.tree import ONE
-from gpufractal.plan.bounds import LEAST_BAILOUT, why_no_bounds, widening
 from gpufractal.plan.field import ESCAPED, ITERATIONS, SMOOTH, Field, Needs, Piece
 from gpufractal.proof.fields import PIXEL_VERDICT, VERDICT
 from gpufractal.spec.numbers import split_binary
@@ -17,23 +18,23 @@ from gpufractal.spec.sections import TRAP_SHAPES
 
 if TYPE_CHECKING:
     from gpufractal.devices.backend import Backend
-    from gpufractal.plan.plan import Plan
+    from gpufractal.families.escape.plan import EscapePlan
 
 _SMALL_BAILOUT = 100  # below it the leading term does not yet rule, and smooth counts take further steps
 
 
-def _smooth_settings(plan: Plan, backend: Backend) -> dict[str, Any]:
-    degree = plan.map.degree or 2
-    return {"log_bailout": math.log(plan.map.bailout), "degree": degree, "per_log_degree": 1 / math.log(degree)}
+def _smooth_settings(plan: EscapePlan, backend: Backend) -> dict[str, Any]:
+    degree = plan.dynamics.degree or 2
+    return {"log_bailout": math.log(plan.dynamics.bailout), "degree": degree, "per_log_degree": 1 / math.log(degree)}
 
 
-def _smooth_switches(plan: Plan) -> dict[str, int]:
-    return {"MONIC": plan.map.leading is ONE, "SMALL_BAILOUT": plan.map.bailout < _SMALL_BAILOUT}
+def _smooth_switches(plan: EscapePlan) -> dict[str, int]:
+    return {"MONIC": plan.dynamics.leading is ONE, "SMALL_BAILOUT": plan.dynamics.bailout < _SMALL_BAILOUT}
 
 
-def _distance_settings(plan: Plan, backend: Backend) -> dict[str, Any]:
+def _distance_settings(plan: EscapePlan, backend: Backend) -> dict[str, Any]:
     spacing, exponent = split_binary(plan.frame.spacing)
-    lower, upper = widening(max(LEAST_BAILOUT, plan.map.bailout))
+    lower, upper = widening(max(LEAST_BAILOUT, plan.dynamics.bailout))
     return {
         "per_pixel": 1 / (spacing * plan.frame.samples),
         "per_pixel_shift": -exponent,
@@ -42,16 +43,16 @@ def _distance_settings(plan: Plan, backend: Backend) -> dict[str, Any]:
     }
 
 
-def _trap_settings(plan: Plan, backend: Backend) -> dict[str, Any]:
-    trap = plan.spec.trap
+def _trap_settings(plan: EscapePlan, backend: Backend) -> dict[str, Any]:
+    trap = plan.trap
     return {"center": complex(trap.center), "turn": cmath.rect(1, -math.radians(trap.angle)), "radius": trap.radius}
 
 
-def _trap_switches(plan: Plan) -> dict[str, int]:
-    return {"TRAP_SHAPE": TRAP_SHAPES.index(plan.spec.trap.shape)}
+def _trap_switches(plan: EscapePlan) -> dict[str, int]:
+    return {"TRAP_SHAPE": TRAP_SHAPES.index(plan.trap.shape)}
 
 
-def _attractor_settings(plan: Plan, backend: Backend) -> dict[str, Any]:
+def _attractor_settings(plan: EscapePlan, backend: Backend) -> dict[str, Any]:
     if not plan.captures:
         return {"count": 0}
     discs = [(cycle.points[0].real, cycle.points[0].imag, radius**2) for cycle, radius in plan.captures]
@@ -63,12 +64,12 @@ def _attractor_settings(plan: Plan, backend: Backend) -> dict[str, Any]:
     }
 
 
-def _why_no_potential(plan: Plan) -> str:
-    return "" if plan.map.degree else "the potential exists only for formulas that grow like a power of z above 1"
+def _why_no_potential(dynamics: Dynamics) -> str:
+    return "" if dynamics.degree else "the potential exists only for formulas that grow like a power of z above 1"
 
 
-def _why_no_bounds(plan: Plan) -> str:
-    reason = why_no_bounds(plan.map)
+def _why_no_bounds(dynamics: Dynamics) -> str:
+    reason = why_no_bounds(dynamics)
     return reason and f"{reason}; the estimate `distance` is still offered"
 
 

@@ -8,17 +8,16 @@ from gpufractal.plan.field import ESCAPED, ITERATIONS, SMOOTH, Field, Piece
 
 if TYPE_CHECKING:
     from gpufractal.devices.backend import Backend
-    from gpufractal.plan.plan import Plan
+    from gpufractal.families.newton.plan import NewtonPlan
 
 _ANYWHERE = 1e15
 _LEAST_REACH = 1e-4  # listed roots are known to about a tenth of this
 _REACH_IN_TOLERANCES = 100  # near a repeated root, a step is much shorter than the way still to go
 
 
-def _root_settings(plan: Plan, backend: Backend) -> dict[str, Any]:
+def _root_settings(plan: NewtonPlan, backend: Backend) -> dict[str, Any]:
     """Where every root is listed, a short step is always near one of them."""
-    tolerance = getattr(plan.spec.fractal, "tolerance", 0)
-    reach = _ANYWHERE if plan.map.polynomial else max(_LEAST_REACH, _REACH_IN_TOLERANCES * tolerance)
+    reach = _ANYWHERE if plan.has_every_root else max(_LEAST_REACH, _REACH_IN_TOLERANCES * plan.tolerance)
     return {"reach_squared": reach**2}
 
 

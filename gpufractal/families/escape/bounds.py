@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gpufractal.errors import SpecError
-from gpufractal.plan.cycles import critical_orbits_stay
-from gpufractal.plan.dynamics import Dynamics
+from gpufractal.families.escape.cycles import critical_orbits_stay
+from gpufractal.families.escape.dynamics import Dynamics
 
 LEAST_BAILOUT = 4  # for which the theorems hold
 

@@ -3,12 +3,13 @@
 import functools
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from gpufractal.errors import SpecError
+from gpufractal.families.escape.dynamics import Dynamics
 from gpufractal.formula import rational
-from gpufractal.plan.dynamics import Dynamics
 
 LONGEST_PERIOD = 4096
 _PATIENCE = (300, 3_000, 30_000)  # further steps along a critical orbit before each look
@@ -27,13 +28,19 @@ class Cycle:
         return len(self.points)
 
 
+class Capture(NamedTuple):
+    cycle: Cycle
+    radius: float  # of a disc round the cycle's first point that lies in its basin
+
+
 class _Map:
     def __init__(self, dynamics: Dynamics) -> None:
-        ratio = rational.as_rational(dynamics.formula, dynamics.values)
+        values = dynamics.formula.values
+        ratio = rational.as_rational(dynamics.formula.tree, values)
         if ratio is None:
             raise SpecError("attracting cycles can be found only for polynomial and rational maps", "fractal.formula")
-        self.top, self.bottom = (rational.coefficients(part, dynamics.values) for part in ratio)
-        critical = rational.coefficients(rational.critical_polynomial(ratio, dynamics.values), dynamics.values)
+        self.top, self.bottom = (rational.coefficients(part, values) for part in ratio)
+        critical = rational.coefficients(rational.critical_polynomial(ratio, values), values)
         self.critical_points = list(dict.fromkeys(map(complex, np.roots(critical))))
         if len(self.top) <= len(self.bottom):  # infinity may be critical too; follow it from its image
             self.critical_points.append(self.top[0] / self.bottom[0] if len(self.top) == len(self.bottom) else 0j)
@@ -69,6 +76,7 @@ def find_cycles(dynamics: Dynamics) -> tuple[Cycle, ...]:
     return tuple(sorted(cycles, key=lambda c: (c.period, round(c.points[0].real, 9), round(c.points[0].imag, 9))))
 
 
+@functools.lru_cache(maxsize=32)
 def critical_orbits_stay(dynamics: Dynamics) -> bool:
     """Whether no critical point was seen to escape, so that the Julia set counts as connected."""
     f = _Map(dynamics)
@@ -110,7 +118,12 @@ def _refine(f: _Map, z: complex, period: int, critical: complex) -> Cycle | None
     return None
 
 
-def capture_radius(dynamics: Dynamics, cycle: Cycle) -> float:
+@functools.lru_cache(maxsize=32)
+def find_captures(dynamics: Dynamics) -> tuple[Capture, ...]:
+    return tuple(Capture(cycle, _capture_radius(dynamics, cycle)) for cycle in find_cycles(dynamics))
+
+
+def _capture_radius(dynamics: Dynamics, cycle: Cycle) -> float:
     """A radius round the cycle's first point that the cycle's return map pulls inwards."""
     f, center, radius = _Map(dynamics), cycle.points[0], 0.05
     rim = np.exp(2j * np.pi * np.arange(16) / 16).tolist()

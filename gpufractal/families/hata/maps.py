@@ -1,5 +1,6 @@
 """Hata's maps as real affine maps, and the tables from which their points are composed."""
 
+import functools
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +11,7 @@ from gpufractal.spec.fractals import Hata
 
 WORD_LETTERS = 10  # the `word` field numbers this many leading letters
 TABLE_LETTERS = 10
+_STRAYS = 0.02  # the share of points that the frame of expanding maps lets go on each side
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +54,7 @@ def _start(hata: Hata) -> np.ndarray:
     return np.array([[float(hata.z0.real)], [float(hata.z0.imag)], [1.0]])
 
 
+@functools.lru_cache(maxsize=32)
 def whole_picture(hata: Hata) -> Box:
     """A box round the points. If a map expands, round the bulk of them, as the rest fly far."""
     maps, points = affine_maps(hata), np.repeat(_start(hata), 1 << 15, axis=1)
@@ -63,7 +66,9 @@ def whole_picture(hata: Hata) -> Box:
             first = generator.random(points.shape[1]) < (bias if contracts else 0.5)
             points = np.where(first, maps[0] @ points, maps[1] @ points)
     x, y, _ = _finite(points)
-    return Box.around(x + 1j * y, margin=1.12 if contracts else 1.3, trim=0 if contracts else 0.02)
+    if contracts:
+        return Box.around(x + 1j * y, margin=1.12)
+    return Box.around(x + 1j * y, margin=1.3, trim=_STRAYS)
 
 
 def build_tables(hata: Hata, frame: Frame) -> HataTables:

@@ -1,25 +1,26 @@
 """A hunt for good Hata maps: every simple pair of coefficients, ranked by how much outline it draws."""
 
 import itertools
-from collections.abc import Iterator
-from pathlib import Path
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-import gpufractal as gf
 from gpufractal.control import report
-from gpufractal.files.output import replacing
 from gpufractal.plan.frame import Box
+from gpufractal.spec.fractals import Hata
+from gpufractal.spec.section import read_section
 
 _PARTS = (-1, -0.5, 0, 0.5, 1)
 _DEPTH, _GRID = 15, 96
-_CAPTION = 34
 
 
 class Case(NamedTuple):
     outline: float
     coefficients: dict[str, complex]
+
+    def hata(self, depth: int) -> Hata:
+        return read_section(Hata, {"depth": depth, **self.coefficients})
 
     def labels(self) -> list[str]:
         return [f"{name}={value.real:g}{value.imag:+g}i" for name, value in self.coefficients.items()]
@@ -55,37 +56,14 @@ def outline(points: np.ndarray) -> float:
     return float(np.mean(hit[1:-1, 1:-1] & ~walled_in & (around > 3)))
 
 
-def ranked() -> list[Case]:
+def ranked(points_of: Callable[[Hata], np.ndarray]) -> list[Case]:
     """Best first. A case with a coefficient of modulus 1 or more does not contract, and ranks below all that do."""
     pairs, cases = list(candidates()), []
     for coefficients in pairs:
-        cases.append(
-            Case(outline(gf.hata_points({"fractal": {"kind": "hata", "depth": _DEPTH, **coefficients}})), coefficients)
-        )
+        points = points_of(Case(0, coefficients).hata(_DEPTH))
+        cases.append(Case(outline(points), coefficients))
         report("sweep", len(cases), len(pairs))
     return sorted(
         (case for case in cases if case.outline),
         key=lambda case: (max(map(abs, case.coefficients.values())) >= 1, -case.outline),
     )
-
-
-def write_sheet(target: Path, cases: list[Case], side: int, device: str) -> None:
-    """A contact sheet, or for .gif one card after another."""
-    from PIL import Image, ImageDraw
-
-    cards = []
-    for rank, case in enumerate(cases, 1):
-        spec = gf.Spec(size=(side, side), fractal={"kind": "hata", "depth": 20, **case.coefficients})
-        cards.append(Image.new("RGB", (side, side + _CAPTION), "#0b0410"))
-        cards[-1].paste(gf.render(spec, device).to_pil())
-        caption = f"{rank}. outline {case.outline:.3f}\n{'  '.join(case.labels())}"
-        ImageDraw.Draw(cards[-1]).multiline_text((6, side), caption, "#d8d0e0", font_size=min(12, side // 18))
-    with replacing(target) as draft:
-        if target.suffix.lower() == ".gif":
-            cards[0].save(draft, "GIF", save_all=True, append_images=cards[1:], duration=800, loop=0)
-            return
-        across = int(np.ceil(np.sqrt(1.5 * len(cards))))
-        sheet = Image.new("RGB", (across * side, -(-len(cards) // across) * cards[0].height), "#0b0410")
-        for number, card in enumerate(cards):
-            sheet.paste(card, (number % across * side, number // across * card.height))
-        sheet.save(draft, Image.registered_extensions()[target.suffix.lower()])

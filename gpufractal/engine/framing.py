@@ -1,0 +1,33 @@
+"""From a spec's view, which may leave its centre and width open, to a frame."""
+
+from attrs import evolve
+
+from gpufractal.families.catalogue import family_of
+from gpufractal.plan.frame import Frame
+from gpufractal.spec.model import Spec
+
+_LANDSCAPE_MARGIN = 1.35  # leaves room round the set for the plain that fades away
+
+
+def frame_of(spec: Spec, samples: int = 1) -> Frame:
+    """The fractal's family supplies whatever the view leaves open."""
+    center, width = spec.view.center, spec.view.width
+    if center is None or width is None:
+        middle, whole_width = family_of(spec.fractal).whole().fitted_to(spec.size)
+        center, width = center or middle, width or whole_width
+    return Frame(center, width, spec.view.rotation, spec.view.flip, spec.size, samples)
+
+
+def framed(spec: Spec) -> Spec:
+    """With its centre and width written in."""
+    if spec.view.center is not None and spec.view.width is not None:
+        return spec
+    frame = frame_of(spec)
+    return evolve(spec, view=evolve(spec.view, center=frame.center, width=frame.width))
+
+
+def framed_as_landscape(spec: Spec) -> Spec:
+    """A landscape's view is that of its map, which is square whatever the picture's shape."""
+    frame = frame_of(evolve(spec, size=(1, 1)))
+    width = spec.view.width or _LANDSCAPE_MARGIN * float(frame.width)
+    return evolve(spec, view=evolve(spec.view, center=frame.center, width=width))

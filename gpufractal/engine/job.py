@@ -1,0 +1,88 @@
+"""A spec with its family and its device: what is needed to survey a view and to plan it."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from attrs import evolve
+
+from gpufractal.control import report
+from gpufractal.engine.device import Device, surveying_device
+from gpufractal.engine.framing import frame_of, framed
+from gpufractal.engine.run import compute_fields
+from gpufractal.engine.trial import after_trial
+from gpufractal.families.catalogue import AnyFamily, family_of
+from gpufractal.plan.field import Field, Needs, needs_of
+from gpufractal.plan.frame import Frame
+from gpufractal.plan.plan import Plan
+from gpufractal.plan.request import Request
+from gpufractal.proof.plan import ProofPlan, automatic_limit, plan_proof
+from gpufractal.spec.model import Spec
+
+Fields = tuple[Field, ...]
+
+
+@dataclass(frozen=True)
+class Job:
+    spec: Spec  # framed, and with the family's own decisions written in
+    family: AnyFamily
+    device: Device
+    slow_float64: bool  # whether plans should prefer float32
+
+    @classmethod
+    def of(cls, spec: Spec, device: Device, other_views: Sequence[Frame] = ()) -> "Job":
+        spec = framed(spec)
+        fractal = family_of(spec.fractal).resolved([frame_of(spec), *other_views])
+        return cls(evolve(spec, fractal=fractal), family_of(fractal), device, device.slow_float64)
+
+    def fields(self, names: Iterable[str]) -> Fields:
+        return tuple(self.family.offered[name] for name in names)
+
+    def survey(self, frame: Frame, fields: Fields, keep_fields: bool) -> tuple[int, dict[str, np.ndarray]]:
+        """`max_iter`, and if asked the fields that colour ranges are found from. One survey gives both.
+
+        It leaves out proofs, on which no decision rests, and never asks what the device would prefer.
+        """
+        started = False
+
+        def run(plan: Plan) -> dict[str, np.ndarray]:
+            nonlocal started
+            if not started:
+                started = True
+                report("survey", 0, 1)
+            return compute_fields(surveying_device(self.device), plan, stage=None)
+
+        survey = self.family.survey(self._request(frame, _without_proofs(fields), max_iter=0), run)
+        max_iter = self.spec.max_iter
+        if max_iter == "auto":
+            proving = Needs.PROOF in needs_of(fields)
+            max_iter = automatic_limit(self.spec.certify) if proving else survey.enough_iterations()
+        found = survey.fields(max_iter) if keep_fields else {}
+        if started:
+            report("survey", 1, 1)
+        return max_iter, found
+
+    def plans(self, frame: Frame, fields: Fields, max_iter: int, points: np.ndarray | None = None) -> list[Plan]:
+        """One for each kernel that the fields come from. A picture's fields never need two."""
+        own = _without_proofs(fields)
+        proved = tuple(field for field in fields if field not in own)
+        plans: list[Plan] = [self.proof(frame, proved, max_iter, points)] if proved else []
+        if own:
+            request = replace(self._request(frame, own, max_iter, points), slow_float64=self.slow_float64)
+            plans.insert(0, after_trial(self.device, self.family.plan, request))
+        return plans
+
+    def proof(self, frame: Frame, fields: Fields, max_iter: int, points: np.ndarray | None = None) -> ProofPlan:
+        return plan_proof(self._request(frame, fields, max_iter, points), self.family.certificate())
+
+    def precision_of(self, plan: Plan) -> str:
+        """As results report it. The oracle works in float64 whatever the plan says."""
+        return str(plan.arithmetic if self.device.backends else replace(plan.arithmetic, real="float64"))
+
+    def _request(self, frame: Frame, fields: Fields, max_iter: int, points: np.ndarray | None = None) -> Request:
+        spec = self.spec
+        return Request(frame, fields, max_iter, spec.precision, spec.shortcuts, spec.trap, spec.certify, points=points)
+
+
+def _without_proofs(fields: Fields) -> Fields:
+    return tuple(field for field in fields if Needs.PROOF not in field.needs)

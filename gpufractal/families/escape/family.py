@@ -1,0 +1,150 @@
+"""Mandelbrot and Julia sets, as the engine sees them."""
+
+import functools
+from collections.abc import Sequence
+from typing import Any
+
+from attrs import evolve
+
+from gpufractal.deep.accuracy import bla_tolerance
+from gpufractal.deep.cache import ReferenceCache
+from gpufractal.errors import SpecError
+from gpufractal.families.escape.cycles import Cycle, find_captures, find_cycles
+from gpufractal.families.escape.dynamics import Dynamics, analyse
+from gpufractal.families.escape.fields import JULIA_FIELDS, MANDELBROT_FIELDS
+from gpufractal.families.escape.framing import whole_set
+from gpufractal.families.escape.perturbed import PerturbedPlan
+from gpufractal.families.escape.plain import PlainPlan
+from gpufractal.families.escape.precision import choose_arithmetic
+from gpufractal.families.escape.seed import seed_text
+from gpufractal.families.family import Family
+from gpufractal.families.survey import LimitSearch, OrbitSurvey, Run, Survey
+from gpufractal.formula.named import look_up
+from gpufractal.formula.operations import applied_to
+from gpufractal.formula.parse import parse
+from gpufractal.formula.rational import as_rational
+from gpufractal.formula.tree import ZERO
+from gpufractal.plan.field import Field, Needs
+from gpufractal.plan.frame import Box, Frame
+from gpufractal.plan.plan import Plan
+from gpufractal.plan.request import Request
+from gpufractal.proof import certificate as proofs
+from gpufractal.spec.fractals import Julia, Mandelbrot
+from gpufractal.spec.load import SpecLike, load
+from gpufractal.spec.model import MAX_ITER
+from gpufractal.spec.numbers import log2
+
+# The automatic max_iter. Depth is counted in octaves, which are halvings of the view's width.
+_FIRST_LIMIT = 1000  # enough for any whole set; a costly formula gets no more
+_PATIENCE_PER_OCTAVE = 300  # steps that a deep view may take before its first sample escapes
+_NESTED_GROWTH = 1.5  # the power of the depth with which that grows past minibrots, where perturbation goes
+_SHALLOW_CEILING = 16_000
+_CEILING_OCTAVES = 8  # the ceiling grows as the square of the depth in these units
+_CEILING_PER_PATIENCE = 16  # which leaves two more tries after the first samples escape
+
+
+class EscapeFamily(Family[Mandelbrot | Julia]):
+    every_field = JULIA_FIELDS
+
+    def __init__(self, fractal: Mandelbrot | Julia) -> None:
+        super().__init__(fractal)
+        self._references = ReferenceCache()
+
+    @functools.cached_property
+    def dynamics(self) -> Dynamics:
+        return analyse(self.fractal)
+
+    @property
+    def is_parameter_plane(self) -> bool:
+        return isinstance(self.fractal, Mandelbrot)
+
+    @property
+    def fields(self) -> tuple[Field, ...]:
+        return MANDELBROT_FIELDS if self.is_parameter_plane else JULIA_FIELDS
+
+    @property
+    def same_on_every_device(self) -> bool:
+        trees = (self.dynamics.formula.tree, self.dynamics.seed)
+        return all(each.same_on_every_device for tree in trees for each in applied_to(tree, {"z", "c"}).values())
+
+    def whole(self) -> Box:
+        return whole_set(self.dynamics)
+
+    def resolved(self, frames: Sequence[Frame]) -> Mandelbrot | Julia:
+        return _with_seed(self.fractal) if isinstance(self.fractal, Mandelbrot) else self.fractal
+
+    def default_coloring(self) -> tuple[str, str]:
+        formula = self.dynamics.formula
+        if self.dynamics.degree or formula.polynomial or as_rational(formula.tree, None) is None:
+            return "smooth", "solid"
+        # Little escapes from any other rational map, so its picture lies in its attracting cycles.
+        return ("smooth", "period") if self.is_parameter_plane else ("attractor", "solid")
+
+    def label_count(self) -> int:
+        return len(find_cycles(self.dynamics))
+
+    def survey(self, request: Request, run: Run) -> Survey:
+        return OrbitSurvey(self.plan, request, self._limit_search(request.frame), run)
+
+    def _limit_search(self, frame: Frame) -> LimitSearch:
+        if self.dynamics.formula.costly:
+            return LimitSearch(_FIRST_LIMIT, ceiling=_FIRST_LIMIT)
+        octaves = max(0.0, -log2(frame.width))
+        depth = octaves**_NESTED_GROWTH if self.dynamics.power_map else octaves
+        patience = _FIRST_LIMIT + _PATIENCE_PER_OCTAVE * depth
+        ceiling = _SHALLOW_CEILING * (1 + octaves / _CEILING_OCTAVES) ** 2 + _CEILING_PER_PATIENCE * patience
+        return LimitSearch(_FIRST_LIMIT, min(ceiling, MAX_ITER), patience, lambda: self._references.center_settles)
+
+    def plan(self, request: Request) -> Plan:
+        dynamics = self.dynamics
+        for field in request.fields:
+            if field.obstacle and (reason := field.obstacle(dynamics)):
+                raise SpecError(reason, "fields")
+        captures = find_captures(dynamics) if dynamics.julia and Needs.CYCLES in request.needs else ()
+        arithmetic = choose_arithmetic(dynamics, request)
+        keys: dict[str, Any] = request.plan_keys() | {"offered": self.fields, "arithmetic": arithmetic}
+        keys |= {"dynamics": dynamics, "trap": request.trap, "captures": captures}
+        if not (arithmetic.perturbed and dynamics.power_map):
+            return PlainPlan(**keys)
+        exact, with_bla = request.precision == "exact", request.shortcuts and Needs.EVERY_STEP not in request.needs
+        tolerance = bla_tolerance(request.frame, exact) if with_bla else 0.0
+        reference = self._references.reference(
+            dynamics.power_map, request.frame, request.max_iter, arithmetic.real, tolerance
+        )
+        return PerturbedPlan(**keys, power_map=dynamics.power_map, reference=reference, exact=exact)
+
+    def certificate(self) -> proofs.Certificate:
+        return _certificate(self.fractal)
+
+
+@functools.lru_cache(maxsize=64)
+def _with_seed(fractal: Mandelbrot) -> Mandelbrot:
+    if fractal.z0 is not None:
+        return fractal
+    text = seed_text(analyse(fractal).seed)
+    try:
+        return evolve(fractal, z0=text)
+    except SpecError:  # too long for a formula; it depends on no view or device, so it is simply found again
+        return fractal
+
+
+@functools.lru_cache(maxsize=16)
+def _certificate(fractal: Mandelbrot | Julia) -> proofs.Certificate:
+    proofs.require_whole_exponents(parse(look_up(fractal.formula).text, {"z", "c", *fractal.params}), fractal.params)
+    if isinstance(fractal, Julia):
+        coefficients = proofs.exact_coefficients(fractal._tree(), {**fractal.params, "c": fractal.c})
+        dynamics = analyse(fractal)
+        cycles = [cycle.points for cycle in find_cycles(dynamics)]
+        return proofs.polynomial_certificate(coefficients, cycles, dynamics.is_quadratic)
+    dynamics = analyse(fractal)
+    if dynamics.power_map is None or dynamics.power_map.ship or dynamics.seed is not ZERO:
+        raise SpecError(proofs.UNPROVABLE, "fractal")
+    return proofs.multibrot_certificate(dynamics.power_map.degree)
+
+
+def attracting_cycles(spec: SpecLike | Julia) -> tuple[Cycle, ...]:
+    """The finite attracting cycles of a polynomial or rational Julia map, as the field `attractor` numbers them."""
+    fractal = spec if isinstance(spec, Julia) else load(spec).fractal
+    if not isinstance(fractal, Julia):
+        raise SpecError('cycles belong to one map; use kind = "julia" and give c', "fractal.kind")
+    return find_cycles(analyse(fractal))

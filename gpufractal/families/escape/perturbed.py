@@ -1,0 +1,32 @@
+"""The plan of kernels_cuda/orbit/escape/deep.cu."""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from gpufractal.deep.kernel import STEP_COST, deep_arguments, deep_switches
+from gpufractal.deep.power_map import PowerMap
+from gpufractal.deep.tables import Reference
+from gpufractal.devices.backend import Backend
+from gpufractal.families.escape.plan import EscapePlan
+from gpufractal.plan.orbit_plan import Kernel
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class PerturbedPlan(EscapePlan):
+    twin: ClassVar[str] = "perturbed"
+    power_map: PowerMap
+    reference: Reference
+    exact: bool
+
+    @property
+    def cost(self) -> int:
+        return STEP_COST * super().cost
+
+    def kernel(self) -> Kernel:
+        switches = self.shared_switches() | deep_switches(self.power_map, self.reference)
+        # More lanes would mostly wait for each other's BLA steps.
+        return Kernel("orbit/escape/deep", self.formula_header(), switches, vectors=1)
+
+    def own_arguments(self, backend: Backend) -> dict[str, Any]:
+        deep = deep_arguments(backend, self.reference, self.frame, self.arithmetic.real, self.exact)
+        return super().own_arguments(backend) | deep

@@ -1,0 +1,103 @@
+"""The plan of kernels_cuda/orbit/escape/escape.cu, and the shortcuts that it may take."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from gpufractal.devices.backend import Array, Backend
+from gpufractal.families.escape.bounds import why_no_bounds
+from gpufractal.families.escape.fields import DISTANCE_LOWER, DISTANCE_PX
+from gpufractal.families.escape.plan import EscapePlan
+from gpufractal.families.escape.precision import MOST_FLOAT32_BAILOUT
+from gpufractal.plan.field import ESCAPED, ITERATIONS, Needs
+from gpufractal.plan.grid import place
+from gpufractal.plan.orbit_plan import Kernel
+from gpufractal.plan.plan import Plan
+from gpufractal.tiles.rectangle import Tile
+
+# Steps in an unchecked block. A longer one is checked less often, and wastes more when the orbit escapes in it.
+_SHORT_BLOCK, _USUAL_BLOCK, _LONG_BLOCK = 8, 16, 32
+_NARROW_VIEW = -8  # log2 of a radius below which orbits are long
+_CHEAP = 2  # the cost of a step that waits on its own latency, unless it is unrolled and has many vectors in flight
+_SAFE_EXPONENT = {"float32": 80, "float64": 700}  # of an escaping point's squared modulus, with room for coefficients
+
+_CELL = 16  # samples along a side of a cell that disc skipping judges as one, as in escape.cu
+_USABLE_SHARE = 4 / 5  # of the empty disc round a cell's centre
+_MOST_DISTANCE_PER_ESTIMATE = 3  # by Theorem 9 of Yoshida, Fujimura and Gotoh, with a margin
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class PlainPlan(EscapePlan):
+    ink_reach: float | None = None  # in pixels; given for Fisher's disc skipping
+
+    def kernel(self) -> Kernel:
+        dynamics, formula, block = self.dynamics, self.dynamics.formula, self._unchecked_steps()
+        in_main_components = dynamics.is_quadratic and not dynamics.julia and dynamics.stays_out
+        switches = self.shared_switches() | {
+            "DERIVATIVE_BY_MODULI": self._derivative_by_moduli(),
+            "UNCHECKED_STEPS": block,
+            "COSTLY": formula.costly,
+            "UNROLLED_STEPS": 8 if formula.cost <= _CHEAP else 2,
+            "MAIN_COMPONENTS": in_main_components and self._may_cut_short() and Needs.EVERY_STEP not in self.needs,
+            "MAY_OVERFLOW": self._may_overflow(),
+            "DISC_SKIPPING": self.ink_reach is not None,
+        }
+        return Kernel("orbit/escape/escape", self.formula_header(), switches, self._vectors(block))
+
+    def _vectors(self, block: int) -> int:
+        formula = self.dynamics.formula
+        if formula.costly:  # a long formula hides its own latency
+            return 1
+        return 4 if block == _LONG_BLOCK and formula.cost <= _CHEAP else 2
+
+    def _may_cut_short(self) -> bool:
+        return self.shortcuts and Needs.CYCLES not in self.needs
+
+    def _unchecked_steps(self) -> int:
+        dynamics = self.dynamics
+        if not (self._may_cut_short() and dynamics.stays_out) or dynamics.formula.costly:
+            return 0
+        if Needs.DERIVATIVE in self.needs:  # it is rescaled only between blocks, so it must not overflow within one
+            safe = dynamics.power_map and (dynamics.degree == 2 or self.arithmetic.real == "float64")
+            return _SHORT_BLOCK if safe else 0
+        if Needs.EVERY_STEP in self.needs:
+            return _SHORT_BLOCK
+        return _LONG_BLOCK if self.frame.log2_radius < _NARROW_VIEW else _USUAL_BLOCK
+
+    def _derivative_by_moduli(self) -> bool:
+        """Squared moduli need twice the range, which float32 has only for a modest bailout."""
+        in_range = self.arithmetic.real == "float64" or self.dynamics.bailout <= MOST_FLOAT32_BAILOUT
+        return Needs.DERIVATIVE in self.needs and self.dynamics.julia and self.dynamics.is_quadratic and in_range
+
+    def _may_overflow(self) -> bool:
+        dynamics = self.dynamics
+        has_no_pole = dynamics.formula.polynomial or dynamics.power_map or dynamics.stays_out
+        if not (dynamics.degree and has_no_pole):
+            return True
+        return dynamics.degree * math.log2(dynamics.escape_limit) > _SAFE_EXPONENT[self.arithmetic.real]
+
+    def for_line_drawing(self, ink_reach: float) -> Plan:
+        only_lines = set(self.fields) == {ESCAPED, DISTANCE_PX}
+        if self.shortcuts and only_lines and not why_no_bounds(self.dynamics):
+            return replace(self, ink_reach=ink_reach)
+        return self
+
+    @cached_property
+    def _cell_centers(self) -> "PlainPlan":
+        return replace(self, fields=(DISTANCE_LOWER, ITERATIONS), ink_reach=None)
+
+    def measure(self, backend: Backend, tile: Tile, out: Mapping[str, Array]) -> None:
+        if self.ink_reach is None:
+            super().measure(backend, tile, out)
+            return
+        # Bound the distance at the centre of each cell first.
+        grid = {**place(self.frame, tile), "stride": 2}
+        shape = tuple(-(-side // _CELL) for side in tile.shape)
+        cells = {field.name: backend.empty(shape, field.dtype) for field in self._cell_centers.fields}
+        centers = {"left": grid["left"] + _CELL - 1, "top": grid["top"] - _CELL + 1, "stride": 2 * _CELL}
+        self._cell_centers.follow(backend, cells, grid={**centers, "columns": shape[1]})
+        cell_radius, ink_reach = _CELL / math.sqrt(2), self.ink_reach * self.frame.samples
+        needed = (cell_radius / _USABLE_SHARE + _MOST_DISTANCE_PER_ESTIMATE * ink_reach) * float(self.frame.spacing)
+        addresses = {name: backend.address(array) for name, array in cells.items()}
+        self.follow(backend, out, grid=grid, disc_skipping={**addresses, "needed": needed, "columns": shape[1]})

@@ -1,0 +1,70 @@
+"""What the plans of plain iteration and of perturbation share."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from gpufractal.devices.backend import Backend
+from gpufractal.devices.emit import Emitter
+from gpufractal.families.escape.cycles import Capture
+from gpufractal.families.escape.dynamics import Dynamics
+from gpufractal.formula.calculus import tangent
+from gpufractal.formula.tree import DC, DZ, C, Z
+from gpufractal.plan.field import Needs
+from gpufractal.plan.field_kernel import pieces_of
+from gpufractal.plan.orbit_plan import OrbitPlan
+from gpufractal.plan.symmetry import Symmetry, straddles_real_axis
+from gpufractal.spec.sections import Trap
+
+_DERIVATIVE_COST = 3  # times that of the step alone
+_ACCUMULATOR_COST = 2
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class EscapePlan(OrbitPlan):
+    twin: ClassVar[str] = "escape"
+    dynamics: Dynamics
+    trap: Trap
+    captures: tuple[Capture, ...]  # a Julia set's attracting cycles, if a field needs them
+
+    @property
+    def cost(self) -> int:
+        cost = self.dynamics.formula.cost + len(self.captures)
+        if Needs.DERIVATIVE in self.needs:
+            cost *= _DERIVATIVE_COST
+        if Needs.EVERY_STEP in self.needs:
+            cost += _ACCUMULATOR_COST
+        return cost * math.prod(piece.slowdown for piece in pieces_of(self.fields))
+
+    def formula_header(self) -> Emitter:
+        dynamics, step = self.dynamics, self.dynamics.formula.tree
+        emitter = Emitter(dynamics.formula.values)
+        emitter.function("step", "z c", step)
+        emitter.function("tangent", "z c dz dc", tangent(step, {Z: DZ} if dynamics.julia else {Z: DZ, C: DC}))
+        emitter.function("seed", "c", dynamics.seed)
+        emitter.function("seed_tangent", "c dc", tangent(dynamics.seed, {C: DC}))
+        emitter.function("leading", "c", dynamics.leading)
+        emitter.function("escape_measure", "z c", dynamics.escape_measure, "reals")
+        return emitter
+
+    def shared_switches(self) -> dict[str, int]:
+        dynamics = self.dynamics
+        directions = 1 if dynamics.formula.holomorphic else 2
+        return {
+            "JULIA": dynamics.julia,
+            "HOLOMORPHIC": dynamics.formula.holomorphic,
+            "TANGENTS": directions if Needs.DERIVATIVE in self.needs else 0,
+            "DERIVATIVE_BY_MODULI": False,
+            "HAS_DEGREE": dynamics.degree is not None,
+            "EVERY_STEP": Needs.EVERY_STEP in self.needs,
+            "SHORTCUTS": self.shortcuts,
+        }
+
+    def own_arguments(self, backend: Backend) -> dict[str, Any]:
+        return {"escape": {"max_iter": self.max_iter, "limit": self.dynamics.escape_limit}}
+
+    def _symmetry_of_view(self) -> Symmetry | None:
+        dynamics = self.dynamics
+        if dynamics.julia and dynamics.formula.even and not dynamics.growth and self.frame.center == 0:
+            return Symmetry(half_turn=True)
+        return Symmetry(half_turn=False) if dynamics.mirrored and straddles_real_axis(self.frame) else None

@@ -1,0 +1,78 @@
+"""What the engine asks of a family. It never asks which one it has."""
+
+import abc
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import ClassVar, Generic, TypeVar
+
+from gpufractal.errors import SpecError
+from gpufractal.families.survey import Run, Survey
+from gpufractal.plan.field import Field
+from gpufractal.plan.frame import Box, Frame
+from gpufractal.plan.plan import Plan
+from gpufractal.plan.request import Request
+from gpufractal.proof.certificate import UNPROVABLE, Certificate
+from gpufractal.spec.fractals import Fractal
+
+FractalType = TypeVar("FractalType", bound=Fractal)
+
+
+class Family(abc.ABC, Generic[FractalType]):
+    """One is made for each job, so it may keep costly work from one plan to the next.
+
+    It is also the colouring's Subject, and colour/subject.py explains those members.
+    """
+
+    every_field: ClassVar[tuple[Field, ...]]  # that any fractal of the family has
+    region = "escaped"
+    drawn_on_background = False
+
+    def __init__(self, fractal: FractalType) -> None:
+        self.fractal = fractal
+
+    @property
+    def kind(self) -> str:
+        return self.fractal.kind
+
+    @property
+    def fields(self) -> tuple[Field, ...]:
+        return self.every_field
+
+    @cached_property
+    def offered(self) -> Mapping[str, Field]:
+        return {field.name: field for field in self.fields}
+
+    @property
+    def is_parameter_plane(self) -> bool:
+        """Whether each of its points has a Julia set."""
+        return False
+
+    @property
+    def same_on_every_device(self) -> bool:
+        """Whether a card's float64 is known to give the very bits that the host's does."""
+        return False
+
+    @abc.abstractmethod
+    def whole(self) -> Box:
+        """What a view with no centre or width shows."""
+
+    def resolved(self, frames: Sequence[Frame]) -> FractalType:
+        """The fractal with its own automatic decisions written in, to serve all these views."""
+        return self.fractal
+
+    @abc.abstractmethod
+    def default_coloring(self) -> tuple[str, str]: ...
+
+    @abc.abstractmethod
+    def label_count(self) -> int: ...
+
+    @abc.abstractmethod
+    def survey(self, request: Request, run: Run) -> Survey:
+        """A survey of the request's view and fields, which does no work until it is asked something."""
+
+    @abc.abstractmethod
+    def plan(self, request: Request) -> Plan:
+        """For any fields but those that need a proof."""
+
+    def certificate(self) -> Certificate:
+        raise SpecError(UNPROVABLE, "fractal")

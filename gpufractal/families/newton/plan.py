@@ -1,0 +1,50 @@
+"""The plan of kernels_cuda/orbit/newton/newton.cu."""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from gpufractal.devices.backend import Backend
+from gpufractal.devices.emit import Emitter
+from gpufractal.families.newton.fields import ROOT
+from gpufractal.formula.analysis import Formula
+from gpufractal.formula.calculus import derivative
+from gpufractal.formula.tree import Z
+from gpufractal.plan.orbit_plan import Kernel, OrbitPlan
+from gpufractal.plan.symmetry import Symmetry, straddles_real_axis
+
+_STEP_COST = 3  # the function, its derivative and their quotient, in evaluations of the function
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class NewtonPlan(OrbitPlan):
+    twin: ClassVar[str] = "newton"
+    formula: Formula
+    tolerance: float
+    stop_at_root: bool
+    roots: np.ndarray
+    has_every_root: bool
+
+    @property
+    def cost(self) -> int:
+        return _STEP_COST * self.formula.cost + len(self.roots)
+
+    def kernel(self) -> Kernel:
+        emitter = Emitter(self.formula.values)
+        emitter.function("value", "z", self.formula.tree)
+        emitter.function("derivative", "z", derivative(self.formula.tree, Z))
+        vectors = 1 if self.formula.costly else 2  # a long formula hides its own latency
+        return Kernel("orbit/newton/newton", emitter, {"STOP_AT_ROOT": self.stop_at_root}, vectors)
+
+    def own_arguments(self, backend: Backend) -> dict[str, Any]:
+        never_empty = np.r_[self.roots, 0j].view(float).astype(self.arithmetic.real)
+        rule = {"max_iter": self.max_iter, "tolerance_squared": self.tolerance**2}
+        return {"newton": {**rule, "root_count": len(self.roots), "roots": backend.table(self, "roots", never_empty)}}
+
+    def _symmetry_of_view(self) -> Symmetry | None:
+        if not (self.formula.mirrored and self.has_every_root and straddles_real_axis(self.frame)):
+            return None
+        conjugates = np.abs(self.roots[:, None] - self.roots.conj()).argmin(axis=1)
+        # The last entry is what the label -1, for no root, looks up.
+        return Symmetry(half_turn=False, relabelled={ROOT.name: np.r_[conjugates, -1].astype(np.int32)})

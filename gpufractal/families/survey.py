@@ -1,0 +1,81 @@
+"""The one look at a view from which `max_iter` and the colour ranges are decided.
+
+Its grid is small, and depends on the picture's shape but not on its size or its tiles.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Protocol
+
+import numpy as np
+
+from gpufractal.plan.field import ESCAPED, ITERATIONS
+from gpufractal.plan.plan import Plan
+from gpufractal.plan.request import Request
+
+Run = Callable[[Plan], dict[str, np.ndarray]]
+
+_GROWTH = 4  # of the limit from one try to the next, so that all the earlier tries cost a third of the last
+_LATE_SHARE = 0.002  # of samples, that may escape in the second half of a limit that is enough
+
+
+class Survey(Protocol):
+    def enough_iterations(self) -> int: ...
+
+    def fields(self, max_iter: int) -> dict[str, np.ndarray]:
+        """The requested fields at its samples, with sizes and counts as they would be in the picture itself."""
+
+
+@dataclass(frozen=True)
+class LimitSearch:
+    """Where a family looks for its automatic `max_iter`."""
+
+    first: int
+    ceiling: float
+    patience: float = 0  # below this limit, a view in which nothing has escaped yet gets another try
+    surely_inside: Callable[[], bool] = lambda: False  # unless this says that nothing will
+
+
+class OrbitSurvey:
+    """When the limit is raised, only the samples that had not escaped are followed again."""
+
+    def __init__(self, plan_for: Callable[[Request], Plan], request: Request, search: LimitSearch, run: Run) -> None:
+        self._plan_for, self._request, self._search, self._run = plan_for, request, search, run
+        self._grid = request.frame.sparse()
+        self._found: dict[str, np.ndarray] = {}
+        self._limit = 0
+
+    def enough_iterations(self) -> int:
+        limit = self._search.first
+        while _GROWTH * limit <= self._search.ceiling and not self._is_enough(limit):
+            limit *= _GROWTH
+        return limit
+
+    def fields(self, max_iter: int) -> dict[str, np.ndarray]:
+        self._follow_to(max_iter)
+        magnification = self._request.frame.size[0] / self._grid.size[0]
+        return {
+            field.name: self._found[field.name] * magnification if field.in_pixels else self._found[field.name]
+            for field in self._request.fields
+        }
+
+    def _is_enough(self, limit: int) -> bool:
+        self._follow_to(limit)
+        escaped, iterations = self._found[ESCAPED.name], self._found[ITERATIONS.name]
+        if not escaped.any():  # as in many a deep view, for a long time
+            return limit >= self._search.patience or self._search.surely_inside()
+        return bool(np.mean(escaped & (iterations > limit // 2)) <= _LATE_SHARE)
+
+    def _follow_to(self, limit: int) -> None:
+        if limit == self._limit:
+            return
+        # Planned for the whole picture, it has the picture's number type, kernel and reference orbit.
+        fields = tuple(dict.fromkeys([*self._request.fields, ESCAPED, ITERATIONS]))
+        plan = replace(self._plan_for(replace(self._request, fields=fields, max_iter=limit)), frame=self._grid)
+        if self._found:
+            unfinished = np.flatnonzero(~self._found[ESCAPED.name])
+            for name, values in self._run(replace(plan, chosen=unfinished)).items():
+                self._found[name].put(unfinished, values)
+        else:
+            self._found = self._run(plan)
+        self._limit = limit

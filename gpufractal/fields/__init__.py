@@ -1,1 +1,0 @@
-"""Fields: numbers for each sample of a tile, computed by the kernels."""

@@ -1,0 +1,76 @@
+"""A film in which one number of the spec moves."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from attrs import evolve
+
+from gpufractal.colour.scheme import scheme_for
+from gpufractal.engine.compose import resolve_and_compose
+from gpufractal.engine.device import Device
+from gpufractal.engine.framing import framed
+from gpufractal.engine.resolve import flat_frame, resolve_picture
+from gpufractal.engine.run import render_pixels
+from gpufractal.errors import SpecError, blaming
+from gpufractal.families.catalogue import family_of
+from gpufractal.film.shot import Decisions, Stills, pooled
+from gpufractal.spec.model import Spec
+from gpufractal.spec.numbers import read_complex
+from gpufractal.spec.section import key_name
+
+_SURVEYED_FRAMES = 12
+
+
+@dataclass
+class Move:
+    """One number of the spec goes along a line or round a circle, in a fixed frame and colour range."""
+
+    device: Device
+    spec: Spec
+    frames: int
+    key: str
+    to: Any = None
+    radius: float | None = None
+
+    def __post_init__(self) -> None:
+        self.stills = self.frames
+        if not self.spec.landscape:
+            self.spec = framed(self.spec)
+        value: Any = self.spec.to_dict()
+        for part in self.key.split("."):
+            if not isinstance(value, dict) or key_name(part) not in value:
+                raise SpecError("the spec has no such number to move; try fractal.c", self.key)
+            value = value[key_name(part)]
+        with blaming(self.key):
+            self._start, self._end = complex(read_complex(value)), complex(read_complex(self.to or 0))
+        self._spec_at(self.frames // 3), self._spec_at(self.frames - 1)  # refuse a bad path before any work
+
+    def _spec_at(self, frame: int) -> Spec:
+        if self.radius is None:
+            value = self._start + (self._end - self._start) * frame / max(1, self.frames - 1)
+        else:  # the last frame leads back to the first
+            value = self._start + self.radius * complex(np.exp(2j * np.pi * frame / self.frames))
+        return self.spec.replace({self.key: value if value.imag else value.real})
+
+    def decide(self) -> Decisions:
+        """The frame and the colours are held. What follows the moving number, such as `max_iter`, is left open."""
+        if self.spec.landscape:
+            return {"resolved": self.spec.to_dict()}
+        scheme = scheme_for(self.spec, family_of(self.spec.fractal))
+        self.spec = evolve(self.spec, coloring=scheme.coloring)
+        if scheme.lacks_ranges:
+            chosen = np.unique(np.linspace(0, self.frames - 1, _SURVEYED_FRAMES).round().astype(int)).tolist()
+            surveys = [resolve_picture(self._spec_at(frame), self.device).survey for frame in chosen]
+            scheme = scheme.fitted(pooled(surveys), flat_frame(self.spec, scheme))
+        return {"resolved": evolve(self.spec, coloring=scheme.coloring).to_dict()}
+
+    def adopt(self, decisions: Decisions) -> None:
+        self.spec = Spec(**decisions["resolved"])
+
+    def still(self, number: int, earlier: Stills) -> np.ndarray:
+        picture = resolve_and_compose(self._spec_at(number), self.device).picture
+        return render_pixels(self.device, picture, stage="still")
+
+    def frame(self, number: int, stills: Stills) -> np.ndarray:
+        return stills(number).pixels

@@ -1,0 +1,81 @@
+"""The plans whose kernels follow an orbit for each sample, through kernels_cuda/orbit/passes.cuh."""
+
+import abc
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from gpufractal.devices.backend import Array, Backend
+from gpufractal.devices.emit import Emitter
+from gpufractal.devices.passes import run_passes
+from gpufractal.devices.source import Variant
+from gpufractal.devices.structs import Struct, struct
+from gpufractal.plan.field import Field
+from gpufractal.plan.field_kernel import field_settings, field_switches, fields_header, pieces_of
+from gpufractal.plan.grid import grid_values, tile_grid
+from gpufractal.plan.plan import Plan
+from gpufractal.tiles.rectangle import Tile
+
+
+class Kernel(NamedTuple):
+    """What a family decides of its kernel. The fields' records supply the rest."""
+
+    path: str  # in kernels_cuda/. The file NAME.cu takes a struct NameArguments
+    formula: Emitter
+    switches: dict[str, int]
+    vectors: int
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class OrbitPlan(Plan):
+    offered: tuple[Field, ...]  # all the fields that the kernel could write
+
+    @abc.abstractmethod
+    def kernel(self) -> Kernel: ...
+
+    @abc.abstractmethod
+    def own_arguments(self, backend: Backend) -> dict[str, Any]:
+        """The members of the kernel's arguments that are particular to it."""
+
+    @cached_property
+    def _compiled_with(self) -> tuple[Variant, list[float]]:
+        kernel = self.kernel()
+        constants = kernel.formula.constants()
+        switches = field_switches(self, self.offered, self.fields) | kernel.switches
+        variant = Variant(
+            kernel.path,
+            self.arithmetic.real,
+            kernel.vectors,
+            tuple(switches.items()),
+            kernel.formula.text,
+            len(constants),
+            fields_header(self.offered, pieces_of(self.fields)),
+        )
+        return variant, constants
+
+    @property
+    def variant(self) -> Variant:
+        return self._compiled_with[0]
+
+    def _arguments(self, backend: Backend) -> Struct:
+        """Everything but the tile and its arrays."""
+        variant, constants = self._compiled_with
+        arguments: Struct = struct(
+            variant,
+            f"{variant.name.title()}Arguments",
+            grid=grid_values(self.frame, float(self.frame.spacing), complex(self.frame.center), variant.real),
+            fields=field_settings(self, self.fields, backend),
+            constants={"parts": constants},
+        )
+        arguments.set(**self.own_arguments(backend))
+        return arguments
+
+    def measure(self, backend: Backend, tile: Tile, out: Mapping[str, Array]) -> None:
+        with tile_grid(backend, self, tile) as grid:
+            self.follow(backend, out, grid=grid)
+
+    def follow(self, backend: Backend, out: Mapping[str, Array], **for_this_tile: Any) -> None:
+        arguments = backend.once(self, "arguments", lambda: self._arguments(backend)).copy()
+        arguments.set(fields={name: backend.address(array) for name, array in out.items()}, **for_this_tile)
+        run_passes(backend, self.variant, arguments, next(iter(out.values())).shape, self.cost)

@@ -1,0 +1,31 @@
+"""What a family is asked to plan: the parts of a resolved spec that its kernels read."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from gpufractal.plan.field import Field, Needs, needs_of
+from gpufractal.plan.frame import Frame
+from gpufractal.spec.sections import Certify, Trap
+
+
+@dataclass(frozen=True, eq=False)
+class Request:
+    frame: Frame
+    fields: tuple[Field, ...]
+    max_iter: int
+    precision: str
+    shortcuts: bool
+    trap: Trap
+    certify: Certify
+    slow_float64: bool = False  # the one thing that a plan knows of its device
+    points: np.ndarray | None = None  # one row of points to use in place of the frame's samples, always in float64
+
+    @property
+    def needs(self) -> Needs:
+        return needs_of(self.fields)
+
+    def plan_keys(self) -> dict[str, Any]:
+        """What every plan takes over unchanged."""
+        return {key: getattr(self, key) for key in ("frame", "fields", "max_iter", "shortcuts", "points")}
