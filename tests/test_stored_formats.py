@@ -45,6 +45,42 @@ def test_a_checkpoint_resumes():
         assert np.array_equal(resumed, gf.render(spec, "numpy"))
 
 
+def resume(sample, spec, device):
+    """The finished picture, and how many pieces were there already."""
+    seen = []
+    for ending in ("part", "journal"):
+        shutil.copy(STORED / f"{sample}-{ending}", f"out.png.{ending}")
+    gf.render_file(spec, "out.png", device, progress=seen.append)
+    assert gf.load("out.png") == spec
+    with PIL.Image.open("out.png") as resumed:
+        return np.asarray(resumed), next(state.done for state in seen if state.stage == "render")
+
+
+def test_a_checkpoint_from_a_card_keeps_the_colours_that_the_card_chose():
+    """It has no resolved spec, and its range came from float32. The rest must mirror the band that the card drew."""
+    spec = gf.load("julia").replace(size=(656, 200), coloring={"palette": ["black", "white"], "cycles": 3})
+    pixels, kept = resume("card-checkpoint", spec, "cpu")
+    assert kept == 1
+    assert np.array_equal(pixels, pixels[::-1, ::-1])
+    assert not np.array_equal(
+        pixels, gf.render(spec.replace(precision="float32", coloring=gf.resolve(spec).coloring), "cpu")
+    )
+
+
+@pytest.mark.parametrize("name", ["resolved.png", "resolved.tif", "resolved.npz"])
+def test_resolved_specs(name):
+    assert gf.load(STORED / name) == SPEC
+    assert gf.resolve(STORED / name, "numpy") == gf.load(STORED / "resolved.toml")
+    assert_same_picture(gf.render(STORED / name, "numpy"), stored_pixels())
+
+
+def test_a_checkpoint_with_a_resolved_spec_resumes():
+    spec = SPEC.replace(size=(600, 400), coloring={"kind": "count"})
+    pixels, kept = resume("resolved-checkpoint", spec, "numpy")
+    assert kept == 1
+    assert_same_picture(pixels, gf.render("out.png", "numpy"))
+
+
 def test_later_versions_are_refused_by_name():
     Path("out.png.journal").write_text('{"version": 2}\n')
     with pytest.raises(gf.OutputError, match="later release"):

@@ -20,8 +20,11 @@ from gpufractal.files.image import Image
 from gpufractal.files.output import PathLike, checked_target, require_disk
 from gpufractal.files.saved_fields import SavedFields, read_fields, write_fields
 from gpufractal.spec.load import SpecLike, load, load_changed
+from gpufractal.spec.model import Spec
+from gpufractal.spec.recipe import Recipe
 
 _RECOLOURABLE = {"coloring", "light", "dpi"}
+_DECIDED_COLORING = ("kind", "inside", "scale", "ranges")
 
 
 def save_fields(
@@ -41,15 +44,16 @@ def save_fields(
     require_disk(target, require_room_for_fields(spec.size, wanted))
     with reporting_to(progress):
         resolution = resolve_for_recolouring(spec, chosen, wanted)
-        write_fields(target, SavedFields(spec, resolution.max_iter, fields_of(resolution, wanted), resolution.survey))
+        found, recipe = fields_of(resolution, wanted), Recipe(spec, resolution.spec)
+        write_fields(target, SavedFields(recipe, found.max_iter, found.precision, found, resolution.survey))
 
 
 def recolor(path: PathLike, changes: Mapping[str, Any] | None = None, device: str = "auto") -> Image:
     """A picture from saved fields. `changes` has dotted keys, as in `{"coloring.palette": "viridis"}`."""
     saved = read_fields(path)
-    spec = load_changed(saved.spec, changes or {})
+    spec = load_changed(saved.recipe.given, changes or {})
     for key, value in spec:
-        if key not in _RECOLOURABLE and value != getattr(saved.spec, key):
+        if key not in _RECOLOURABLE and value != getattr(saved.recipe.given, key):
             raise SpecError(
                 "changing it needs a new render; saved fields allow changes to coloring, light and dpi", key
             )
@@ -59,7 +63,15 @@ def recolor(path: PathLike, changes: Mapping[str, Any] | None = None, device: st
             f"this colouring needs {', '.join(missing)}, which the file lacks; compute it with --fields", "coloring"
         )
     chosen = open_device(device)
-    resolution = resolve_picture(evolve(spec, max_iter=saved.max_iter), chosen, saved.survey or None)
+    resolution = resolve_picture(_with_stored_decisions(spec, saved), chosen, saved.survey or None)
     frame, stored = frame_of(resolution.spec), StoredFields({name: saved.fields[name] for name in names})
     picture = Picture(frame, scheme_for(resolution.spec, resolution.job.family).shading(frame), stored)
-    return image_of(spec, chosen, Composition(picture, "float64", saved.max_iter, resolution.spec))
+    return image_of(spec, chosen, Composition(picture, saved.precision, saved.max_iter, resolution.spec))
+
+
+def _with_stored_decisions(changed: Spec, saved: SavedFields) -> Spec:
+    """Those for colour hold only while the changes leave alone the keys that they were made from."""
+    (given, resolved), coloring = saved.recipe, changed.coloring
+    if all(getattr(coloring, key) == getattr(given.coloring, key) for key in _DECIDED_COLORING):
+        coloring = evolve(coloring, **{key: getattr(resolved.coloring, key) for key in _DECIDED_COLORING})
+    return evolve(changed, max_iter=saved.max_iter, fractal=resolved.fractal, view=resolved.view, coloring=coloring)

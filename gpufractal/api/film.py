@@ -6,7 +6,7 @@ from gpufractal.control import ProgressCallback, reporting_to
 from gpufractal.engine.device import open_device
 from gpufractal.engine.framing import frame_of
 from gpufractal.errors import SpecError
-from gpufractal.files.journal import journal_for
+from gpufractal.files.journal import Job, journal_for
 from gpufractal.files.output import PathLike, checked_target, writing
 from gpufractal.film.encode import FORMATS, check_format
 from gpufractal.film.move import Move
@@ -15,6 +15,7 @@ from gpufractal.film.shot import Shot
 from gpufractal.film.zoom import Zoom, opening_width
 from gpufractal.machine import require_memory
 from gpufractal.spec.load import SpecLike, load
+from gpufractal.spec.model import Spec
 from gpufractal.spec.numbers import log2
 from gpufractal.spec.sections import View
 
@@ -59,19 +60,19 @@ def animate(
         raise SpecError("give either a value to move to, or the radius of a circle", "move")
     else:
         shot = Move(chosen, spec, _frame_count(6 if seconds is None else seconds, fps), move, to, radius)
-    job = {
-        "spec": spec.to_dict(),
-        "frames": shot.frames,
-        "path": [str(part) for part in (start_width, move, to, radius)],
-        "device": chosen.name,
-    }
+    motion = {"frames": shot.frames, "path": [str(part) for part in (start_width, move, to, radius)]}
+
+    def is_same(job: Job) -> bool:
+        return Spec(**job["spec"]) == spec and all(job[key] == value for key, value in motion.items())
+
     with (
         writing(target, "; mend that, and the same command resumes"),
         journal_for(target) as journal,
         reporting_to(progress),
     ):
-        journal.resume(job, restart)
-        shot.adopt(shot.decide())
+        decisions = (journal.earlier_job(is_same, restart) or {}).get("decisions") or shot.decide()
+        shot.adopt(decisions)
+        journal.begin({"spec": spec.to_dict(), **motion, "decisions": decisions})
         produce(target, shot, spec, fps, journal)
 
 

@@ -1,6 +1,7 @@
 """Pictures of any size, written to a file."""
 
 import functools
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -26,14 +27,17 @@ from gpufractal.files.output import (
 from gpufractal.files.png import PngLayout
 from gpufractal.files.tiff import TiffLayout
 from gpufractal.machine import require_memory
+from gpufractal.poster.checkpoint import begin_or_resume
 from gpufractal.poster.cluster import cluster_pieces, connected
 from gpufractal.poster.estimate import estimate
 from gpufractal.poster.pieces import local_pieces
-from gpufractal.poster.stream import PieceMaker, draft_of, identity, stream
-from gpufractal.spec.load import SpecLike, load
+from gpufractal.poster.stream import PieceMaker, draft_of, stream
+from gpufractal.spec.embedded import Labels, labels_of
+from gpufractal.spec.load import SpecLike, load_recipe
 from gpufractal.spec.model import Spec
+from gpufractal.spec.recipe import Recipe
 
-_LAYOUTS = {"PNG": PngLayout, "TIFF": TiffLayout}
+_LAYOUTS: dict[str, Callable[[Spec, Labels], Layout]] = {"PNG": PngLayout, "TIFF": TiffLayout}
 _PREVIEW_SAMPLES = 3  # so that it looks like the poster seen from afar
 
 
@@ -66,21 +70,22 @@ def render_file(
     """Draw a spec into a file, which appears only when it is whole.
 
     PNG and TIFF are streamed in flat memory, and an interrupted call resumes when it is made again,
-    unless `restart` is set. `client` is a Dask client, or a scheduler's address, whose workers then
+    on any device, unless `restart` is set. `client` is a Dask client, or a scheduler's address, whose workers then
     render on their own `device`.
     """
-    spec, target = load(spec), checked_target(path, PICTURE_FORMATS)
-    name = picture_format(target, spec.size)
+    recipe, target = load_recipe(spec), checked_target(path, PICTURE_FORMATS)
+    name = picture_format(target, recipe.given.size)
     if name not in _LAYOUTS:
-        return _render_in_memory(spec, target, name, device, progress, client)
-    layout: Layout = _LAYOUTS[name](spec)
+        return _render_in_memory(recipe, target, name, device, progress, client)
     chosen = open_device(device) if client is None else _planning_device(device)
     advice = "; mend that, and the same command resumes"
     with writing(target, advice), journal_for(target) as journal, connected(client) as cluster, reporting_to(progress):
-        composed = resolve_and_compose(spec, chosen)
+        composed, job = begin_or_resume(journal, recipe, chosen, restart)
+        # From the job's own text, so that a resumed draft keeps the header that it was begun with.
+        layout = _LAYOUTS[name](recipe.given, labels_of(job["spec"], job.get("resolved")))
         picture = composed.picture
         _require_disk(target, chosen, picture, layout)
-        journal.resume(identity(spec, composed), restart)
+        journal.begin(job)
         pieces: PieceMaker = functools.partial(local_pieces, chosen, picture, layout)
         if cluster is not None:
             pieces = functools.partial(cluster_pieces, cluster, device, picture, layout)
@@ -99,14 +104,15 @@ def _planning_device(name: str) -> Device:
 
 
 def _render_in_memory(
-    spec: Spec, target: Path, name: str, device: str, progress: ProgressCallback | None, client: Any
+    recipe: Recipe, target: Path, name: str, device: str, progress: ProgressCallback | None, client: Any
 ) -> Written:
     if client is not None:
         raise OutputError(f"a cluster writes .png or .tif, not {name}")
-    area = spec.size[0] * spec.size[1]
-    require_memory(12 * area, f"a {name} of {spec.size[0]}x{spec.size[1]}", "write .png or .tif, which are streamed")
+    width, height = recipe.given.size
+    area = width * height
+    require_memory(12 * area, f"a {name} of {width}x{height}", "write .png or .tif, which are streamed")
     require_disk(target, 3 * area if name == "BMP" else area / 300)
-    image = render(spec, device, progress=progress)
+    image = render(recipe, device, progress=progress)
     image.save(target)
     return Written(target, image.device, image.precision, image.max_iter)
 
@@ -123,13 +129,13 @@ def preview(
     spec: SpecLike, device: str = "auto", *, side: int = 1200, progress: ProgressCallback | None = None
 ) -> Preview:
     """A picture at most `side` pixels long, with the framing and colours of the full one, and what that will cost."""
-    spec, chosen = load(spec), open_device(device)
+    (spec, start), chosen = load_recipe(spec), open_device(device)
     if side < 1:
         raise SpecError("it must be at least 1", "side")
     scale = min(1.0, side / max(spec.size))
     with reporting_to(progress), preparing_to_paint(chosen):
-        poster = resolve_picture(spec, chosen)
-        cost = estimate(chosen, compose(poster).picture, PngLayout(spec))
+        poster = resolve_picture(start, chosen)
+        cost = estimate(chosen, compose(poster).picture, PngLayout(spec, labels={}))
         small = poster.spec.replace(
             {"coloring.thickness": spec.coloring.thickness * scale},
             size=[max(1, round(length * scale)) for length in spec.size],

@@ -12,14 +12,14 @@ from gpufractal.control import ProgressCallback, reporting_to
 from gpufractal.engine.compose import Composition, resolve_and_compose
 from gpufractal.engine.device import Device, open_device
 from gpufractal.engine.framing import frame_of
-from gpufractal.engine.resolve import Resolution, resolve_fields
+from gpufractal.engine.resolve import Resolution, resolve_fields, resolve_picture
 from gpufractal.engine.run import compute_fields, render_pixels, require_room_for_fields
 from gpufractal.errors import DeviceError, OutputError, SpecError
 from gpufractal.families.catalogue import checked_fields, family_of
 from gpufractal.files.image import Image
 from gpufractal.machine import require_memory
 from gpufractal.plan.field import Field
-from gpufractal.spec.load import SpecLike, load
+from gpufractal.spec.load import SpecLike, load, load_recipe
 from gpufractal.spec.model import Spec
 
 
@@ -32,7 +32,8 @@ class Fields(dict[str, Any]):
 
 
 def image_of(spec: Spec, device: Device, composed: Composition) -> Image:
-    return Image(render_pixels(device, composed.picture), spec, device.name, composed.precision, composed.max_iter)
+    pixels = render_pixels(device, composed.picture)
+    return Image(pixels, spec, device.name, composed.precision, composed.max_iter, composed.resolved)
 
 
 def fields_of(
@@ -48,14 +49,26 @@ def fields_of(
     return result
 
 
+def resolve(spec: SpecLike, device: str = "auto", *, progress: ProgressCallback | None = None) -> Spec:
+    """The spec with every automatic decision written in: framing, starting point, `max_iter` and colour ranges.
+
+    It draws the same pixels without a survey, and keeps its colours when its size or view is changed.
+    A saved picture gives the decisions that it was drawn with. The answer does not depend on `device`,
+    which only does the work that the host cannot.
+    """
+    start, chosen = load_recipe(spec).resolved, open_device(device)
+    with reporting_to(progress):
+        return resolve_picture(start, chosen).spec
+
+
 def render(spec: SpecLike, device: str = "auto", *, progress: ProgressCallback | None = None) -> Image:
     """Draw a spec on "cuda", "cuda:N", "cpu" or "numpy"; "auto" takes the first of these that works."""
-    spec = load(spec)
-    width, height = spec.size
+    given, start = load_recipe(spec)
+    width, height = given.size
     require_memory(3 * width * height, f"a picture of {width}x{height}", "stream it to .png or .tif with render_file")
     chosen = open_device(device)
     with reporting_to(progress):
-        return image_of(spec, chosen, resolve_and_compose(spec, chosen))
+        return image_of(given, chosen, resolve_and_compose(start, chosen))
 
 
 def compute(

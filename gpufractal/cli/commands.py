@@ -13,6 +13,7 @@ from gpufractal.files.output import PICTURE_FORMATS, checked_target
 from gpufractal.machine import in_bytes
 from gpufractal.spec.changes import read_assignment
 from gpufractal.spec.presets import presets as all_presets
+from gpufractal.spec.recipe import Recipe
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -30,35 +31,36 @@ def cli() -> None:
 
 
 @cli.command()
-@takes_spec()
+@takes_spec(as_recipe=True)
 @output_option("A .png, .tif, .jpg, .webp or .bmp file; or .npz for raw fields.")
 @device_option
 @click.option("--scheduler", metavar="ADDRESS", help="Render on this Dask cluster.")
 @restart_option
-def render(spec: gf.Spec, output: str, device: str, scheduler: str | None, restart: bool) -> None:
+def render(recipe: Recipe, output: str, device: str, scheduler: str | None, restart: bool) -> None:
     """Draw SPEC to a file, at any size.
 
     PNG and TIFF are streamed and carry the spec. If a run is interrupted, the same command resumes it.
     """
-    start = time.perf_counter()
+    start, spec = time.perf_counter(), recipe.given
     with progress_bar() as progress:
         if output.lower().endswith(".npz"):
             gf.save_fields(spec, output, device=device, progress=progress)
             return
-        done = gf.render_file(spec, output, device, progress=progress, client=scheduler, restart=restart)
+        done = gf.render_file(recipe, output, device, progress=progress, client=scheduler, restart=restart)
     took = in_words(time.perf_counter() - start)
     tell(f"{output}: {spec.size[0]}x{spec.size[1]}, {done.precision} on {done.device}, {took}")
 
 
 @cli.command()
-@takes_spec()
+@takes_spec(as_recipe=True)
 @output_option("Where to save the small picture.", required=False)
 @device_option
-def preview(spec: gf.Spec, output: str | None, device: str) -> None:
+def preview(recipe: Recipe, output: str | None, device: str) -> None:
     """Estimate a poster's time and disk, and draw it small."""
+    spec = recipe.given
     target = checked_target(output, PICTURE_FORMATS) if output else None
     with progress_bar() as progress:
-        small = gf.preview(spec, device, progress=progress)
+        small = gf.preview(recipe, device, progress=progress)
     if target:
         small.image.save(target)
     else:
@@ -95,9 +97,13 @@ def presets() -> None:
 
 
 @cli.command("spec")
-@takes_spec()
-def print_spec(spec: gf.Spec) -> None:
+@takes_spec(as_recipe=True)
+@click.option("--resolve", is_flag=True, help="Write in every automatic decision, which locks the colours.")
+@device_option
+def print_spec(recipe: Recipe, resolve: bool, device: str) -> None:
     """Print SPEC in full as TOML, to edit or to keep."""
+    with progress_bar() as progress:
+        spec = gf.resolve(recipe, device, progress=progress) if resolve else recipe.given
     click.echo(spec.to_toml(), nl=False)
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from gpufractal.spec.changes import read_assignment
-from gpufractal.spec.load import load_changed
+from gpufractal.spec.load import load_changed, load_recipe
 
 Command = Callable[..., Any]
 
@@ -37,8 +37,11 @@ def output_option(help_text: str, required: bool = True) -> Callable[[Command], 
     return click.option("--output", "-o", required=required, metavar="FILE", help=help_text)
 
 
-def takes_spec(default: str | None = None) -> Callable[[Command], Command]:
-    """Add the SPEC argument and the options that change it; the command gets the finished `spec`."""
+def takes_spec(default: str | None = None, as_recipe: bool = False) -> Callable[[Command], Command]:
+    """Add the SPEC argument and the options that change it; the command gets the finished `spec`.
+
+    With `as_recipe` it gets a `recipe` instead, which also has the decisions that a saved picture keeps.
+    """
 
     def decorate(command: Command) -> Command:
         @functools.wraps(command)
@@ -54,6 +57,8 @@ def takes_spec(default: str | None = None) -> Callable[[Command], Command]:
             changes = dict(map(read_assignment, assignments)) | {
                 key: value for key, value in given.items() if value is not None
             }
+            if as_recipe:
+                return command(recipe=load_recipe(source, changes), **others)
             return command(spec=load_changed(source, changes), **others)
 
         argument = (

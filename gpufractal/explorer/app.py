@@ -1,13 +1,11 @@
 """The explorer's routes. They are private to its page, and change with it."""
 
-import io
 import math
 import re
 import threading
 from typing import Any
 
 import flask
-import numpy as np
 from werkzeug.exceptions import HTTPException
 
 from gpufractal.api.render import image_of
@@ -18,7 +16,6 @@ from gpufractal.engine.device import Device
 from gpufractal.errors import Error, SpecError
 from gpufractal.explorer.navigate import julia_at, moved, poster_command
 from gpufractal.families.catalogue import family_of
-from gpufractal.files.image import write_png
 from gpufractal.formula.named import NAMED
 from gpufractal.spec.changes import with_changes
 from gpufractal.spec.model import Spec
@@ -146,10 +143,8 @@ def make_app(start: Spec, device: Device) -> flask.Flask:
             spec = julia_at(spec, *_numbers(body, "right", "up")).replace(max_iter=2000)
         with stopped_by(jobs.begin(str(body.get("channel"))[:64])):
             image = image_of(spec, device, resolve_and_compose(spec, device))
-        file = io.BytesIO()
-        write_png(file, np.asarray(image), spec)
         return flask.Response(
-            file.getvalue(),
+            image._repr_png_(),
             mimetype="image/png",
             headers={"X-Details": f"{image.precision}, {image.max_iter} iterations"},
         )

@@ -12,8 +12,9 @@ from gpufractal.files.output import PICTURE_FORMATS, PathLike, checked_target, p
 from gpufractal.files.png import PngLayout
 from gpufractal.files.tiff import srgb_profile
 from gpufractal.machine import usable_cores
-from gpufractal.spec.embedded import tiff_description
+from gpufractal.spec.embedded import Labels, labels_for, tiff_tags
 from gpufractal.spec.model import Spec
+from gpufractal.spec.recipe import Recipe
 from gpufractal.tiles.rectangle import Tile
 from gpufractal.tiles.schedule import on_threads
 
@@ -27,8 +28,8 @@ _PILLOW_OPTIONS: dict[str, dict[str, Any]] = {
 }
 
 
-def write_png(file: BinaryIO, pixels: np.ndarray, spec: Spec, with_spec: bool = True) -> None:
-    layout, whole, placed = PngLayout(spec, with_spec), Tile.whole(spec.size), []
+def write_png(file: BinaryIO, pixels: np.ndarray, spec: Spec, labels: Labels) -> None:
+    layout, whole, placed = PngLayout(spec, labels), Tile.whole(spec.size), []
     file.write(layout.header())
     for piece in on_threads(
         lambda _, tile: layout.encode(pixels[tile.within(whole)]), layout.tiles(), range(usable_cores())
@@ -41,16 +42,24 @@ def write_png(file: BinaryIO, pixels: np.ndarray, spec: Spec, with_spec: bool = 
 class Image:
     """`np.asarray(image)` is its (height, width, 3) sRGB bytes.
 
+    `spec` is the spec as it was given, and `resolved` is that spec with every automatic decision written in.
     `device`, `precision` and `max_iter` say what was used, also where the spec left them to "auto".
     """
 
-    def __init__(self, pixels: np.ndarray, spec: Spec, device: str, precision: str, max_iter: int) -> None:
+    def __init__(
+        self, pixels: np.ndarray, spec: Spec, device: str, precision: str, max_iter: int, resolved: Spec | None = None
+    ) -> None:
         self._pixels = pixels
         self.spec, self.device, self.precision, self.max_iter = spec, device, precision, max_iter
+        self.resolved = resolved or spec
 
     @property
     def size(self) -> tuple[int, int]:
         return self.spec.size
+
+    @property
+    def _labels(self) -> Labels:
+        return labels_for(Recipe(self.spec, self.resolved))
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
         return np.array(self._pixels, dtype, copy=copy)
@@ -60,7 +69,7 @@ class Image:
 
     def _repr_png_(self) -> bytes:
         file = io.BytesIO()
-        write_png(file, self._pixels, self.spec)
+        write_png(file, self._pixels, self.spec, self._labels)
         return file.getvalue()
 
     def to_pil(self) -> PIL.Image.Image:
@@ -69,16 +78,16 @@ class Image:
         return PIL.Image.fromarray(self._pixels)
 
     def save(self, path: PathLike) -> None:
-        """Write PNG, TIFF, JPEG, WebP or BMP, by the name's ending. PNG and TIFF carry the spec."""
+        """Write PNG, TIFF, JPEG, WebP or BMP, by the name's ending. PNG and TIFF carry both specs."""
         target = checked_target(path, PICTURE_FORMATS)
         name = picture_format(target, self.size)
         with replacing(target) as draft, draft.open("w+b") as file:
             if name == "PNG":
-                write_png(file, self._pixels, self.spec)
+                write_png(file, self._pixels, self.spec, self._labels)
                 return
             options = {"icc_profile": srgb_profile(), **_PILLOW_OPTIONS.get(name, {})}
             if self.spec.dpi:
                 options["dpi"] = (self.spec.dpi, self.spec.dpi)
             if name == "TIFF":
-                options["description"] = tiff_description(self.spec)
+                options["tiffinfo"] = tiff_tags(self._labels)
             self.to_pil().save(file, name, **options)

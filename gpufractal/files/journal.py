@@ -1,6 +1,6 @@
 """Checkpoints: a locked file of JSON lines beside the output, saying what is already done.
 
-The first line identifies the job. Each later one records a finished piece.
+The first line holds the job: what was asked for, and what was decided for it. Each later one records a finished piece.
 """
 
 import contextlib
@@ -9,7 +9,7 @@ import os
 import sys
 import time
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -18,6 +18,8 @@ from gpufractal.files.output import beside
 
 VERSION = 1
 _PRECIOUS_SECONDS = 60  # less work than this is redone without asking
+
+Job = dict[str, Any]  # plain JSON
 
 
 def _lock(file: BinaryIO) -> None:
@@ -37,12 +39,11 @@ class Journal:
         self._target, self._file = target, file
         self.records: list[dict[str, Any]] = []
         self._clock = time.monotonic()
-        self._job: object = None
+        self._job: Job | None = None
         self.finished = False
 
-    def resume(self, job: object, restart: bool) -> None:
-        """Load the records that an earlier run of the same job left."""
-        job = json.loads(json.dumps(job))
+    def earlier_job(self, is_same: Callable[[Job], bool], restart: bool) -> Job | None:
+        """The job of an interrupted run, if `is_same` says so and it left work to keep. Nothing is written yet."""
         self._file.seek(0)
         text, lines = self._file.read(), []
         with contextlib.suppress(ValueError, TypeError):  # a torn line, and all after it, are dropped
@@ -50,22 +51,32 @@ class Journal:
                 lines.append({**json.loads(line)})
         head, *records = lines or [{}]
         if restart or not text:
-            records = []
-        elif isinstance(head.get("version"), int) and head["version"] > VERSION:
+            return None
+        if isinstance(head.get("version"), int) and head["version"] > VERSION:
             raise OutputError(
                 f"{self._target} was begun by a later release; upgrade gpufractal, or restart (--restart)"
             )
-        elif "job" not in head:
+        try:
+            same = is_same(head["job"])
+        except (KeyError, TypeError, ValueError):
             warnings.warn(f"the checkpoint of {self._target} is damaged; starting again", stacklevel=2)
-            records = []
-        elif head["job"] != job and records:
+            return None
+        if not records:
+            return None
+        if not same:
             self._give_up_on(records)
-            records = []
+            return None
+        self.records = records
+        job: Job = head["job"]
+        return job
+
+    def begin(self, job: Job) -> None:
+        """Record the job, and keep whatever work `earlier_job` found."""
         self._job = job
-        self.keep(records)
+        self.keep(self.records)
 
     def _give_up_on(self, records: list[dict[str, Any]]) -> None:
-        changed = f"{self._target} was begun with a changed spec or another kind of device"
+        changed = f"{self._target} was begun with a changed spec"
         seconds = sum(record.get("seconds", 0) for record in records)
         if seconds > _PRECIOUS_SECONDS:
             raise OutputError(
@@ -89,7 +100,7 @@ class Journal:
 
     @property
     def worth_keeping(self) -> bool:
-        if self._job is None:  # not read yet: it may hold an earlier run's work
+        if self._job is None:  # not begun yet: it may hold an earlier run's work
             return os.fstat(self._file.fileno()).st_size > 0
         return bool(self.records) and not self.finished
 

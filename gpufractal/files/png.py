@@ -9,7 +9,7 @@ import numpy as np
 from zlib_ng import zlib_ng
 
 from gpufractal.files.layout import DEFLATE_LEVEL, Piece, Placed, crc32
-from gpufractal.spec.embedded import KEY, PNG_SIGNATURE, embedded_text
+from gpufractal.spec.embedded import PNG_SIGNATURE, Labels
 from gpufractal.spec.model import Spec
 from gpufractal.tiles.rectangle import Tile
 
@@ -24,7 +24,7 @@ def _chunk(kind: bytes, data: bytes) -> bytes:
 @dataclass(frozen=True)
 class PngLayout:
     spec: Spec
-    with_spec: bool = True  # not for a film's frame, which no spec draws
+    labels: Labels
 
     def tiles(self) -> list[Tile]:
         whole = Tile.whole(self.spec.size)
@@ -36,8 +36,7 @@ class PngLayout:
         if self.spec.dpi:
             per_metre = round(self.spec.dpi / 0.0254)
             chunks.append(_chunk(b"pHYs", struct.pack(">IIB", per_metre, per_metre, 1)))
-        if self.with_spec:
-            chunks.append(_chunk(b"tEXt", f"{KEY}\0{embedded_text(self.spec)}".encode("ascii")))
+        chunks += [_chunk(b"tEXt", f"{key}\0{text}".encode("ascii")) for key, text in self.labels.items()]
         return b"".join([PNG_SIGNATURE, *chunks, _chunk(b"IDAT", b"\x78\x5e")])
 
     def encode(self, pixels: np.ndarray) -> Piece:

@@ -1,4 +1,4 @@
-"""Fields in a .npz file that numpy alone can read: an array for each, plus the spec and the survey."""
+"""Fields in a .npz file that numpy alone can read: an array for each, plus the specs and the survey."""
 
 import json
 import os
@@ -12,27 +12,26 @@ import numpy as np
 from gpufractal.errors import SpecError
 from gpufractal.families.catalogue import FIELDS
 from gpufractal.files.output import PathLike, replacing
-from gpufractal.spec.embedded import NPZ_ENTRY, embedded_text
+from gpufractal.spec.embedded import GIVEN, NPZ_ENTRIES, RESOLVED, labels_for
 from gpufractal.spec.model import Spec
+from gpufractal.spec.recipe import Recipe
 
 VERSION = 1
 _SURVEY = "survey_"
 
 
 class SavedFields(NamedTuple):
-    spec: Spec
+    recipe: Recipe
     max_iter: int
+    precision: str
     fields: Mapping[str, np.ndarray]
-    survey: Mapping[str, np.ndarray]  # lets a recolouring choose the same range as a render
+    survey: Mapping[str, np.ndarray]  # lets another colouring find the range that a render would; may be empty
 
 
 def write_fields(target: Path, saved: SavedFields) -> None:
-    entries: dict[str, Any] = {
-        "version": VERSION,
-        NPZ_ENTRY: embedded_text(saved.spec),
-        "max_iter": saved.max_iter,
-        **saved.fields,
-    }
+    entries: dict[str, Any] = {"version": VERSION, "max_iter": saved.max_iter, "precision": saved.precision}
+    entries |= {NPZ_ENTRIES[key]: text for key, text in labels_for(saved.recipe).items()}
+    entries |= saved.fields
     entries |= {_SURVEY + name: values for name, values in saved.survey.items()}
     with replacing(target) as draft, draft.open("wb") as file:
         np.savez(file, **entries)
@@ -43,12 +42,17 @@ def read_fields(path: PathLike) -> SavedFields:
         with np.load(os.path.expanduser(path), allow_pickle=False) as archive:
             if (version := int(archive["version"])) != VERSION:
                 raise SpecError(f"this release reads fields of version {VERSION}, not {version}; upgrade gpufractal")
-            spec = Spec(**json.loads(str(archive[NPZ_ENTRY])))
+            specs = {
+                key: Spec(**json.loads(str(archive[entry]))) for key, entry in NPZ_ENTRIES.items() if entry in archive
+            }
+            recipe = Recipe.of(specs[GIVEN], specs.get(RESOLVED))
             fields = {name: archive[name].astype(FIELDS[name].dtype, copy=False) for name in archive if name in FIELDS}
-            if any(values.shape != spec.size[::-1] for values in fields.values()):
+            if any(values.shape != recipe.given.size[::-1] for values in fields.values()):
                 raise SpecError("its arrays do not have the size that its spec gives")
             survey = {name.removeprefix(_SURVEY): archive[name] for name in archive if name.startswith(_SURVEY)}
-            return SavedFields(spec, int(archive["max_iter"]), fields, survey)
+            return SavedFields(
+                recipe, int(archive["max_iter"]), str(archive.get("precision", "float64")), fields, survey
+            )
     except SpecError as error:
         raise SpecError(str(error), os.fspath(path)) from None
     except OSError as error:

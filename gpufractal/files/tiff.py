@@ -13,7 +13,7 @@ from zlib_ng import zlib_ng
 
 from gpufractal.control import report
 from gpufractal.files.layout import DEFLATE_LEVEL, Piece, Placed
-from gpufractal.spec.embedded import TIFF_DESCRIPTION, tiff_description
+from gpufractal.spec.embedded import Labels, tiff_tags
 from gpufractal.spec.model import Spec
 from gpufractal.tiles.rectangle import Tile
 
@@ -62,6 +62,7 @@ def _at_level(tile: Tile, level: int) -> Tile:
 @dataclass(frozen=True)
 class TiffLayout:
     spec: Spec
+    labels: Labels
 
     @property
     def _levels(self) -> list[Tile]:
@@ -128,7 +129,7 @@ class TiffLayout:
             34675: ("bytes", list(srgb_profile())),
         }
         if level == 0:
-            tags[TIFF_DESCRIPTION] = ("ascii", list(tiff_description(self.spec).encode("ascii") + b"\0"))
+            tags |= {tag: ("ascii", list(text.encode("ascii") + b"\0")) for tag, text in tiff_tags(self.labels).items()}
         if self.spec.dpi:
             resolution = ("ratio", (Fraction(self.spec.dpi).limit_denominator(1000) / 2**level).as_integer_ratio())
             tags |= {282: resolution, 283: resolution, 296: ("short", 2)}  # per inch

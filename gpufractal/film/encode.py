@@ -49,7 +49,7 @@ def encode(target: Path, frames: Iterable[np.ndarray], spec: Spec, fps: float) -
         for number, pixels in enumerate(frames):
             name = _COUNTER.sub(lambda found: str(number).zfill(int(found[1] or 0)), target.name)  # noqa: B023
             with replacing(target.with_name(name)) as draft, draft.open("wb") as file:
-                write_png(file, pixels, spec, with_spec=False)
+                write_png(file, pixels, spec, labels={})  # no spec draws a frame
         return
     source = f"-v error -y -f rawvideo -pix_fmt rgb24 -s {spec.size[0]}x{spec.size[1]} -r {fps} -i -"
     with replacing(target) as draft, tempfile.TemporaryFile() as log:

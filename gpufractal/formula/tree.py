@@ -52,6 +52,8 @@ class Node:
         return self if other is ZERO else -other if self is ZERO else Node("sub", self, other)
 
     def __neg__(self) -> Node:
+        if self.op == "neg":
+            return self.args[0]
         return self if self is ZERO else Node("neg", self)
 
     def __mul__(self, other: Node) -> Node:

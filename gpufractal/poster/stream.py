@@ -5,28 +5,15 @@ import os
 import warnings
 from collections.abc import Callable, Generator, Iterable
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
 from gpufractal.control import report
-from gpufractal.engine.compose import Composition
 from gpufractal.files.journal import Journal
 from gpufractal.files.layout import Layout, Piece, Placed, crc32
 from gpufractal.files.output import beside, put_in_place
-from gpufractal.spec.model import Spec
 from gpufractal.tiles.rectangle import Tile
 
 PieceMaker = Callable[[Iterable[Tile]], Generator[Piece, None, None]]
-
-
-def identity(spec: Spec, composed: Composition) -> dict[str, Any]:
-    """Everything that a resumed run must agree on, including what the survey decided."""
-    transfers = composed.picture.shading.outside.transfer, composed.picture.shading.inside.transfer
-    return {
-        "spec": spec.to_dict(),
-        "max_iter": composed.max_iter,
-        "precision": composed.precision,
-        "tones": [[transfer.low, transfer.rate, transfer.gain, transfer.offset] for transfer in transfers],
-    }
 
 
 def draft_of(target: Path) -> Path:

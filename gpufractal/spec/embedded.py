@@ -3,38 +3,44 @@
 import json
 import struct
 import zipfile
-from typing import BinaryIO
+from collections.abc import Mapping
+from typing import Any, BinaryIO
 
 from gpufractal.errors import SpecError
-from gpufractal.spec.model import Spec
+from gpufractal.spec.recipe import Recipe
 from gpufractal.spec.text import MAX_BYTES
 
-KEY = "gpufractal"
+Labels = Mapping[str, str]  # specs as JSON, under these two keys
+GIVEN, RESOLVED = "gpufractal", "gpufractal-resolved"
 PNG_SIGNATURE = b"\x89PNG\r\n\x1a\n"
-TIFF_DESCRIPTION = 270
-NPZ_ENTRY = "spec"
+TIFF_TAGS = {GIVEN: 270, RESOLVED: 305}  # ImageDescription and Software, which every reader knows
+NPZ_ENTRIES = {GIVEN: "spec", RESOLVED: "resolved"}
 
 
-def embedded_text(spec: Spec) -> str:
-    return json.dumps(spec.to_dict())
+def labels_of(given: Mapping[str, Any], resolved: Mapping[str, Any] | None) -> Labels:
+    return {key: json.dumps(table) for key, table in ((GIVEN, given), (RESOLVED, resolved)) if table is not None}
 
 
-def tiff_description(spec: Spec) -> str:
+def labels_for(recipe: Recipe) -> Labels:
+    return labels_of(recipe.given.to_dict(), recipe.resolved.to_dict())
+
+
+def tiff_tags(labels: Labels) -> dict[int, str]:
     """Not bare JSON, which tifffile would take for its own."""
-    return f"{KEY} {embedded_text(spec)}"
+    return {TIFF_TAGS[key]: f"{key} {text}" for key, text in labels.items()}
 
 
-def find_embedded(file: BinaryIO) -> str | None:
-    """The spec's text if this is a picture or saved fields, and None if it is anything else."""
+def find_labels(file: BinaryIO) -> Labels | None:
+    """The specs' texts if this is a picture or saved fields, and None if it is anything else."""
     start = file.read(12)
     file.seek(0)
     try:
         if start.startswith(PNG_SIGNATURE):
-            text = _from_png(file)
+            labels = _from_png(file)
         elif start[:4] in (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"):
-            text = _from_tiff(file)
+            labels = _from_tiff(file)
         elif start.startswith(b"PK\x03\x04"):
-            text = _from_npz(file)
+            labels = _from_npz(file)
         elif start.startswith((b"\xff\xd8\xff", b"RIFF", b"GIF8")) or (start[:2] == b"BM" and b"\0" in start):
             raise SpecError("only PNG and TIFF pictures carry their spec")
         else:
@@ -43,38 +49,39 @@ def find_embedded(file: BinaryIO) -> str | None:
         raise
     except (struct.error, ValueError, SyntaxError, KeyError, zipfile.BadZipFile):
         raise SpecError("the file is damaged, or was not written by gpufractal") from None
-    if not text.startswith("{"):
+    if not labels.get(GIVEN, "").startswith("{"):
         raise SpecError("it carries no gpufractal spec")
-    return text
+    return labels
 
 
-def _from_png(file: BinaryIO) -> str:
+def _from_png(file: BinaryIO) -> Labels:
+    labels: dict[str, str] = {}
     file.seek(len(PNG_SIGNATURE))
     while True:
         length, kind = struct.unpack(">I4s", file.read(8))
         following = file.tell() + length + 4
-        if kind == b"IEND":
-            return ""
+        if kind == b"IEND" or (kind == b"IDAT" and GIVEN in labels):  # editors may move text after the pixels
+            return labels
         if kind == b"tEXt" and length <= MAX_BYTES:
             key, _, text = file.read(length).decode("latin-1").partition("\0")
-            if key == KEY:
-                return text
+            if key in (GIVEN, RESOLVED):
+                labels[key] = text
         file.seek(following)
 
 
-def _from_tiff(file: BinaryIO) -> str:
+def _from_tiff(file: BinaryIO) -> Labels:
     from PIL.TiffImagePlugin import ImageFileDirectory_v2
 
     header = file.read(16)
     directory = ImageFileDirectory_v2(header if b"+" in header[2:4] else header[:8])
     file.seek(directory.next)
     directory.load(file)
-    key, _, text = str(directory.get(TIFF_DESCRIPTION, "")).partition(" ")
-    return text if key == KEY else ""
+    texts = {key: str(directory.get(tag, "")) for key, tag in TIFF_TAGS.items()}
+    return {key: text.removeprefix(f"{key} ") for key, text in texts.items() if text.startswith(f"{key} ")}
 
 
-def _from_npz(file: BinaryIO) -> str:
+def _from_npz(file: BinaryIO) -> Labels:
     import numpy as np
 
     with np.load(file, allow_pickle=False) as archive:
-        return str(archive[NPZ_ENTRY])
+        return {key: str(archive[entry]) for key, entry in NPZ_ENTRIES.items() if key == GIVEN or entry in archive}

@@ -9,27 +9,31 @@ from typing import Any
 from gpufractal.errors import SpecError, quoted, suggestion
 from gpufractal.spec import foreign
 from gpufractal.spec.changes import with_changes
-from gpufractal.spec.embedded import find_embedded
+from gpufractal.spec.embedded import GIVEN, RESOLVED, find_labels
 from gpufractal.spec.model import Spec
 from gpufractal.spec.palettes import is_palette_file
 from gpufractal.spec.presets import presets
+from gpufractal.spec.recipe import Recipe
 from gpufractal.spec.section import key_name, word
 from gpufractal.spec.text import MAX_BYTES, decode, read_table
 
-SpecLike = Spec | Mapping[str, Any] | str | os.PathLike[str]
+SpecLike = Spec | Recipe | Mapping[str, Any] | str | os.PathLike[str]
 
 
 def load(source: SpecLike) -> Spec:
     """Read a spec from a file, a saved picture, a preset's name or a dict.
 
     Files may be TOML or JSON specs; PNG, TIFF or .npz files that gpufractal saved; Kalles Fraktaler
-    or Fraktaler 3 locations; or Fractint palettes.
+    or Fraktaler 3 locations; or Fractint palettes. A saved file gives its spec as that was given; `resolve` gives
+    the decisions that were made for it.
     """
     return load_changed(source, {})
 
 
 def load_changed(source: SpecLike, changes: Mapping[str, Any]) -> Spec:
     """`load`, with changes by dotted key made before the spec is judged."""
+    if isinstance(source, Recipe):
+        source = source.given
     if isinstance(source, Spec):
         spec = source.replace(dict(changes)) if changes else source
     elif isinstance(source, Mapping):
@@ -49,6 +53,18 @@ def load_changed(source: SpecLike, changes: Mapping[str, Any]) -> Spec:
     else:
         raise _not_found(path)
     return _with_palette_read(spec, Path())
+
+
+def load_recipe(source: SpecLike, changes: Mapping[str, Any] | None = None) -> Recipe:
+    """`load_changed`, with the decisions that a saved file keeps. Changes could outdate those, so they drop them."""
+    if isinstance(source, Recipe) and not changes:
+        return source
+    given = load_changed(source, changes or {})
+    if changes or not (isinstance(source, str | os.PathLike) and os.path.isfile(path := os.path.expanduser(source))):
+        return Recipe.of(given)
+    with _naming(path), open(path, "rb") as file:
+        stored = (find_labels(file) or {}).get(RESOLVED)
+        return Recipe.of(given, Spec(**read_table(stored)) if stored else None)
 
 
 def _not_found(path: str) -> SpecError:
@@ -72,7 +88,8 @@ def _naming(path: str | Path) -> Iterator[None]:
 def _read_file(path: Path) -> tuple[dict[str, Any], bool]:
     """The spec's table, and whether it is another program's location."""
     with path.open("rb") as file:
-        text = find_embedded(file) or decode(file.read(MAX_BYTES + 1))
+        labels = find_labels(file)
+        text = labels[GIVEN] if labels else decode(file.read(MAX_BYTES + 1))
     if path.suffix.lower() == ".kfr":
         return foreign.read_kfr(text), True
     if path.suffix.lower() == ".map":

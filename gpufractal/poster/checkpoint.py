@@ -1,0 +1,49 @@
+"""What a poster's checkpoint keeps, so that the rest of it matches the part already drawn."""
+
+from dataclasses import replace
+
+from gpufractal.colour.shading import Layer
+from gpufractal.engine.compose import Composition, compose, preparing_to_paint, resolve_and_compose
+from gpufractal.engine.device import Device
+from gpufractal.engine.resolve import resolve_picture
+from gpufractal.files.journal import Job, Journal
+from gpufractal.spec.model import Spec
+from gpufractal.spec.recipe import Recipe
+
+
+def begin_or_resume(journal: Journal, recipe: Recipe, device: Device, restart: bool) -> tuple[Composition, Job]:
+    """The picture to draw, and the job for the journal. An interrupted run's decisions win over new ones."""
+    job = journal.earlier_job(lambda job: _recipe_of(job).given == recipe.given, restart)
+    if job is not None:
+        return _as_begun(job, device), job
+    composed = resolve_and_compose(recipe.resolved, device)
+    return composed, {
+        "spec": recipe.given.to_dict(),
+        "resolved": composed.resolved.to_dict(),
+        "precision": composed.precision,
+    }
+
+
+def _recipe_of(job: Job) -> Recipe:
+    given = Spec(**job["spec"])
+    return Recipe(given, Spec(**job["resolved"]) if "resolved" in job else given.replace(max_iter=job["max_iter"]))
+
+
+def _as_begun(job: Job, device: Device) -> Composition:
+    with preparing_to_paint(device):
+        resolution = resolve_picture(_recipe_of(job).resolved, device)
+        # Every device can work in either number type, and a change would show as a seam.
+        same_type = replace(resolution.job, slow_float64=job["precision"].startswith("float32"))
+        composed = compose(replace(resolution, job=same_type))
+    return composed if "resolved" in job else _with_stored_transfers(composed, job["tones"])
+
+
+def _with_stored_transfers(composed: Composition, stored: list[list[float]]) -> Composition:
+    """A checkpoint with no resolved spec has the numbers of the outside's and the inside's transfer functions."""
+
+    def restored(layer: Layer, low: float, rate: float, gain: float, offset: float) -> Layer:
+        return replace(layer, transfer=replace(layer.transfer, low=low, rate=rate, gain=gain, offset=offset))
+
+    shading, (outside, inside) = composed.picture.shading, stored
+    shading = replace(shading, outside=restored(shading.outside, *outside), inside=restored(shading.inside, *inside))
+    return composed._replace(picture=replace(composed.picture, shading=shading))
