@@ -2,7 +2,6 @@
 
 import collections
 import contextlib
-import dataclasses
 import os
 import signal
 import subprocess
@@ -62,7 +61,7 @@ def stage_times(spec: gf.Spec, device: str) -> dict[str, float]:
 def _compile_seconds(spec: gf.Spec, field: str, device: str) -> float:
     backend = hardware.backend_of(device)
     variant = orbit_variant(spec, field, backend.slow_float64)
-    unseen = dataclasses.replace(variant, formula=f"{variant.formula}// {os.urandom(8).hex()}\n")  # misses every cache
+    unseen = variant._replace(formula=f"{variant.formula}// {os.urandom(8).hex()}\n")  # misses every cache
     with backend.working():
         return seconds_for(lambda: backend.prepare(unseen))
 

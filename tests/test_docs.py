@@ -8,7 +8,7 @@ import pytest
 
 import gpufractal as gf
 from gpufractal.cli.commands import cli as group
-from gpufractal.families.catalogue import FIELDS
+from gpufractal.families.catalogue import every_field
 from gpufractal.families.hata import sweep
 from gpufractal.formula.named import NAMED
 from gpufractal.spec.presets import presets
@@ -58,7 +58,9 @@ def test_everything_is_documented():
     sections = [getattr(gf, name) for name in gf.__all__ if hasattr(getattr(gf, name), "_keys")]
     keys = {key for section in sections for key in section._keys()}
     assert [name for name in {*keys, *NAMED, *COLORINGS, *INTERIORS} if not re.search(rf"`\[?{name}\]?`", spec)] == []
-    assert [name for name in {*FIELDS, *gf.__all__} - {"Image"} if not re.search(rf"`(gf\.)?{name}\b", api)] == []
+    assert [
+        name for name in {*every_field(), *gf.__all__} - {"Image"} if not re.search(rf"`(gf\.)?{name}\b", api)
+    ] == []
     assert [name for name in group.commands if f"gpufractal {name}" not in api] == []
     assert [name for name in presets() if f"render {name} " not in gallery] == []
 

@@ -1,5 +1,6 @@
 """The entry point. Whatever goes wrong that a user can mend ends as one line, with no traceback."""
 
+import atexit
 import gc
 import os
 import sys
@@ -10,6 +11,8 @@ import click
 
 from gpufractal.errors import Error, SpecError
 
+_OBJECTS_BEFORE_COLLECTING = 200_000  # more than all the imports make
+
 
 def _fail(message: str, status: int) -> NoReturn:
     click.echo(f"gpufractal: {' '.join(message.split())}", err=True)
@@ -19,11 +22,10 @@ def _fail(message: str, status: int) -> NoReturn:
 def _load_commands() -> click.Group:
     """Starting up is most of a quick render, and neither BLAS's threads nor the collector help it."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    gc.disable()
+    gc.set_threshold(_OBJECTS_BEFORE_COLLECTING)
+    atexit.register(gc.freeze)  # or the last thing that the process does is to search every module for garbage
     from gpufractal.cli.commands import cli
 
-    gc.freeze()
-    gc.enable()
     return cli
 
 

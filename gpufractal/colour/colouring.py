@@ -1,7 +1,7 @@
 """How a colouring is declared, and what it draws with."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,8 +17,7 @@ Mask = np.ndarray | np.bool_
 LABEL_COLORS = ("#ff6b4a", "#2ec4b6", "#ffc53d", "#5b8def", "#c77dff", "#8fd14f", "#ff7eb6", "#f1e9d2")
 
 
-@dataclass(frozen=True)
-class Canvas:
+class Canvas(NamedTuple):
     coloring: Coloring
     subject: Subject
     frame: Frame
@@ -54,8 +53,7 @@ class Canvas:
         return np.concatenate([palette.swatches(self.ink), colors])
 
 
-@dataclass(frozen=True)
-class Colouring:
+class Colouring(NamedTuple):
     fields: tuple[str, ...]
     layer: Callable[[Canvas], Layer]
     find_range: Callable[[Canvas, Survey, Mask], Range] | None = None  # the mask marks the samples that it colours

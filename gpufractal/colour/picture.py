@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,8 +21,7 @@ class Keyframe:
     pixels: np.ndarray
 
 
-@dataclass(frozen=True)
-class Cutout:
+class Cutout(NamedTuple):
     """A picture taken from the middle of a keyframe."""
 
     source: Keyframe

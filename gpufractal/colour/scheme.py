@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
-from attrs import evolve
 
 from gpufractal.colour.colouring import Canvas, Colouring, Survey
 from gpufractal.colour.insides import INSIDES
@@ -14,8 +13,10 @@ from gpufractal.colour.subject import Subject
 from gpufractal.errors import SpecError
 from gpufractal.plan.frame import Frame
 from gpufractal.proof.fields import verdict_fields
+from gpufractal.spec.frozen_table import FrozenTable
 from gpufractal.spec.model import Spec
 from gpufractal.spec.numbers import ROUGH
+from gpufractal.spec.section import with_decided
 from gpufractal.spec.sections import Coloring, Light
 
 _COUNTS_AT_45_DEGREES = 120  # across one `coloring.scale`, at a relief of 1
@@ -59,7 +60,7 @@ class Scheme:
         for name, part, shown in parts:
             if part.find_range and name not in ranges:
                 ranges[name] = part.find_range(canvas, survey, shown)
-        return replace(self, coloring=evolve(self.coloring, ranges=ranges))
+        return replace(self, coloring=with_decided(self.coloring, ranges=FrozenTable(ranges)))
 
     def shading(self, frame: Frame) -> Shading:
         canvas = self._canvas(frame)
@@ -99,7 +100,7 @@ def _with_kinds_chosen(coloring: Coloring, subject: Subject) -> Coloring:
     if "auto" not in (coloring.kind, coloring.inside):
         return coloring
     kind, inside = subject.default_coloring() if coloring.kind == "auto" else (coloring.kind, "solid")
-    return evolve(coloring, kind=kind, inside=inside if coloring.inside == "auto" else coloring.inside)
+    return with_decided(coloring, kind=kind, inside=inside if coloring.inside == "auto" else coloring.inside)
 
 
 def _fitting(choices: Mapping[str, Colouring], name: str, subject: Subject, key: str) -> Colouring:

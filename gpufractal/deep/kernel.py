@@ -23,18 +23,25 @@ def deep_switches(power_map: PowerMap, reference: Reference) -> dict[str, int]:
     }
 
 
-def deep_arguments(backend: Backend, reference: Reference, frame: Frame, real: str, exact: bool) -> dict[str, Any]:
-    spacing, exponent = split_binary(frame.spacing) if reference.extended else (float(frame.spacing), 0)
+def _scaled_spacing(reference: Reference, frame: Frame) -> tuple[float, int]:
+    return split_binary(frame.spacing) if reference.extended else (float(frame.spacing), 0)
+
+
+def offset_grid(reference: Reference, frame: Frame, real: str) -> dict[str, Any]:
+    """Samples are offsets from the centre, at the exponent `offset_exponent`."""
+    return grid_values(frame, _scaled_spacing(reference, frame)[0], 0j, real)
+
+
+def deep_arguments(backend: Backend, reference: Reference, frame: Frame, exact: bool) -> dict[str, Any]:
     tables = {"points": reference.points, "matrices": reference.matrices, "bla_steps": reference.bla_steps}
     if reference.extended:
         tables |= {"mantissas": reference.mantissas, "exponents": reference.exponents}
     return {
-        "grid": grid_values(frame, spacing, 0j, real),
         "center": complex(frame.center),
         "tiny_squared": reference.tiny**2,
         "tiny_exponent": math.frexp(reference.tiny)[1] - 1,
         "cycle_tolerance": cycle_tolerance(exact),
-        "offset_exponent": exponent,
+        "offset_exponent": _scaled_spacing(reference, frame)[1],
         "start": reference.start,
         "critical_end": reference.critical_end,
         "end": len(reference.points) - 1,

@@ -1,7 +1,7 @@
 """The formulas that can be perturbed."""
 
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from gpufractal.spec.numbers import ExactComplex
 
@@ -9,8 +9,7 @@ _LEAST_RADIUS = 256.0  # a reference runs at least this far out, so that smooth 
 _MOST_DIGITS = 295  # in the squared modulus of an escaping point, which float64 must hold
 
 
-@dataclass(frozen=True)
-class PowerMap:
+class PowerMap(NamedTuple):
     """z^degree + c or the burning ship, with the critical point 0."""
 
     degree: int

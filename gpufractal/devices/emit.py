@@ -1,6 +1,7 @@
 """Trees as device functions. Numbers stay out of the text, so changing one never recompiles."""
 
 from collections.abc import Mapping
+from typing import NamedTuple
 
 from gpufractal.errors import SpecError
 from gpufractal.formula.evaluate import value_of
@@ -11,19 +12,24 @@ MAX_CONSTANTS = 200  # they travel as kernel arguments, which CUDA caps at 4 KiB
 _VARIABLES = {Z: "z", C: "c", DZ: "dz", DC: "dc"}
 
 
+class FormulaHeader(NamedTuple):
+    text: str  # of formula.h
+    constants: tuple[float, ...]  # for the kernel's Constants
+
+
 class Emitter:
     """Builds formula.h. Each part of a tree that is the same for all samples becomes a constant."""
 
     def __init__(self, values: Mapping[str, complex]) -> None:
         self._values = values
         self._slots: dict[Node, int] = {}
-        self.text = '#include "orbit/constants.cuh"\n'
+        self._text = '#include "orbit/constants.cuh"\n'
 
-    def constants(self) -> list[float]:
+    def header(self) -> FormulaHeader:
         if len(self._slots) > MAX_CONSTANTS:
             raise SpecError(f"it needs more than {MAX_CONSTANTS} constants, which is the limit", "fractal.formula")
         numbers = [value_of(node, self._values) for node in self._slots] or [0j]
-        return [part for number in numbers for part in (number.real, number.imag)]
+        return FormulaHeader(self._text, tuple(part for number in numbers for part in (number.real, number.imag)))
 
     def function(self, name: str, parameters: str, tree: Node, result: str = "Complex") -> None:
         local: dict[Node, str] = {}
@@ -54,8 +60,8 @@ class Emitter:
                 template, args = self._cheapest_form(node)
                 local[node] = bind(template.format(*map(use, args)))
         declared = "".join(f", Complex {parameter}" for parameter in parameters.split())
-        self.text += f"\nINLINE {result} {name}(const Constants& k{declared}) {{\n"
-        self.text += f"{''.join(lines)}    return {result}({use(tree)});\n}}\n"
+        self._text += f"\nINLINE {result} {name}(const Constants& k{declared}) {{\n"
+        self._text += f"{''.join(lines)}    return {result}({use(tree)});\n}}\n"
 
     def _constant(self, node: Node) -> str:
         at = 2 * self._slots.setdefault(node, len(self._slots))
@@ -68,13 +74,7 @@ class Emitter:
             return "{0} + {0}", (last,)
         if node.op == "conj" and is_real(first):
             return "{}", (first,)
-        if (
-            node.op == "add"
-            and is_real(first)
-            and last.op == "mul"
-            and last.args[0] is IMAGINARY_UNIT
-            and is_real(last.args[1])
-        ):
+        if node.op == "add" and is_real(first) and _is_i_times_real(last):
             return "Complex({}, {})", (first, last.args[1])
         for product, rest in ((first, last), (last, first)) if node.op == "add" else ():
             if product.names <= self._values.keys() or any(map(is_real, product.args)):
@@ -84,3 +84,7 @@ class Emitter:
             if product.op == "mul":
                 return "multiply_add({}, {}, Complex({}))", (*product.args, rest)
         return OPERATIONS[node.op].kernel, node.args
+
+
+def _is_i_times_real(node: Node) -> bool:
+    return node.op == "mul" and node.args[0] is IMAGINARY_UNIT and is_real(node.args[1])

@@ -2,15 +2,14 @@
 
 import functools
 import re
-from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 _INCLUDE = re.compile(r'#include "(.+)"')
 
 
-@dataclass(frozen=True)
-class Variant:
+class Variant(NamedTuple):
     path: str  # of the .cu file within kernels_cuda/, less its ending
     real: str = "float64"
     vectors: int = 0  # SIMD vectors in flight on the host; 0 for plain scalars
@@ -22,7 +21,7 @@ class Variant:
     @property
     def name(self) -> str:
         """Of its entry point."""
-        return Path(self.path).name
+        return self.path.rpartition("/")[2]
 
 
 @functools.cache
@@ -32,6 +31,7 @@ def kernel_text(name: str) -> str:
     return ((checkout if (checkout / name).is_file() else _PACKAGE / "kernels_cuda") / name).read_text("ascii")
 
 
+@functools.lru_cache(maxsize=4)  # its structs and its build each ask for it
 def assemble(variant: Variant) -> str:
     """Includes are inlined, because CuPy's cache would not notice a changed header."""
     macros = {
@@ -53,7 +53,7 @@ def assemble(variant: Variant) -> str:
         seen.add(name)
         lines = [f'#line 1 "{name}"']
         for number, line in enumerate((generated[name] if name in generated else kernel_text(name)).splitlines(), 1):
-            if included := _INCLUDE.fullmatch(line):
+            if line.startswith("#") and (included := _INCLUDE.fullmatch(line)):
                 lines += [*inline(included[1]), f'#line {number + 1} "{name}"']
             else:
                 lines.append("" if line == "#pragma once" else line)

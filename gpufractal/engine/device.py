@@ -11,7 +11,6 @@ from gpufractal.devices.cpu import CpuBackend
 from gpufractal.devices.cuda import CudaBackend, card_count
 from gpufractal.engine.worker import KernelWorker, Worker
 from gpufractal.errors import DeviceError, quoted, suggestion
-from gpufractal.oracle.twin import OracleWorker
 
 _opening = threading.RLock()
 
@@ -32,8 +31,12 @@ class Device:
     @property
     def workers(self) -> list[Worker]:
         """One for each thread, dealt round the backends."""
-        turns = range(max((backend.threads for backend in self.backends), default=0))
-        return [KernelWorker(backend) for _ in turns for backend in self.backends] or [OracleWorker()]
+        if not self.backends:
+            from gpufractal.oracle.twin import OracleWorker
+
+            return [OracleWorker()]
+        turns = range(max(backend.threads for backend in self.backends))
+        return [KernelWorker(backend) for _ in turns for backend in self.backends]
 
 
 @functools.cache

@@ -5,6 +5,7 @@ from attrs import evolve
 from gpufractal.families.catalogue import family_of
 from gpufractal.plan.frame import Frame
 from gpufractal.spec.model import Spec
+from gpufractal.spec.section import with_decided
 
 _LANDSCAPE_MARGIN = 1.35  # leaves room round the set for the plain that fades away
 
@@ -23,7 +24,7 @@ def framed(spec: Spec) -> Spec:
     if spec.view.center is not None and spec.view.width is not None:
         return spec
     frame = frame_of(spec)
-    return evolve(spec, view=evolve(spec.view, center=frame.center, width=frame.width))
+    return with_decided(spec, view=with_decided(spec.view, center=frame.center, width=frame.width))
 
 
 def framed_as_landscape(spec: Spec) -> Spec:

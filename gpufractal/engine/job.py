@@ -4,7 +4,6 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from attrs import evolve
 
 from gpufractal.control import report
 from gpufractal.engine.device import Device, surveying_device
@@ -18,6 +17,7 @@ from gpufractal.plan.plan import Plan
 from gpufractal.plan.request import Request
 from gpufractal.proof.plan import ProofPlan, automatic_limit, plan_proof
 from gpufractal.spec.model import Spec
+from gpufractal.spec.section import with_decided
 
 Fields = tuple[Field, ...]
 
@@ -33,7 +33,7 @@ class Job:
     def of(cls, spec: Spec, device: Device, other_views: Sequence[Frame] = ()) -> "Job":
         spec = framed(spec)
         fractal = family_of(spec.fractal).resolved([frame_of(spec), *other_views])
-        return cls(evolve(spec, fractal=fractal), family_of(fractal), device, device.slow_float64)
+        return cls(with_decided(spec, fractal=fractal), family_of(fractal), device, device.slow_float64)
 
     def fields(self, names: Iterable[str]) -> Fields:
         return tuple(self.family.offered[name] for name in names)

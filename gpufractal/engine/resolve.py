@@ -20,6 +20,7 @@ from gpufractal.errors import SpecError
 from gpufractal.families.catalogue import family_of
 from gpufractal.plan.frame import Frame
 from gpufractal.spec.model import Spec
+from gpufractal.spec.section import with_decided
 from gpufractal.spec.sections import Coloring, Landscape
 
 _MOST_GROUND_SAMPLES = 2  # along a side of a landscape's cell, which its own samples then blur
@@ -83,11 +84,11 @@ def resolve_for_recolouring(spec: Spec, device: Device, fields: Fields) -> Resol
 
 def _coloring(scheme: Scheme, survey: Survey, frame: Frame) -> Coloring:
     coloring = (scheme.fitted(survey, frame) if scheme.lacks_ranges else scheme).coloring
-    return evolve(coloring, scale=frame.width) if scheme.uses_scale and coloring.scale is None else coloring
+    return with_decided(coloring, scale=frame.width) if scheme.uses_scale and coloring.scale is None else coloring
 
 
 def _with(job: Job, **decided: Any) -> Job:
-    return replace(job, spec=evolve(job.spec, **decided))
+    return replace(job, spec=with_decided(job.spec, **decided))
 
 
 def _with_heights(resolution: Resolution, landscape: Landscape, ground: Frame) -> Resolution:

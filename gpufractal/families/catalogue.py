@@ -1,24 +1,38 @@
-"""Every family, and every field."""
+"""Finds a fractal's family, and a field by its name.
 
-from collections.abc import Iterable
+The family named NAME is the class NameFamily in NAME/family.py. Each is imported on first use, as
+starting up is much of a quick command.
+"""
+
+import functools
+import importlib
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from gpufractal.errors import SpecError, quoted, suggestion
-from gpufractal.families.escape.family import EscapeFamily
 from gpufractal.families.family import Family
-from gpufractal.families.hata.family import HataFamily
-from gpufractal.families.newton.family import NewtonFamily
 from gpufractal.plan.field import Field
-from gpufractal.spec.fractals import Fractal
+from gpufractal.spec.fractals import KINDS, Fractal
 from gpufractal.spec.section import key_name
 
 AnyFamily = Family[Any]
-FAMILIES: dict[str, type[AnyFamily]] = {"escape": EscapeFamily, "newton": NewtonFamily, "hata": HataFamily}
-FIELDS = {field.name: field for family in FAMILIES.values() for field in family.every_field}
+
+
+@functools.cache
+def _family_named(name: str) -> type[AnyFamily]:
+    family: type[AnyFamily] = getattr(
+        importlib.import_module(f"gpufractal.families.{name}.family"), f"{name.title()}Family"
+    )
+    return family
 
 
 def family_of(fractal: Fractal) -> AnyFamily:
-    return FAMILIES[fractal._family](fractal)
+    return _family_named(fractal._family)(fractal)
+
+
+@functools.cache
+def every_field() -> Mapping[str, Field]:
+    return {field.name: field for kind in KINDS.values() for field in _family_named(kind._family).every_field}
 
 
 def checked_fields(names: str | Iterable[str], family: AnyFamily) -> tuple[Field, ...]:
@@ -28,8 +42,8 @@ def checked_fields(names: str | Iterable[str], family: AnyFamily) -> tuple[Field
     if not wanted:
         raise SpecError(f"name at least one of {', '.join(offered)}", "fields")
     for name in wanted:
-        if name not in FIELDS:
-            raise SpecError(f"{quoted(name)} is not a field; {suggestion(name, offered)}", "fields")
         if name not in offered:
+            if name not in every_field():
+                raise SpecError(f"{quoted(name)} is not a field; {suggestion(name, offered)}", "fields")
             raise SpecError(f"a {family.kind} fractal has no {name}; choose from {', '.join(offered)}", "fields")
     return tuple(family.offered[name] for name in wanted)

@@ -4,8 +4,8 @@ Its grid is small, and depends on the picture's shape but not on its size or its
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from typing import Protocol
+from dataclasses import replace
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -26,8 +26,7 @@ class Survey(Protocol):
         """The requested fields at its samples, with sizes and counts as they would be in the picture itself."""
 
 
-@dataclass(frozen=True)
-class LimitSearch:
+class LimitSearch(NamedTuple):
     """Where a family looks for its automatic `max_iter`."""
 
     first: int

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gpufractal.errors import SpecError
-from gpufractal.families.catalogue import FIELDS
+from gpufractal.families.catalogue import every_field
 from gpufractal.files.output import PathLike, replacing
 from gpufractal.spec.embedded import GIVEN, NPZ_ENTRIES, RESOLVED, labels_for
 from gpufractal.spec.model import Spec
@@ -38,6 +38,7 @@ def write_fields(target: Path, saved: SavedFields) -> None:
 
 
 def read_fields(path: PathLike) -> SavedFields:
+    known = every_field()
     try:
         with np.load(os.path.expanduser(path), allow_pickle=False) as archive:
             if (version := int(archive["version"])) != VERSION:
@@ -46,7 +47,7 @@ def read_fields(path: PathLike) -> SavedFields:
                 key: Spec(**json.loads(str(archive[entry]))) for key, entry in NPZ_ENTRIES.items() if entry in archive
             }
             recipe = Recipe.of(specs[GIVEN], specs.get(RESOLVED))
-            fields = {name: archive[name].astype(FIELDS[name].dtype, copy=False) for name in archive if name in FIELDS}
+            fields = {name: archive[name].astype(known[name].dtype, copy=False) for name in archive if name in known}
             if any(values.shape != recipe.given.size[::-1] for values in fields.values()):
                 raise SpecError("its arrays do not have the size that its spec gives")
             survey = {name.removeprefix(_SURVEY): archive[name] for name in archive if name.startswith(_SURVEY)}

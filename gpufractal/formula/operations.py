@@ -5,8 +5,7 @@ The parser, the evaluator, the differentiator, the analysis and the kernels' cod
 
 import operator
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,8 +14,7 @@ from gpufractal.formula.tree import IMAGINARY_UNIT, ONE, TWO, Node, fold, number
 LIBRARY_COST = 60  # a call of the maths library, which is made lane by lane
 
 
-@dataclass(frozen=True)
-class Operation:
+class Operation(NamedTuple):
     """In `tangent`, f is the node itself, u and v are its arguments, and du and dv their changes."""
 
     numpy: Callable[..., Any]

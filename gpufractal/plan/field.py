@@ -4,9 +4,7 @@ import enum
 import functools
 import operator
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
-from pathlib import PurePosixPath
-from typing import Any
+from typing import Any, NamedTuple
 
 
 class Needs(enum.Flag):
@@ -20,8 +18,7 @@ class Needs(enum.Flag):
     PROOF = enum.auto()  # it comes from the proof's kernel, and not from the family's
 
 
-@dataclass(frozen=True)
-class Piece:
+class Piece(NamedTuple):
     """The part of a kernel that writes a field: see kernels_cuda/orbit/pieces.cuh.
 
     The header `some_name.cuh` defines the struct SomeName and, if there are settings, SomeNameSettings.
@@ -34,11 +31,10 @@ class Piece:
 
     @property
     def name(self) -> str:
-        return PurePosixPath(self.header).stem
+        return self.header.rpartition("/")[2].removesuffix(".cuh")
 
 
-@dataclass(frozen=True)
-class Field:
+class Field(NamedTuple):
     name: str
     dtype: str
     meaning: str  # for the table in docs/api.md
@@ -51,7 +47,7 @@ class Field:
     usual: bool = False  # saved unless other fields are named
 
     def written_by(self, piece: Piece) -> "Field":
-        return replace(self, piece=piece)
+        return self._replace(piece=piece)
 
 
 def needs_of(fields: Iterable[Field]) -> Needs:

@@ -1,6 +1,7 @@
 """From the fields' records to what a kernel is compiled with and given."""
 
-from collections.abc import Collection, Iterable
+import functools
+from collections.abc import Iterable
 from typing import Any
 
 from gpufractal.devices.backend import Backend
@@ -9,17 +10,19 @@ from gpufractal.plan.field import COUNTS, Field, Piece
 _C_TYPES = {"bool": "bool", "int8": "signed char", "int32": "int", "int64": "int64", "float64": "double"}
 
 
-def pieces_of(fields: Iterable[Field]) -> list[Piece]:
+@functools.lru_cache(maxsize=64)
+def pieces_of(fields: tuple[Field, ...]) -> tuple[Piece, ...]:
     """In an order that does not depend on that of the fields, so that neither does the kernel."""
     own = {field.piece for field in fields if field.piece and field.piece != COUNTS}
-    return [COUNTS, *sorted(own, key=lambda piece: piece.header)]
+    return (COUNTS, *sorted(own, key=lambda piece: piece.header))
 
 
 def _struct_name(piece: Piece) -> str:
     return piece.name.title().replace("_", "")
 
 
-def fields_header(offered: Iterable[Field], pieces: Collection[Piece] = ()) -> str:
+@functools.cache
+def fields_header(offered: tuple[Field, ...], pieces: tuple[Piece, ...] = ()) -> str:
     """The text of fields.h: an array for every field on offer, and the pieces with their settings."""
     members = [f"{_C_TYPES[field.dtype]}* {field.name}" for field in offered]
     members += [f"{_struct_name(piece)}Settings {piece.name}_settings" for piece in pieces if piece.settings]
@@ -30,7 +33,7 @@ def fields_header(offered: Iterable[Field], pieces: Collection[Piece] = ()) -> s
     return "\n".join(lines)
 
 
-def field_switches(plan: object, offered: Iterable[Field], wanted: Collection[Field]) -> dict[str, int]:
+def field_switches(plan: object, offered: Iterable[Field], wanted: tuple[Field, ...]) -> dict[str, int]:
     """FIELD_NAME for each field that is compiled in only when wanted, and the pieces' own switches."""
     switches: dict[str, int] = {
         f"FIELD_{field.name.upper()}": field in wanted for field in offered if field.piece != COUNTS
@@ -41,5 +44,5 @@ def field_switches(plan: object, offered: Iterable[Field], wanted: Collection[Fi
     return switches
 
 
-def field_settings(plan: object, wanted: Iterable[Field], backend: Backend) -> dict[str, Any]:
+def field_settings(plan: object, wanted: tuple[Field, ...], backend: Backend) -> dict[str, Any]:
     return {f"{piece.name}_settings": piece.settings(plan, backend) for piece in pieces_of(wanted) if piece.settings}

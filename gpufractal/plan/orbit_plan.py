@@ -7,13 +7,13 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from gpufractal.devices.backend import Array, Backend
-from gpufractal.devices.emit import Emitter
+from gpufractal.devices.emit import FormulaHeader
 from gpufractal.devices.passes import run_passes
 from gpufractal.devices.source import Variant
-from gpufractal.devices.structs import Struct, struct
+from gpufractal.devices.structs import struct
 from gpufractal.plan.field import Field
 from gpufractal.plan.field_kernel import field_settings, field_switches, fields_header, pieces_of
-from gpufractal.plan.grid import grid_values, tile_grid
+from gpufractal.plan.grid import plain_grid_values, tile_grid
 from gpufractal.plan.plan import Plan
 from gpufractal.tiles.rectangle import Tile
 
@@ -22,7 +22,7 @@ class Kernel(NamedTuple):
     """What a family decides of its kernel. The fields' records supply the rest."""
 
     path: str  # in kernels_cuda/. The file NAME.cu takes a struct NameArguments
-    formula: Emitter
+    formula: FormulaHeader
     switches: dict[str, int]
     vectors: int
 
@@ -39,9 +39,13 @@ class OrbitPlan(Plan):
         """The members of the kernel's arguments that are particular to it."""
 
     @cached_property
-    def _compiled_with(self) -> tuple[Variant, list[float]]:
+    def grid(self) -> dict[str, Any]:
+        return plain_grid_values(self.frame, self.arithmetic.real)
+
+    @cached_property
+    def _compiled_with(self) -> tuple[Variant, tuple[float, ...]]:
         kernel = self.kernel()
-        constants = kernel.formula.constants()
+        constants = kernel.formula.constants
         switches = field_switches(self, self.offered, self.fields) | kernel.switches
         variant = Variant(
             kernel.path,
@@ -58,21 +62,20 @@ class OrbitPlan(Plan):
     def variant(self) -> Variant:
         return self._compiled_with[0]
 
-    def _arguments(self, backend: Backend) -> Struct:
+    def _arguments(self, backend: Backend) -> Any:
         """Everything but the tile and its arrays."""
         variant, constants = self._compiled_with
-        arguments: Struct = struct(
+        return struct(
             variant,
             f"{variant.name.title()}Arguments",
-            grid=grid_values(self.frame, float(self.frame.spacing), complex(self.frame.center), variant.real),
+            grid=self.grid,
             fields=field_settings(self, self.fields, backend),
             constants={"parts": constants},
+            **self.own_arguments(backend),
         )
-        arguments.set(**self.own_arguments(backend))
-        return arguments
 
     def measure(self, backend: Backend, tile: Tile, out: Mapping[str, Array]) -> None:
-        with tile_grid(backend, self, tile) as grid:
+        with tile_grid(backend, self, tile, self.grid) as grid:
             self.follow(backend, out, grid=grid)
 
     def follow(self, backend: Backend, out: Mapping[str, Array], **for_this_tile: Any) -> None:

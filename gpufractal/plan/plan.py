@@ -5,6 +5,7 @@ from __future__ import annotations
 import abc
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
@@ -33,7 +34,7 @@ class Plan(abc.ABC):
     points: np.ndarray | None = None  # complex numbers, in place of the frame's samples
     chosen: np.ndarray | None = None  # some of the frame's samples, by their number in reading order
 
-    @property
+    @cached_property
     def needs(self) -> Needs:
         return needs_of(self.fields)
 

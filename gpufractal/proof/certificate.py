@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from fractions import Fraction
+from typing import NamedTuple
 
 from gpufractal.errors import SpecError
 from gpufractal.formula.evaluate import evaluate
@@ -23,14 +23,12 @@ _HOPELESS_RADIUS = 1e3  # an image this large never shrinks again, and its fract
 Coefficients = tuple[Gaussian, ...]  # highest power first
 
 
-@dataclass(frozen=True)
-class Disc:
+class Disc(NamedTuple):
     center: complex
     radius: float
 
 
-@dataclass(frozen=True)
-class Certificate:
+class Certificate(NamedTuple):
     coefficients: Coefficients  # where the sample is c, the last stands for it
     sample_is_z: bool
     quadratic: bool  # the map is z^2 + c

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
@@ -12,7 +13,7 @@ from gpufractal.devices.passes import run_passes
 from gpufractal.devices.source import Variant
 from gpufractal.devices.structs import struct
 from gpufractal.errors import SpecError
-from gpufractal.plan.grid import grid_values, tile_grid
+from gpufractal.plan.grid import plain_grid_values, tile_grid
 from gpufractal.plan.plan import Plan
 from gpufractal.plan.precision import Arithmetic
 from gpufractal.plan.request import Request
@@ -49,6 +50,10 @@ class ProofPlan(Plan):
         switches = (("JULIA", self.certificate.sample_is_z), ("DEGREE", self.certificate.degree))
         return Variant("orbit/proof/certify", switches=switches)
 
+    @cached_property
+    def _grid(self) -> dict[str, Any]:
+        return plain_grid_values(self.frame, "float64")
+
     def measure(self, backend: Backend, tile: Tile, out: Mapping[str, Array]) -> None:
         for name, verdicts in out.items():
             if self.settings.method == "trapped":
@@ -63,7 +68,7 @@ class ProofPlan(Plan):
 
     def _search(self, backend: Backend, tile: Tile, verdicts: Array, whole_pixels: bool) -> None:
         arguments = backend.once(self, whole_pixels, lambda: self._arguments(backend, whole_pixels)).copy()
-        with tile_grid(backend, self, tile) as grid:
+        with tile_grid(backend, self, tile, self._grid) as grid:
             arguments.set(grid=grid, verdicts=backend.address(verdicts))
             run_passes(backend, self.variant, arguments, tile.shape, self.cost)
 
@@ -74,7 +79,7 @@ class ProofPlan(Plan):
         return struct(
             self.variant,
             "CertifyArguments",
-            grid=grid_values(frame, float(frame.spacing), complex(frame.center), "float64"),
+            grid=self._grid,
             max_iter=self.max_iter,
             levels=self.settings.subdivide if whole_pixels else 0,
             distance_bound=self.settings.distance_bound and certificate.has_distance_bound,

@@ -12,7 +12,7 @@ from gpufractal.spec.changes import with_changes
 from gpufractal.spec.embedded import GIVEN, RESOLVED, find_labels
 from gpufractal.spec.model import Spec
 from gpufractal.spec.palettes import is_palette_file
-from gpufractal.spec.presets import presets
+from gpufractal.spec.presets import find_preset, presets
 from gpufractal.spec.recipe import Recipe
 from gpufractal.spec.section import key_name, word
 from gpufractal.spec.text import MAX_BYTES, decode, read_table
@@ -48,8 +48,8 @@ def load_changed(source: SpecLike, changes: Mapping[str, Any]) -> Spec:
             spec = foreign.keeping_height(spec, table["size"])
         if "coloring.palette" not in map(key_name, changes):
             return _with_palette_read(spec, Path(path).parent)
-    elif isinstance(source, str) and word(source) in presets():
-        spec = Spec(**with_changes(presets()[word(source)].table, changes))
+    elif isinstance(source, str) and (preset := find_preset(word(source))):
+        spec = Spec(**with_changes(preset.table, changes))
     else:
         raise _not_found(path)
     return _with_palette_read(spec, Path())

@@ -1,5 +1,6 @@
 """Numbers as people type them, held as exact decimals."""
 
+import functools
 import numbers
 import re
 import unicodedata
@@ -118,11 +119,13 @@ def read_whole(value: int | RealLike) -> int:
     return int(exact)
 
 
+@functools.lru_cache(maxsize=64)
 def log2(value: Decimal) -> float:
     """For positive decimals of any exponent."""
     return float(ROUGH.log10(ROUGH.plus(value))) * 3.321928094887362
 
 
+@functools.lru_cache(maxsize=64)
 def split_binary(value: Decimal) -> tuple[float, int]:
     """`value` as mantissa * 2^exponent, for decimals beyond the range of a float."""
     exponent = round(log2(value))

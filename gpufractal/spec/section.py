@@ -21,7 +21,12 @@ Validator = Callable[[Any, "attrs.Attribute[Any]", Any], None]
 
 def word(text: str) -> str:
     """A name in the one spelling that the code uses."""
-    return "-".join(unicodedata.normalize("NFKC", str(text)).lower().replace("_", " ").split())
+    return _spelling(str(text))
+
+
+@functools.lru_cache(maxsize=256)
+def _spelling(text: str) -> str:
+    return "-".join(unicodedata.normalize("NFKC", text).lower().replace("_", " ").split())
 
 
 def key_name(key: Any) -> str:
@@ -115,6 +120,15 @@ SectionType = TypeVar("SectionType", bound=Section)
 
 def read_section(kind: type[SectionType], value: object) -> SectionType:
     return value if isinstance(value, kind) else kind(**tidy_keys(value))
+
+
+def with_decided(section: SectionType, **values: Any) -> SectionType:
+    """A copy with values that need no reading or checking, as the engine's own do. It is far quicker than `replace`."""
+    copy = object.__new__(type(section))
+    for key in attrs.fields(type(section)):
+        object.__setattr__(copy, key.name, values.pop(key.name, getattr(section, key.name)))
+    assert not values, values
+    return copy
 
 
 def _refuse_change(section: Section, key: str, value: object) -> NoReturn:

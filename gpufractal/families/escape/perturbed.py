@@ -1,13 +1,14 @@
 """The plan of kernels_cuda/orbit/escape/deep.cu."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, ClassVar
 
-from gpufractal.deep.kernel import STEP_COST, deep_arguments, deep_switches
+from gpufractal.deep.kernel import STEP_COST, deep_arguments, deep_switches, offset_grid
 from gpufractal.deep.power_map import PowerMap
 from gpufractal.deep.tables import Reference
 from gpufractal.devices.backend import Backend
-from gpufractal.families.escape.plan import EscapePlan
+from gpufractal.families.escape.plan import EscapePlan, formula_header
 from gpufractal.plan.orbit_plan import Kernel
 
 
@@ -22,11 +23,15 @@ class PerturbedPlan(EscapePlan):
     def cost(self) -> int:
         return STEP_COST * super().cost
 
+    @cached_property
+    def grid(self) -> dict[str, Any]:
+        return offset_grid(self.reference, self.frame, self.arithmetic.real)
+
     def kernel(self) -> Kernel:
         switches = self.shared_switches() | deep_switches(self.power_map, self.reference)
         # More lanes would mostly wait for each other's BLA steps.
-        return Kernel("orbit/escape/deep", self.formula_header(), switches, vectors=1)
+        return Kernel("orbit/escape/deep", formula_header(self.dynamics), switches, vectors=1)
 
     def own_arguments(self, backend: Backend) -> dict[str, Any]:
-        deep = deep_arguments(backend, self.reference, self.frame, self.arithmetic.real, self.exact)
+        deep = deep_arguments(backend, self.reference, self.frame, self.exact)
         return super().own_arguments(backend) | deep

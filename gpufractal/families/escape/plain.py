@@ -8,7 +8,7 @@ from functools import cached_property
 from gpufractal.devices.backend import Array, Backend
 from gpufractal.families.escape.bounds import why_no_bounds
 from gpufractal.families.escape.fields import DISTANCE_LOWER, DISTANCE_PX
-from gpufractal.families.escape.plan import EscapePlan
+from gpufractal.families.escape.plan import EscapePlan, formula_header
 from gpufractal.families.escape.precision import MOST_FLOAT32_BAILOUT
 from gpufractal.plan.field import ESCAPED, ITERATIONS, Needs
 from gpufractal.plan.grid import place
@@ -43,7 +43,7 @@ class PlainPlan(EscapePlan):
             "MAY_OVERFLOW": self._may_overflow(),
             "DISC_SKIPPING": self.ink_reach is not None,
         }
-        return Kernel("orbit/escape/escape", self.formula_header(), switches, self._vectors(block))
+        return Kernel("orbit/escape/escape", formula_header(self.dynamics), switches, self._vectors(block))
 
     def _vectors(self, block: int) -> int:
         formula = self.dynamics.formula

@@ -1,11 +1,12 @@
 """What the plans of plain iteration and of perturbation share."""
 
+import functools
 import math
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from gpufractal.devices.backend import Backend
-from gpufractal.devices.emit import Emitter
+from gpufractal.devices.emit import Emitter, FormulaHeader
 from gpufractal.families.escape.cycles import Capture
 from gpufractal.families.escape.dynamics import Dynamics
 from gpufractal.formula.calculus import tangent
@@ -36,17 +37,6 @@ class EscapePlan(OrbitPlan):
             cost += _ACCUMULATOR_COST
         return cost * math.prod(piece.slowdown for piece in pieces_of(self.fields))
 
-    def formula_header(self) -> Emitter:
-        dynamics, step = self.dynamics, self.dynamics.formula.tree
-        emitter = Emitter(dynamics.formula.values)
-        emitter.function("step", "z c", step)
-        emitter.function("tangent", "z c dz dc", tangent(step, {Z: DZ} if dynamics.julia else {Z: DZ, C: DC}))
-        emitter.function("seed", "c", dynamics.seed)
-        emitter.function("seed_tangent", "c dc", tangent(dynamics.seed, {C: DC}))
-        emitter.function("leading", "c", dynamics.leading)
-        emitter.function("escape_measure", "z c", dynamics.escape_measure, "reals")
-        return emitter
-
     def shared_switches(self) -> dict[str, int]:
         dynamics = self.dynamics
         directions = 1 if dynamics.formula.holomorphic else 2
@@ -68,3 +58,16 @@ class EscapePlan(OrbitPlan):
         if dynamics.julia and dynamics.formula.even and not dynamics.growth and self.frame.center == 0:
             return Symmetry(half_turn=True)
         return Symmetry(half_turn=False) if dynamics.mirrored and straddles_real_axis(self.frame) else None
+
+
+@functools.lru_cache(maxsize=64)
+def formula_header(dynamics: Dynamics) -> FormulaHeader:
+    step = dynamics.formula.tree
+    emitter = Emitter(dynamics.formula.values)
+    emitter.function("step", "z c", step)
+    emitter.function("tangent", "z c dz dc", tangent(step, {Z: DZ} if dynamics.julia else {Z: DZ, C: DC}))
+    emitter.function("seed", "c", dynamics.seed)
+    emitter.function("seed_tangent", "c dc", tangent(dynamics.seed, {C: DC}))
+    emitter.function("leading", "c", dynamics.leading)
+    emitter.function("escape_measure", "z c", dynamics.escape_measure, "reals")
+    return emitter.header()

@@ -1,12 +1,13 @@
 """The plan of kernels_cuda/orbit/newton/newton.cu."""
 
+import functools
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
 
 from gpufractal.devices.backend import Backend
-from gpufractal.devices.emit import Emitter
+from gpufractal.devices.emit import Emitter, FormulaHeader
 from gpufractal.families.newton.fields import ROOT
 from gpufractal.formula.analysis import Formula
 from gpufractal.formula.calculus import derivative
@@ -31,11 +32,10 @@ class NewtonPlan(OrbitPlan):
         return _STEP_COST * self.formula.cost + len(self.roots)
 
     def kernel(self) -> Kernel:
-        emitter = Emitter(self.formula.values)
-        emitter.function("value", "z", self.formula.tree)
-        emitter.function("derivative", "z", derivative(self.formula.tree, Z))
         vectors = 1 if self.formula.costly else 2  # a long formula hides its own latency
-        return Kernel("orbit/newton/newton", emitter, {"STOP_AT_ROOT": self.stop_at_root}, vectors)
+        return Kernel(
+            "orbit/newton/newton", _formula_header(self.formula), {"STOP_AT_ROOT": self.stop_at_root}, vectors
+        )
 
     def own_arguments(self, backend: Backend) -> dict[str, Any]:
         never_empty = np.r_[self.roots, 0j].view(float).astype(self.arithmetic.real)
@@ -48,3 +48,11 @@ class NewtonPlan(OrbitPlan):
         conjugates = np.abs(self.roots[:, None] - self.roots.conj()).argmin(axis=1)
         # The last entry is what the label -1, for no root, looks up.
         return Symmetry(half_turn=False, relabelled={ROOT.name: np.r_[conjugates, -1].astype(np.int32)})
+
+
+@functools.lru_cache(maxsize=32)
+def _formula_header(formula: Formula) -> FormulaHeader:
+    emitter = Emitter(formula.values)
+    emitter.function("value", "z", formula.tree)
+    emitter.function("derivative", "z", derivative(formula.tree, Z))
+    return emitter.header()

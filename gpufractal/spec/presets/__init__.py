@@ -15,10 +15,15 @@ class Preset(NamedTuple):
 
 
 @functools.cache
+def _group(group: str) -> dict[str, Preset]:
+    tables = tomllib.loads((Path(__file__).parent / f"{group}.toml").read_text("utf-8"), parse_float=str)
+    return {name: Preset(group, table.pop("about"), table) for name, table in tables.items()}
+
+
 def presets() -> dict[str, Preset]:
-    found = {}
-    for group in GROUPS:
-        text = (Path(__file__).parent / f"{group}.toml").read_text("utf-8")
-        for name, table in tomllib.loads(text, parse_float=str).items():
-            found[name] = Preset(group, table.pop("about"), table)
-    return found
+    return {name: preset for group in GROUPS for name, preset in _group(group).items()}
+
+
+def find_preset(name: str) -> Preset | None:
+    """It reads no more files than it must."""
+    return next((found[name] for found in map(_group, GROUPS) if name in found), None)
