@@ -12,7 +12,7 @@ import numpy as np
 
 import gpufractal as gf
 from gpufractal import memory
-from gpufractal.devices import compiler, cpu
+from gpufractal.devices import compiler
 from gpufractal.engine.device import open_exactly
 
 # No multiple of any number of lanes, and tall enough for a card's square blocks.
@@ -53,29 +53,33 @@ PICTURES = [
 ]
 
 
-def barely_aligned(values):
-    """A copy at the worst address that numpy may give. The sanitizer's own allocator would hide that case."""
-    room = np.empty(values.nbytes + 80, np.uint8)
-    start = -room.ctypes.data % 64 + 16
-    copy = room[start : start + values.nbytes].view(values.dtype).reshape(values.shape)
+def allocated(shape, dtype, alignment=memory.ALIGNMENT, offset=0):
+    """An array `offset` bytes past an aligned address, with none to spare after it, so that any overrun is seen."""
+    address, size = ctypes.c_void_p(), math.prod(shape) * np.dtype(dtype).itemsize + offset
+    ctypes.CDLL(None).posix_memalign(ctypes.byref(address), alignment, size)
+    return np.ndarray(shape, dtype, (ctypes.c_char * size).from_address(address.value), offset)
+
+
+def barely_aligned(shape, dtype):
+    """At the worst address that numpy may give. The sanitizer's own allocator would hide that case."""
+    return allocated(shape, dtype, offset=16)
+
+
+def barely_aligned_copy(values):
+    copy = barely_aligned(values.shape, values.dtype)
     copy[...] = values
     return copy
-
-
-def tightly_allocated(shape, dtype, alignment=memory.ALIGNMENT):
-    """An aligned array with no spare bytes round it, so that the sanitizer sees any overrun."""
-    address, size = ctypes.c_void_p(), math.prod(shape) * np.dtype(dtype).itemsize
-    ctypes.CDLL(None).posix_memalign(ctypes.byref(address), alignment, size)
-    return np.ndarray(shape, dtype, (ctypes.c_char * size).from_address(address.value))
 
 
 def main(device, *flags):
     sys.path.insert(0, str(Path(__file__).with_name("standin")))
     compiler.FLAGS = (*compiler.FLAGS, *flags)
-    memory.aligned_empty = cpu.aligned_empty = tightly_allocated
+    memory.aligned_empty = allocated
     (backend,) = open_exactly(device).backends
     launch, upload, launched = backend.launch, backend.upload, set()
-    backend.upload = lambda values: upload(barely_aligned(values))
+    backend.upload = lambda values: upload(barely_aligned_copy(values))
+    if device == "cpu":
+        backend.empty = barely_aligned
     backend.launch = lambda variant, entry, *rest: launched.add(entry) or launch(variant, entry, *rest)
     for each, fields in FIELDS:
         gf.compute(each, fields, device)

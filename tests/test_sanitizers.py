@@ -56,9 +56,8 @@ def test_the_cards_entry_points():
     assert_clean("cuda:0", [])
 
 
-def test_a_backends_arrays_are_aligned_for_any_kernel(kernel_device):
+def test_uploaded_tables_are_aligned_for_any_kernel(kernel_device):
     backend = open_exactly(kernel_device).backends[0]
     with backend.working():
-        arrays = [backend.empty((length,), np.uint8) for length in range(1, 5000, 97)]
-        arrays += [backend.upload(np.ones(length)[1:]) for length in range(2, 500, 13)]
+        arrays = [backend.upload(np.ones(length)[1:]) for length in range(2, 500, 13)]
     assert {backend.address(array) % 64 for array in arrays} == {0}

@@ -15,10 +15,12 @@ from gpufractal.devices.structs import Struct
 
 T = TypeVar("T")
 Array = Any  # numpy's or CuPy's, as the backend keeps them
+FEWEST_STEPS = 32  # in a launch: one unchecked block
+MOST_WORK_PER_SAMPLE = 1 << 18  # in a launch, in steps of z^2 + c: about a millisecond, so a stop is prompt
 
 
 class Backend(abc.ABC):
-    """Use one only inside `with backend.working():`. Arrays from `empty` and `upload` are aligned to 64 bytes."""
+    """Use one only inside `with backend.working():`."""
 
     name: str
     description: str
@@ -66,7 +68,8 @@ class Backend(abc.ABC):
         """The most samples in a launch."""
 
     @abc.abstractmethod
-    def empty(self, shape: tuple[int, ...], dtype: DTypeLike) -> Array: ...
+    def empty(self, shape: tuple[int, ...], dtype: DTypeLike) -> Array:
+        """Kernels may assume only that its elements are aligned."""
 
     @abc.abstractmethod
     def holds(self, array: Array) -> bool: ...
@@ -75,7 +78,8 @@ class Backend(abc.ABC):
     def address(self, array: Array) -> int: ...
 
     @abc.abstractmethod
-    def upload(self, values: np.ndarray) -> Array: ...
+    def upload(self, values: np.ndarray) -> Array:
+        """A contiguous array, aligned to 64 bytes for any kind of table row."""
 
     @abc.abstractmethod
     def deliver(self, array: Array, out: Array) -> None:

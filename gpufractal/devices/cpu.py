@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from gpufractal.control import check_stop, stop_flag
-from gpufractal.devices.backend import Array, Backend
+from gpufractal.devices.backend import FEWEST_STEPS, MOST_WORK_PER_SAMPLE, Array, Backend
 from gpufractal.devices.compiler import find_compiler, load_library
 from gpufractal.devices.source import Variant, assemble
 from gpufractal.devices.structs import Struct
 from gpufractal.machine import usable_cores
-from gpufractal.memory import aligned, aligned_empty
+from gpufractal.memory import aligned
 
 _PROBE = 'typedef int Pair __attribute__((vector_size(8))); extern "C" int probe() { if constexpr (true) return 0; }\n'
 
@@ -45,13 +45,13 @@ class CpuBackend(Backend):
         check_stop()
 
     def steps_allowed(self, samples: int, cost: int, launches_so_far: int) -> int:
-        return max(32, (1 << 18) // cost)  # the stop flag is polled between packs
+        return max(FEWEST_STEPS, MOST_WORK_PER_SAMPLE // cost)  # the stop flag is polled between packs
 
     def samples_allowed(self, cost: int) -> int:
         return self.tile_samples
 
     def empty(self, shape: tuple[int, ...], dtype: DTypeLike) -> Array:
-        return aligned_empty(shape, dtype)
+        return np.empty(shape, dtype)
 
     def holds(self, array: Array) -> bool:
         return True

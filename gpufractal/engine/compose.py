@@ -18,6 +18,8 @@ from gpufractal.engine.run import render_pixels
 from gpufractal.plan.frame import Frame
 from gpufractal.spec.model import Spec
 
+_ready_to_paint: set[Device] = set()
+
 
 class Composition(NamedTuple):
     picture: Picture
@@ -29,9 +31,13 @@ class Composition(NamedTuple):
 @contextlib.contextmanager
 def preparing_to_paint(device: Device) -> Iterator[None]:
     """Compile the colour kernel meanwhile, as a survey may be compiling its own."""
+    if device in _ready_to_paint:
+        yield
+        return
     with ThreadPoolExecutor(1) as compiling:
         compiling.submit(device.workers[0].prepare_to_paint)
         yield
+    _ready_to_paint.add(device)
 
 
 def resolve_and_compose(spec: Spec, device: Device) -> Composition:
