@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from functools import partial
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
@@ -25,34 +26,61 @@ def trap_distance(trap: Trap, z: np.ndarray) -> np.ndarray:
     return np.asarray(np.abs(offset))
 
 
-class Accumulators:
-    def __init__(self, plan: EscapePlan, start: np.ndarray) -> None:
-        self._plan, count = plan, len(start)
-        measures: dict[tuple[str, str], Callable[[np.ndarray], np.ndarray]] = {
-            ("trap", "trap_index"): lambda z: trap_distance(plan.trap, z),
-            ("least_modulus", "least_index"): np.abs,
-        }
-        wanted = {field.name for field in plan.fields}
-        self._measures = {names: measure for names, measure in measures.items() if set(names) & wanted}
-        self._found = {"attractor": np.full(count, -1), "attractor_steps": np.full(count, plan.max_iter)}
-        for least, step in self._measures:
-            self._found |= {least: np.full(count, np.inf), step: np.zeros(count, int)}
-        self._look_for_attractors(np.arange(count), start, 0)
+class Accumulator(Protocol):
+    """The twin of a piece that sees every step."""
 
     def see(self, index: np.ndarray, z: np.ndarray, n: int) -> None:
-        for (least, step), measure in self._measures.items():
-            value = measure(z)
-            better = value < self._found[least][index]
-            self._found[least][index[better]], self._found[step][index[better]] = value[better], n
-        self._look_for_attractors(index, z, n)
+        """Take z_n, for n from 1, of the samples that `index` numbers."""
 
-    def _look_for_attractors(self, index: np.ndarray, z: np.ndarray, n: int) -> None:
-        for number, (cycle, radius) in enumerate(self._plan.captures):
-            caught = index[(np.abs(z - cycle.points[0]) < radius) & (self._found["attractor"][index] < 0)]
-            self._found["attractor"][caught], self._found["attractor_steps"][caught] = number, n
+    def fields(self, escaped: np.ndarray, iterations: np.ndarray) -> dict[str, np.ndarray]: ...
+
+
+class Minimum:
+    def __init__(self, names: tuple[str, str], measure: Callable[[np.ndarray], np.ndarray], count: int) -> None:
+        self._names, self._measure = names, measure
+        self._least, self._step = np.full(count, np.inf), np.zeros(count, int)
+
+    def see(self, index: np.ndarray, z: np.ndarray, n: int) -> None:
+        value = self._measure(z)
+        better = value < self._least[index]
+        self._least[index[better]], self._step[index[better]] = value[better], n
 
     def fields(self, escaped: np.ndarray, iterations: np.ndarray) -> dict[str, np.ndarray]:
-        periods = np.array([cycle.period for cycle, _ in self._plan.captures] + [0])
-        attractor = np.where(escaped, len(self._plan.captures), self._found["attractor"])
-        steps = np.where(escaped, iterations, self._found["attractor_steps"])
-        return {**self._found, "attractor": attractor, "attractor_steps": steps, "period": periods[attractor]}
+        return dict(zip(self._names, (self._least, self._step), strict=True))
+
+
+class Attractor:
+    def __init__(self, plan: EscapePlan, start: np.ndarray) -> None:
+        self._captures, self._cycle, self._step = (
+            plan.captures,
+            np.full(len(start), -1),
+            np.full(len(start), plan.max_iter),
+        )
+        self.see(np.arange(len(start)), start, 0)
+
+    def see(self, index: np.ndarray, z: np.ndarray, n: int) -> None:
+        for number, (cycle, radius) in enumerate(self._captures):
+            caught = index[(np.abs(z - cycle.points[0]) < radius) & (self._cycle[index] < 0)]
+            self._cycle[caught], self._step[caught] = number, n
+
+    def fields(self, escaped: np.ndarray, iterations: np.ndarray) -> dict[str, np.ndarray]:
+        periods = np.array([cycle.period for cycle, _ in self._captures] + [0])
+        attractor = np.where(escaped, len(self._captures), self._cycle)
+        return {
+            "attractor": attractor,
+            "attractor_steps": np.where(escaped, iterations, self._step),
+            "period": periods[attractor],
+        }
+
+
+# By the name of the piece. Each is made from the plan and the orbits' first points.
+_TWINS: dict[str, Callable[[EscapePlan, np.ndarray], Accumulator]] = {
+    "trap": lambda plan, z: Minimum(("trap", "trap_index"), partial(trap_distance, plan.trap), len(z)),
+    "least_modulus": lambda plan, z: Minimum(("least_modulus", "least_index"), np.abs, len(z)),
+    "attractor": Attractor,
+}
+
+
+def accumulators_for(plan: EscapePlan, start: np.ndarray) -> list[Accumulator]:
+    pieces = {field.piece.name for field in plan.fields if field.piece}
+    return [twin(plan, start) for name, twin in _TWINS.items() if name in pieces]

@@ -12,7 +12,7 @@ from gpufractal.families.escape.dynamics import Dynamics
 from gpufractal.formula.calculus import tangent
 from gpufractal.formula.tree import DZ, Z
 from gpufractal.oracle import grid
-from gpufractal.oracle.accumulators import Accumulators
+from gpufractal.oracle.accumulators import Accumulator, accumulators_for
 from gpufractal.oracle.deep import PerturbedOrbits
 from gpufractal.oracle.floatexp import FloatExp, rounded
 from gpufractal.oracle.orbits import Orbits, apply
@@ -57,13 +57,11 @@ def perturbed_fields(plan: PerturbedPlan, tile: Tile) -> Fields:
 
 def _fields_of(plan: EscapePlan, orbits: Orbits, c: np.ndarray) -> Fields:
     wanted = {field.name for field in plan.fields}
-    accumulators = Accumulators(plan, orbits.z)
+    accumulators = accumulators_for(plan, orbits.z)
     ends = _follow(plan, orbits, accumulators)
-    fields = {
-        "escaped": ends.escaped,
-        "iterations": ends.iterations,
-        **accumulators.fields(ends.escaped, ends.iterations),
-    }
+    fields = {"escaped": ends.escaped, "iterations": ends.iterations}
+    for accumulator in accumulators:
+        fields |= accumulator.fields(ends.escaped, ends.iterations)
     if {"smooth", "potential"} & wanted:
         fields |= _by_degree(plan.dynamics, ends, c) if plan.dynamics.degree else _by_crossing(plan.dynamics, ends, c)
     if orbits.derivatives:
@@ -73,7 +71,7 @@ def _fields_of(plan: EscapePlan, orbits: Orbits, c: np.ndarray) -> Fields:
     return fields
 
 
-def _follow(plan: EscapePlan, orbits: Orbits, accumulators: Accumulators) -> Ends:
+def _follow(plan: EscapePlan, orbits: Orbits, accumulators: list[Accumulator]) -> Ends:
     dynamics, index = plan.dynamics, np.arange(len(orbits.z))
     ends = Ends(len(index), len(orbits.derivatives), plan.max_iter)
     before, derivatives_before, measure_before = orbits.z, orbits.derivatives, np.zeros(len(index))
@@ -95,7 +93,8 @@ def _follow(plan: EscapePlan, orbits: Orbits, accumulators: Accumulators) -> End
             break
         before, derivatives_before, measure_before = orbits.z, orbits.derivatives, measure
         orbits.advance()
-        accumulators.see(index, orbits.z, n + 1)
+        for accumulator in accumulators:
+            accumulator.see(index, orbits.z, n + 1)
     ends.z[index] = orbits.z
     return ends
 
