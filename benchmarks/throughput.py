@@ -41,7 +41,7 @@ def _contestants(scene: Scene, absent: dict[str, str]) -> Contestants:
         if reason := hardware.why_not(device):
             absent[device] = reason
             continue
-        for precision in ("float64", "float32", *["auto"] * (device != "cpu")):
+        for precision in ("float64", "float32") if device == "cpu" else ("float64", "float32", "auto"):
             found[f"{device} {precision}"] = functools.partial(
                 _ours, scene.spec.replace(precision=precision), scene, device
             )

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from gpufractal.control import check_stop
-from gpufractal.devices.backend import Array, Backend
+from gpufractal.devices.backend import FEWEST_STEPS, MOST_WORK_PER_SAMPLE, Array, Backend
 from gpufractal.devices.source import Variant, assemble
 from gpufractal.devices.structs import Struct
 from gpufractal.errors import DeviceError, Error
@@ -22,6 +22,8 @@ INSTALL = 'pip install "gpufractal[cuda13]", or "gpufractal[cuda12]" for drivers
 _PROBE = 'extern "C" __global__ void probe() {}'
 # Steps of z^2 + c in a launch: about 0.2 s in float64 on a small laptop card, by its peak rate.
 _WORK_PER_LAUNCH = 2_000_000_000
+# Early launches are short, so that warps are repacked while many samples still finish.
+_FIRST_BUDGET, _LONGEST_BUDGET, _LAUNCHES_PER_DOUBLING = 512, 65_536, 4
 
 
 def _first_line(error: BaseException) -> str:
@@ -118,12 +120,11 @@ class CudaBackend(Backend):
         _kernel(variant, entry)(grid, block, (by_value, np.int32(columns), np.int32(rows)))
 
     def steps_allowed(self, samples: int, cost: int, launches_so_far: int) -> int:
-        # Early launches are short, so that warps are repacked while many samples still finish.
-        wanted = 512 << min(launches_so_far // 4, 7)
-        return max(32, min(wanted, _WORK_PER_LAUNCH // (samples * cost), (1 << 18) // cost))
+        wanted = min(_FIRST_BUDGET << launches_so_far // _LAUNCHES_PER_DOUBLING, _LONGEST_BUDGET)
+        return max(FEWEST_STEPS, min(wanted, _WORK_PER_LAUNCH // (samples * cost), MOST_WORK_PER_SAMPLE // cost))
 
     def samples_allowed(self, cost: int) -> int:
-        return min(self.tile_samples, _WORK_PER_LAUNCH // (32 * cost))
+        return min(self.tile_samples, _WORK_PER_LAUNCH // (FEWEST_STEPS * cost))
 
     def empty(self, shape: tuple[int, ...], dtype: DTypeLike) -> Array:
         return self._cupy.empty(shape, dtype)

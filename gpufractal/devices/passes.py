@@ -8,8 +8,9 @@ from gpufractal.devices.backend import Backend
 from gpufractal.devices.source import Variant
 from gpufractal.devices.structs import struct
 
-_WIDEST_PACK = 64
-_PATIENCE = 16
+_WIDEST_PACK = 64  # lanes; a queue is read a whole pack at a time, so it has room for two more
+_FIRST_PATIENCE = 16  # steps before a half-idle pack gives up its lanes; it doubles with each launch
+_STRAGGLERS = 4 * _WIDEST_PACK  # repacking fewer samples than this costs more than their idle lanes do
 
 
 def _read_int(backend: Backend, array: Any) -> int:
@@ -38,10 +39,8 @@ def run_passes(backend: Backend, variant: Variant, arguments: Any, shape: tuple[
     launches = 0
     while columns:
         launch.budget = backend.steps_allowed(rows * columns, cost, launches)
-        # Repacking a few stragglers costs more than their idle lanes do.
-        launch.patience = (
-            launch.budget if rows * columns < 4 * _WIDEST_PACK else min(launch.budget, _PATIENCE << launches)
-        )
+        few = rows * columns < _STRAGGLERS
+        launch.patience = launch.budget if few else min(launch.budget, _FIRST_PATIENCE << launches)
         waiting.fill(0)
         backend.launch(variant, variant.name, arguments, columns, rows)
         rows, columns, launches = 1, _read_int(backend, waiting), launches + 1

@@ -69,7 +69,7 @@ def _spec(body: dict[str, Any]) -> Spec:
 
 
 def _numbers(body: dict[str, Any], *names: str) -> list[float]:
-    values: list[Any] = [body.get(name, int(name == "scale")) for name in names]
+    values: list[Any] = [body.get(name, 1 if name == "scale" else 0) for name in names]
     if not all(isinstance(value, int | float) and abs(value) < 1e100 and math.isfinite(value) for value in values):
         raise SpecError("expected finite numbers", ", ".join(names))
     return values

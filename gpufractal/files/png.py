@@ -28,7 +28,10 @@ class PngLayout:
 
     def tiles(self) -> list[Tile]:
         whole = Tile.whole(self.spec.size)
-        area = min(max(whole.area // 32, 1 << 16), max((1 << 22) // self.spec.samples**2, 1 << 18))
+        # A checkpoint's pieces are these bands, so the rule is part of its format.
+        shared_out = max(whole.area // 32, 1 << 16)  # many bands for the threads, but none too small to deflate well
+        affordable = max((1 << 22) // self.spec.samples**2, 1 << 18)  # a bound on the work that a kill can lose
+        area = min(shared_out, affordable)
         return list(whole.grid(whole.columns, max(4, area // whole.columns)))
 
     def header(self) -> bytes:

@@ -53,7 +53,8 @@ class Frame:
     @property
     def position_error(self) -> float:
         """A bound on how far float64 puts a sample, or any point of its square, from its exact place."""
-        return 2.0**-53 * (4 * abs(complex(self.center)) + (24 if self.rotation % 90 else 8) * 2**self.log2_radius)
+        offset_roundings = 24 if self.rotation % 90 else 8  # a turned view also rounds its sine and cosine
+        return 2.0**-53 * (4 * abs(complex(self.center)) + offset_roundings * 2**self.log2_radius)
 
     def bits_needed(self, least_scale: float = 1.0) -> float:
         """How many binary digits it takes to tell neighbouring samples apart."""

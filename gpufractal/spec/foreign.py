@@ -60,7 +60,7 @@ def _width(settings: dict[str, Any], key: str, size: tuple[int, int]) -> str:
 def _formula(power: int, abs_x: bool, abs_y: bool, neg_x: bool = False, neg_y: bool = False) -> str:
     if power < 2:
         raise SpecError(f"cannot draw the power {power}")
-    x = "-" * neg_x + ("abs(re(z))" if abs_x else "re(z)")
+    x = f"{'-' if neg_x else ''}{'abs(re(z))' if abs_x else 're(z)'}"
     y = f"{'-' if neg_y else '+'} i {'abs(im(z))' if abs_y else 'im(z)'}"
     base = {"re(z) + i im(z)": "z", "re(z) - i im(z)": "conj(z)"}.get(f"{x} {y}", f"({x} {y})")
     return f"{base}^{power} + c"

@@ -14,6 +14,12 @@ from gpufractal.formula import rational
 LONGEST_PERIOD = 4096
 _PATIENCE = (300, 3_000, 30_000)  # further steps along a critical orbit before each look
 _FAR = 1e30
+_NEAR_RETURN = 0.1  # an orbit that comes back this close may have found its cycle
+_WORTH_REFINING = 3  # a return's derivative; an attracting cycle's is below 1, but the orbit is not on it yet
+_DIVERGING = 100  # a derivative at which Newton's method has left the cycle
+_SETTLED, _CLOSED, _SAME_POINT = 1e-12, 1e-10, 1e-8  # gaps, each with room for the error that the last one allows
+_NEUTRAL = 1e-6  # a multiplier this near the unit circle cannot be told from a parabolic one
+_WIDEST_CAPTURE = 0.05
 
 
 @dataclass(frozen=True)
@@ -31,6 +37,11 @@ class Cycle:
 class Capture(NamedTuple):
     cycle: Cycle
     radius: float  # of a disc round the cycle's first point that lies in its basin
+
+
+def _size(z: complex) -> float:
+    """Near enough the modulus, and unlike abs() it cannot overflow."""
+    return abs(z.real) + abs(z.imag)
 
 
 class _Map:
@@ -54,7 +65,7 @@ class _Map:
                 p, dp = p * z + term, dp * z + p
             for term in self.bottom:
                 q, dq = q * z + term, dq * z + q
-            if not q or not abs((z := p / q).real) + abs(z.imag) < _FAR:
+            if not q or not _size(z := p / q) < _FAR:
                 return
             derivative *= (dp - z * dq) / q
             yield z, derivative
@@ -71,7 +82,7 @@ def find_cycles(dynamics: Dynamics) -> tuple[Cycle, ...]:
     cycles: list[Cycle] = []
     for critical in f.critical_points:
         cycle = _cycle_attracting(f, critical)
-        if cycle and all(abs(cycle.points[0] - point) > 1e-8 for other in cycles for point in other.points):
+        if cycle and all(abs(cycle.points[0] - point) > _SAME_POINT for other in cycles for point in other.points):
             cycles.append(cycle)
     return tuple(sorted(cycles, key=lambda c: (c.period, round(c.points[0].real, 9), round(c.points[0].imag, 9))))
 
@@ -88,11 +99,11 @@ def _cycle_attracting(f: _Map, critical: complex) -> Cycle | None:
     for steps in _PATIENCE:
         if (end := f.after(z, steps)) is None:
             return None
-        z, closest = end[0], 0.1
+        z, closest = end[0], _NEAR_RETURN
         for period, (point, derivative) in enumerate(f.orbit(z, min(steps, LONGEST_PERIOD)), 1):
             if abs(point - z) < closest:
                 closest = abs(point - z)
-                if abs(derivative.real) + abs(derivative.imag) < 3 and (cycle := _refine(f, z, period, critical)):
+                if _size(derivative) < _WORTH_REFINING and (cycle := _refine(f, z, period, critical)):
                     return cycle
     return None
 
@@ -101,20 +112,20 @@ def _refine(f: _Map, z: complex, period: int, critical: complex) -> Cycle | None
     """Newton's method on f^period(z) = z."""
     for _ in range(20):
         end = f.after(z, period)
-        if end is None or not abs(end[1].real) + abs(end[1].imag) < 100 or end[1] == 1:
+        if end is None or not _size(end[1]) < _DIVERGING or end[1] == 1:
             return None
         step = (end[0] - z) / (end[1] - 1)
         z -= step
-        if abs(step) < 1e-12 * max(1, abs(z)):
+        if abs(step) < _SETTLED * max(1, abs(z)):
             break
     else:
         return None
     points = []
     for point, derivative in f.orbit(z, period):
         points.append(point)
-        if abs(point - z) < 1e-10 * max(1, abs(z)):  # the period may be a divisor of the one tried
+        if abs(point - z) < _CLOSED * max(1, abs(z)):  # the period may be a divisor of the one tried
             first = min(range(len(points)), key=lambda k: abs(points[k] - critical)) + 1
-            return Cycle((*points[first:], *points[:first]), derivative) if abs(derivative) < 1 - 1e-6 else None
+            return Cycle((*points[first:], *points[:first]), derivative) if abs(derivative) < 1 - _NEUTRAL else None
     return None
 
 
@@ -125,9 +136,9 @@ def find_captures(dynamics: Dynamics) -> tuple[Capture, ...]:
 
 def _capture_radius(dynamics: Dynamics, cycle: Cycle) -> float:
     """A radius round the cycle's first point that the cycle's return map pulls inwards."""
-    f, center, radius = _Map(dynamics), cycle.points[0], 0.05
+    f, center, radius = _Map(dynamics), cycle.points[0], _WIDEST_CAPTURE
     rim = np.exp(2j * np.pi * np.arange(16) / 16).tolist()
-    while radius > 1e-12:
+    while radius > _SETTLED:
         ends = [f.after(center + radius * direction, cycle.period) for direction in rim]
         if all(end and abs(end[0] - center) < radius * (1 + abs(cycle.multiplier)) / 2 for end in ends):
             break

@@ -7,6 +7,9 @@
 
 constexpr int OPENING_STEPS = 8;  // most of a wide view has gone by then
 constexpr int CELL = 16;          // samples along a side of a DiscSkipping's cell
+constexpr int CELL_SPREAD = 8;    // most steps by which a sample in an empty cell can escape after its centre (Harnack)
+// Steps between looks for a repeat, and between rescalings of a float64 derivative. Each look costs about a step.
+constexpr int REPEAT_INTERVAL = 4, BLOCK_REPEAT_INTERVAL = 32, RESCALE_INTERVAL = 64;
 
 // Fields at the centres of square cells of samples, from which empty cells can be told.
 struct FROM_HOST DiscSkipping {
@@ -64,13 +67,13 @@ struct EscapeOrbit {
         return live;
     }
 
-    // Fisher's method: a cell deep inside the empty disc round its centre holds no ink. The
-    // margin in steps covers the cell's slowest sample (Harnack's inequality).
+    // Fisher's method: a cell deep inside the empty disc round its centre holds no ink.
     INLINE mask skip_empty_cells(const EscapeArguments& a, int column, int row, mask live) const {
         const DiscSkipping& cells = a.disc_skipping;
         const auto is_empty = [&](int at) {
             const int cell = row / CELL * cells.columns + (at / CELL < cells.columns ? at / CELL : 0);
-            return cells.distance_lower[cell] > cells.needed && cells.iterations[cell] < a.escape.max_iter - 8;
+            return cells.distance_lower[cell] > cells.needed &&
+                   cells.iterations[cell] < a.escape.max_iter - CELL_SPREAD;
         };
         const mask empty =
             live & (CELL % LANES == 0 ? mask(is_empty(column)) : map_ints(is_empty, lane_numbers() + column) != 0);
@@ -106,7 +109,8 @@ struct EscapeOrbit {
             accumulators_ahead.see(a, ahead, n);
             accumulators.take(active, accumulators_ahead);
             active = moved & inside & (n < a.escape.max_iter) & !accumulators.satisfied();
-            if (!UNCHECKED_STEPS && SHORTCUTS && spent % 4 == 3) active = repeats.still_new(ahead, spent, active);
+            if (!UNCHECKED_STEPS && SHORTCUTS && spent % REPEAT_INTERVAL == REPEAT_INTERVAL - 1)
+                active = repeats.still_new(ahead, spent, active);
             if (!UNCHECKED_STEPS && derivative.keep_in_range(active)) derivative_ahead = derivative;
             if constexpr (COSTLY) ahead = select(active, ahead, Complex(real(1)));  // libm is slow on huge numbers
         }
@@ -131,10 +135,11 @@ struct EscapeOrbit {
             active = active & bounded(a, ahead) & (n < a.escape.max_iter - UNCHECKED_STEPS);
             z = select(active, ahead, z);
             derivative.take(active, derivative_ahead);
-            if (SINGLE || spent % 64 == 0) derivative.keep_in_range(active);  // float64 has room for that many steps
+            if (SINGLE || spent % RESCALE_INTERVAL == 0) derivative.keep_in_range(active);
             accumulators.take(active, accumulators_ahead);
             n = count_where(active, n, UNCHECKED_STEPS);
-            if (UNCHECKED_STEPS >= 16 || spent % 32 == 0) active = repeats.still_new(z, spent, active);
+            if (UNCHECKED_STEPS >= 16 || spent % BLOCK_REPEAT_INTERVAL == 0)
+                active = repeats.still_new(z, spent, active);
         }
         n = select(repeats.found, ints(a.escape.max_iter), n);
         return active;
