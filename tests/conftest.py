@@ -13,6 +13,7 @@ from gpufractal.devices.cuda import card_count
 from gpufractal.errors import DeviceError
 
 ROOT = Path(__file__).parents[1]
+DATA = Path(__file__).with_name("data")
 STANDIN = Path(__file__).with_name("standin")
 CUDA = pytest.param("cuda", marks=pytest.mark.cuda)
 
@@ -55,6 +56,29 @@ def card():
 @pytest.fixture(autouse=True)
 def _in_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def no_survey(monkeypatch):
+    """Call it to make any later survey fail."""
+
+    def forbid():
+        monkeypatch.setattr("gpufractal.engine.job.surveying_device", None)
+        monkeypatch.setattr("gpufractal.engine.resolve.surveying_device", None)
+        monkeypatch.setattr("gpufractal.families.newton.roots._roots_reached", None)
+        monkeypatch.setattr("gpufractal.engine.framing.family_of", None)
+
+    return forbid
+
+
+def stop_after(stage, done):
+    """A progress callback that acts as Ctrl-C."""
+
+    def progress(state):
+        if (state.stage, state.done) == (stage, done):
+            raise KeyboardInterrupt
+
+    return progress
 
 
 def command(*words):

@@ -10,7 +10,7 @@ from benchmarks import hardware, report, throughput
 from benchmarks.peers import with_numpy
 from benchmarks.results import WrongResultError, against
 from benchmarks.scenes import SCENES
-from tests.parity import TOLERANCES
+from tests.support.parity import TOLERANCES
 
 
 @pytest.mark.cuda

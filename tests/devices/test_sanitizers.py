@@ -40,7 +40,7 @@ def assert_clean(device, flags):
         "ASAN_OPTIONS": "detect_leaks=0:detect_stack_use_after_return=0",
         "PYTHONPATH": str(ROOT),
     }
-    done = run_process([sys.executable, "-m", "tests.sanitized", device, *SANITIZE, *flags], env)
+    done = run_process([sys.executable, "-m", "tests.support.sanitized", device, *SANITIZE, *flags], env)
     assert (done.returncode, done.stderr) == (0, "")
     assert set(done.stdout.split()) >= {path.stem for path in (ROOT / "kernels_cuda").rglob("*.cu")}
 

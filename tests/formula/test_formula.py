@@ -2,7 +2,6 @@ import cmath
 import pickle
 
 import gmpy2
-import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -10,7 +9,6 @@ from hypothesis import strategies as st
 import gpufractal as gf
 from benchmarks.machine_code import orbit_variant
 from gpufractal.families.escape.dynamics import analyse
-from gpufractal.families.newton.roots import find_roots
 from gpufractal.formula.calculus import tangent
 from gpufractal.formula.evaluate import evaluate, multiprecision, value_of
 from gpufractal.formula.named import read_formula
@@ -135,32 +133,6 @@ def test_every_function_runs_in_a_kernel(kernel_device):
     assert gf.evaluate(spec, z, "trap", kernel_device)["trap"] == pytest.approx(abs(value(weighted) - c), rel=1e-13)
 
 
-@pytest.mark.parametrize(
-    ("formula", "critical"),
-    [
-        ("z^7 + c", 0),
-        ("c z - c z^2", 0.5),
-        ("z^3 - 3z + c", 1),
-        ("z^3 - 3 c^2 z + 1", cmath.sqrt(c * c)),
-        ("c sin(z)", cmath.pi / 2),
-        ("c z exp(z)", -1),
-        ("c (z^3 - z^2)", 2 / 3),
-    ],
-)
-def test_critical_points_are_found(formula, critical):
-    assert value_of(analyse(gf.Mandelbrot(formula=formula)).seed, {"c": c}) == pytest.approx(critical)
-
-
-def test_exp_and_sin_do_not_escape_by_radius(device):
-    far = [-1000 + 1j, 1000]
-    assert gf.evaluate({"max_iter": 30, "fractal": {"formula": "exp", "c": 0.2}}, far, "escaped", device)[
-        "escaped"
-    ].tolist() == [False, True]
-    assert gf.evaluate({"max_iter": 30, "fractal": {"formula": "sin", "c": 0.5}}, [1000, 9j], "escaped", device)[
-        "escaped"
-    ].tolist() == [False, True]
-
-
 def test_changing_a_number_changes_no_kernel():
     def variant(formula, c, p):
         spec = gf.Spec(fractal=gf.Julia(formula=formula, c=c, params={"p": p}))
@@ -172,23 +144,3 @@ def test_changing_a_number_changes_no_kernel():
 def test_deep_trees_survive_pickling():
     deep = tree("+".join("z" * 500))
     assert pickle.loads(pickle.dumps(deep)) is deep
-
-
-@pytest.mark.parametrize(
-    ("formula", "roots"),
-    [
-        ("z^4 - 1", [1, 1j, -1, -1j]),
-        ("(z - 1)^3 (z + 0.1)^2 z (z - 2)", [0, 1, 2, -0.1]),
-        ("(z - pi)^4 (z - i)", [cmath.pi, 1j]),
-        ("(z - 1)(z - 1.0000001)", [1, 1.0000001]),
-    ],
-)
-def test_roots_are_merged_and_ordered(formula, roots):
-    assert find_roots(gf.Newton(formula=formula), []) == pytest.approx(np.array(roots), abs=1e-13)
-
-
-def test_a_zero_derivative_or_a_cycle_is_no_root(device):
-    flat = gf.evaluate({"max_iter": 40, "fractal": "newton"}, [0, 1], ["root", "iterations"], device)
-    assert (flat["root"].tolist(), flat["iterations"].tolist()) == ([-1, 0], [40, 1])
-    cycle = {"max_iter": 40, "fractal": {"kind": "newton", "formula": "z^3 - 2z + 2"}}
-    assert gf.evaluate(cycle, [0, 0.01, -2], "root", device)["root"].tolist() == [-1, -1, 1]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import gpufractal as gf
-from tests.test_parity import PICTURES, SCENES, picture_spec
+from tests.support.scenes import PICTURES, SCENES, picture_spec
 
 
 def test_minus_two_is_inside_at_bailout_two(device):

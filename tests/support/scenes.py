@@ -1,14 +1,13 @@
-"""Every kernel against the oracle."""
-
-import numpy as np
-import pytest
+"""The specs that several tests draw, each with the fields to compare."""
 
 import gpufractal as gf
-from tests.parity import assert_matches_oracle, assert_same_picture
 
 COUNTS = ["iterations", "escaped", "smooth"]
+
 DISTANCE = [*COUNTS, "distance", "distance_px", "potential"]
+
 NEWTON = ["root", "iterations", "escaped", "smooth"]
+
 SEAHORSE = {"center": "-0.743643887037151+0.131825904205330i", "width": "1e-4"}
 
 
@@ -58,30 +57,6 @@ SCENES = {
     "hata": ({"fractal": {"kind": "hata", "depth": 21}}, ["hits", "word"]),
 }
 
-
-@pytest.mark.parametrize("name", SCENES)
-def test_fields(name, kernel_device):
-    keys, fields = SCENES[name]
-    assert_matches_oracle(
-        gf.load({"size": (53, 36), "max_iter": 200, "precision": "float64", **keys}), fields, kernel_device
-    )
-
-
-@pytest.mark.cuda
-@pytest.mark.parametrize("keys", [{}, {"view": SEAHORSE, "max_iter": 1500}, julia("z^2 + c")])
-def test_whatever_a_card_chooses(keys):
-    assert_matches_oracle(gf.load({"size": (53, 36), "max_iter": 200, **keys}), COUNTS, "cuda")
-
-
-@pytest.mark.cuda
-@pytest.mark.parametrize("name", ["several-launches", "float32", "lambda", "ship", "newton"])
-def test_card_and_host_agree_to_the_last_count(name):
-    keys, fields = SCENES[name]
-    spec = gf.load({"size": (101, 77), "max_iter": 500, "precision": "float64", **keys})
-    on_card, on_host = (gf.compute(spec, fields, device)["iterations"] for device in ("cuda", "cpu"))
-    assert np.array_equal(on_card, on_host)
-
-
 PICTURES = {
     **{kind: {"coloring": {"kind": kind}} for kind in ("solid", "count", "parity", "smooth", "distance", "line")},
     "trap": {**julia("z^2 + c"), "coloring": {"kind": "trap"}, "trap": {"shape": "cross"}},
@@ -106,9 +81,21 @@ def picture_spec(name):
     return gf.load({"size": (61, 43), "samples": 2, "max_iter": 60, "precision": "float64", **PICTURES[name]})
 
 
-@pytest.mark.parametrize("name", PICTURES)
-def test_pictures(name, kernel_device):
-    image = gf.render(picture_spec(name), kernel_device)
-    assert image.device == kernel_device
-    assert np.asarray(image).std() > 10
-    assert_same_picture(image, gf.render(picture_spec(name), "numpy"))
+AUTOMATIC = {
+    **{name: {"max_iter": "auto", **keys} for name, keys in PICTURES.items() if name != "period"},
+    "found-start": {"fractal": {"formula": "z^3 - 3 c^2 z + 1"}},
+    "found-roots": newton("sin(z) - 0.5"),
+    "deep": {"view": {"center": "1i", "width": "1e-400"}, "coloring": {"kind": "distance"}, "light": True},
+    "certified": {**julia("z^2 + c", c=-1), "coloring": {"kind": "certified"}},
+}
+
+
+def automatic(name):
+    return gf.load({"size": (64, 40), **AUTOMATIC[name]})
+
+
+LATE = gf.load("seahorse").replace(size=(48, 27), samples=1)  # its limit has to be raised three times
+
+
+def julia_spec(c, **keys):
+    return gf.Spec(max_iter=2000, fractal=gf.Julia(c=c, **keys))

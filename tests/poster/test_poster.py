@@ -13,6 +13,7 @@ from pathlib import Path
 
 import numpy as np
 import PIL.Image
+import PIL.PngImagePlugin
 import pytest
 import pyvips
 import tifffile
@@ -23,8 +24,8 @@ from gpufractal.engine.device import open_device
 from gpufractal.files.journal import journal_for
 from gpufractal.poster.pieces import painted
 from gpufractal.tiles.rectangle import Tile
-from tests.conftest import command, run_process
-from tests.test_parity import PICTURES, picture_spec
+from tests.conftest import command, run_process, stop_after
+from tests.support.scenes import PICTURES, picture_spec
 
 SPEC = gf.Spec(size=(2301, 1203), max_iter=60, dpi=254, view=gf.View(center="-0.6+0.3i", width=2))
 
@@ -235,3 +236,18 @@ def test_too_little_disk_is_refused_before_rendering(monkeypatch):
     with pytest.raises(gf.OutputError, match=r"needs at least .* make room"):
         gf.render_file(SPEC.replace(size=(200_000, 100_000)), "out.tif", "cpu")
     assert os.listdir() == []
+
+
+@pytest.mark.cuda
+@pytest.mark.parametrize(("first", "second"), [("cuda", "cpu"), ("cpu", "cuda")])
+@pytest.mark.parametrize("name", ["out.png", "out.tif"])
+def test_a_poster_resumes_on_another_device_with_its_decisions(name, first, second, no_survey):
+    spec, seen = gf.load("julia").replace(size=(2100, 90), coloring={"kind": "count"}), []
+    expected = gf.render(spec, first)
+    with pytest.raises(KeyboardInterrupt):
+        gf.render_file(spec, name, first, progress=stop_after("render", 1))
+    no_survey()
+    written = gf.render_file(spec, name, second, progress=seen.append)
+    assert (seen[0][:2], written.precision) == (("render", 1), expected.precision)
+    assert np.array_equal(PIL.Image.open(name), expected)
+    assert (gf.load(name), gf.resolve(name, "cpu")) == (spec, expected.resolved)

@@ -1,4 +1,4 @@
-"""Runs every kernel on one device: `python -m tests.sanitized DEVICE COMPILER_FLAG...`.
+"""Runs every kernel on one device: `python -m tests.support.sanitized DEVICE COMPILER_FLAG...`.
 
 It prints the name of each kernel that ran. The sanitizers' runtime must be preloaded.
 """
@@ -72,7 +72,7 @@ def barely_aligned_copy(values):
 
 
 def main(device, *flags):
-    sys.path.insert(0, str(Path(__file__).with_name("standin")))
+    sys.path.insert(0, str(Path(__file__).parents[1] / "standin"))
     compiler.FLAGS = (*compiler.FLAGS, *flags)
     memory.aligned_empty = allocated
     (backend,) = open_exactly(device).backends

@@ -15,10 +15,10 @@ from gpufractal.deep import cache
 from gpufractal.engine.compose import resolve_and_compose
 from gpufractal.engine.device import open_device
 from gpufractal.engine.run import compute_fields
-from tests.direct import direct_counts, ship
-from tests.parity import assert_matches_oracle, tolerance_for
+from tests.conftest import DATA
+from tests.support.direct import direct_counts, ship
+from tests.support.parity import assert_matches_oracle, tolerance_for
 
-DATA = Path(__file__).with_name("data")
 PROBED = {view["name"]: view for view in json.loads((DATA / "deep-probes.json").read_text())}
 PUBLIC = {view["name"]: view for view in json.loads((DATA / "public-locations.json").read_text())}
 OWN = json.loads((DATA / "own-views.json").read_text())

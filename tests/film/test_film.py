@@ -4,12 +4,14 @@ from pathlib import Path
 import imageio_ffmpeg
 import numpy as np
 import PIL.Image
+import PIL.PngImagePlugin
 import pytest
 
 import gpufractal as gf
 from gpufractal.deep import cache
 from gpufractal.film.zoom import Zoom
-from tests.parity import assert_same_picture
+from tests.conftest import stop_after
+from tests.support.parity import assert_same_picture
 
 ZOOM = gf.Spec(size=(96, 54), max_iter=300, view=gf.View(center="-0.77568377+0.13646737i", width="0.05"))
 FOUR_OCTAVES = {"start_width": 0.8, "seconds": 4.1, "fps": 10}
@@ -144,3 +146,17 @@ def test_bad_films(spec, name, options, message):
     with pytest.raises(gf.Error, match=message):
         gf.animate(spec, name, "cpu", **options)
     assert os.listdir() == []
+
+
+@pytest.mark.parametrize("motion", [{"start_width": 0.1}, {"move": "view.rotation", "to": 30}], ids=["zoom", "move"])
+def test_a_film_resumes_on_another_device_with_its_decisions(motion, no_survey):
+    spec = gf.Spec(size=(32, 20), max_iter=200, view=gf.View(center="-0.6+0.75i", width=0.01))
+    options, seen = {"seconds": 2, "fps": 10, **motion}, []
+    gf.animate(spec, "whole-%02d.png", "cpu", **options)
+    with pytest.raises(KeyboardInterrupt):
+        gf.animate(spec, "resumed-%02d.png", "cpu", progress=stop_after("stills", 2), **options)
+    no_survey()
+    gf.animate(spec, "resumed-%02d.png", "numpy", progress=seen.append, **options)
+    assert next(state.done for state in seen if state.stage == "stills") == 3
+    for number in range(20):
+        assert_same_picture(*(PIL.Image.open(f"{name}-{number:02}.png") for name in ("resumed", "whole")))

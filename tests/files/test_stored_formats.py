@@ -8,9 +8,10 @@ import PIL.Image
 import pytest
 
 import gpufractal as gf
-from tests.parity import assert_same_picture
+from tests.conftest import DATA
+from tests.support.parity import assert_same_picture
 
-STORED = Path(__file__).parent / "data/version-1"
+STORED = DATA / "version-1"
 SPEC = gf.Spec(
     size=(48, 32),
     max_iter=60,

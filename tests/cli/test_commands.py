@@ -3,6 +3,7 @@ import pty
 import subprocess
 import sys
 import termios
+import tomllib
 from pathlib import Path
 
 import numpy as np
@@ -107,3 +108,8 @@ def test_progress_shows_on_a_terminal_and_not_in_a_pipe():
 def test_a_missing_extra_names_its_install_command(cli, monkeypatch):
     monkeypatch.setitem(sys.modules, "imageio_ffmpeg", None)
     assert 'pip install "gpufractal[film]"' in cli("animate", "seahorse", "-o", "film.mp4")[2]
+
+
+def test_the_command_prints_the_resolved_spec(cli):
+    status, out, _ = cli("spec", "spiral", "--size", "64x40", "--resolve")
+    assert (status, gf.load(tomllib.loads(out))) == (0, gf.resolve(gf.load("spiral").replace(size=(64, 40))))

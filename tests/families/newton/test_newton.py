@@ -1,0 +1,53 @@
+"""Newton's method: its roots, and a published table of its basins."""
+
+import cmath
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import gpufractal as gf
+from gpufractal.families.newton.roots import find_roots
+from tests.conftest import DATA
+
+
+def test_roots_are_written_in_and_never_outlive_their_formula():
+    fixed = gf.resolve(gf.Spec(size=(32, 20), fractal=gf.Newton(formula="sin(z) - p", params={"p": 0.5})), "cpu")
+    assert np.sin([complex(root) for root in fixed.fractal.roots]) == pytest.approx(0.5, abs=1e-6)
+    assert fixed.replace({"fractal.params.p": 0.1}).fractal.roots is None
+    assert fixed.replace({"fractal.formula": "cos(z) - p"}).fractal.roots is None
+    Path("edited.toml").write_text(fixed.to_toml().replace("sin(z)", "cos(z)"))
+    with pytest.raises(gf.SpecError, match=r"fractal\.roots: .* is not a root of the formula; remove this key"):
+        gf.render("edited.toml", "cpu")
+
+
+def test_listed_roots_set_the_numbering(device):
+    spec = gf.Spec(max_iter=50, fractal=gf.Newton(formula="z^4 - 1", roots=[-1, "1i"]))
+    assert gf.evaluate(spec, [-2, 2j, 2], "root", device)["root"].tolist() == [0, 1, -1]
+
+
+@pytest.mark.parametrize(
+    ("formula", "roots"),
+    [
+        ("z^4 - 1", [1, 1j, -1, -1j]),
+        ("(z - 1)^3 (z + 0.1)^2 z (z - 2)", [0, 1, 2, -0.1]),
+        ("(z - pi)^4 (z - i)", [cmath.pi, 1j]),
+        ("(z - 1)(z - 1.0000001)", [1, 1.0000001]),
+    ],
+)
+def test_roots_are_merged_and_ordered(formula, roots):
+    assert find_roots(gf.Newton(formula=formula), []) == pytest.approx(np.array(roots), abs=1e-13)
+
+
+def test_a_zero_derivative_or_a_cycle_is_no_root(device):
+    flat = gf.evaluate({"max_iter": 40, "fractal": "newton"}, [0, 1], ["root", "iterations"], device)
+    assert (flat["root"].tolist(), flat["iterations"].tolist()) == ([-1, 0], [40, 1])
+    cycle = {"max_iter": 40, "fractal": {"kind": "newton", "formula": "z^3 - 2z + 2"}}
+    assert gf.evaluate(cycle, [0, 0.01, -2], "root", device)["root"].tolist() == [-1, -1, 1]
+
+
+def test_the_newton_table(device):
+    line, column = np.mgrid[1:36, 1:80]
+    spec = gf.Spec(max_iter=14, fractal=gf.Newton(formula="z^3 - 1", stop="root", tolerance=0.05))
+    roots = gf.evaluate(spec, (4 * column / 79 - 2) + (4 * line / 35 - 2) * 1j, "root", device)["root"]
+    assert ["".join("1234"[root] for root in row) for row in roots] == (DATA / "newton-79x35.txt").read_text().split()
