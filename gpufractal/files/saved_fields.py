@@ -43,10 +43,8 @@ def read_fields(path: PathLike) -> SavedFields:
         with np.load(os.path.expanduser(path), allow_pickle=False) as archive:
             if (version := int(archive["version"])) != VERSION:
                 raise SpecError(f"this release reads fields of version {VERSION}, not {version}; upgrade gpufractal")
-            specs = {
-                key: Spec(**json.loads(str(archive[entry]))) for key, entry in NPZ_ENTRIES.items() if entry in archive
-            }
-            recipe = Recipe.of(specs[GIVEN], specs.get(RESOLVED))
+            given = Spec(**json.loads(str(archive[NPZ_ENTRIES[GIVEN]])))
+            recipe = Recipe.of(given, str(archive.get(NPZ_ENTRIES[RESOLVED], "")))
             fields = {name: archive[name].astype(known[name].dtype, copy=False) for name in archive if name in known}
             if any(values.shape != recipe.given.size[::-1] for values in fields.values()):
                 raise SpecError("its arrays do not have the size that its spec gives")

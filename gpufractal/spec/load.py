@@ -63,8 +63,7 @@ def load_recipe(source: SpecLike, changes: Mapping[str, Any] | None = None) -> R
     if changes or not (isinstance(source, str | os.PathLike) and os.path.isfile(path := os.path.expanduser(source))):
         return Recipe.of(given)
     with _naming(path), open(path, "rb") as file:
-        stored = (find_labels(file) or {}).get(RESOLVED)
-        return Recipe.of(given, Spec(**read_table(stored)) if stored else None)
+        return Recipe.of(given, (find_labels(file) or {}).get(RESOLVED))
 
 
 def _not_found(path: str) -> SpecError:

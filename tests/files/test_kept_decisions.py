@@ -34,6 +34,15 @@ def test_saved_files_keep_both_specs(name, no_survey, cli):
     assert (gf.load("again.png"), gf.resolve("again.png", "cpu")) == (spec, image.resolved)
 
 
+def relabel(name, key, text):
+    """As a metadata editor would."""
+    with PIL.Image.open(name) as picture:
+        notes = PIL.PngImagePlugin.PngInfo()
+        for each in (picture.text | {key: text}).items():
+            notes.add_text(*each)
+        picture.save(name, pnginfo=notes)
+
+
 def test_stored_decisions_give_way_to_changes(cli):
     spec = automatic("smooth")
     gf.render(spec, "cpu").save("out.png")
@@ -41,12 +50,16 @@ def test_stored_decisions_give_way_to_changes(cli):
         cli("spec", "out.png", "-s", "fractal.formula=lambda", "--resolve")[1]
         == gf.resolve(spec.replace({"fractal.formula": "lambda"})).to_toml()
     )
-    with PIL.Image.open("out.png") as picture:
-        notes = PIL.PngImagePlugin.PngInfo()
-        notes.add_text("gpufractal", json.dumps(spec.replace(samples=2).to_dict()))
-        notes.add_text("gpufractal-resolved", picture.info["gpufractal-resolved"])
-        picture.save("edited.png", pnginfo=notes)
-    assert gf.resolve("edited.png").samples == 2
+    relabel("out.png", "gpufractal", json.dumps(spec.replace(samples=2).to_dict()))
+    assert gf.resolve("out.png").samples == 2
+
+
+def test_damaged_decisions_are_made_again():
+    image = gf.render(automatic("smooth"), "cpu")
+    image.save("out.png")
+    relabel("out.png", "gpufractal-resolved", '{"size": [64,')
+    with pytest.warns(UserWarning, match="stored decisions cannot be read"):
+        assert gf.resolve("out.png") == image.resolved
 
 
 @pytest.mark.parametrize("name", ["smooth", "density", "found-roots"])

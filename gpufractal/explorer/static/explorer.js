@@ -166,7 +166,7 @@ function listenToControls(presets) {
     if (target.value) update({ spec: presets.get(target.value) });
     target.blur();
   });
-  byId("home").addEventListener("click", () => update({ changes: { view: null, max_iter: null } }));
+  byId("home").addEventListener("click", () => update({ changes: { view: null, max_iter: null, "coloring.ranges": null, "coloring.scale": null } }));
   byId("download").addEventListener("click", () => {
     const href = URL.createObjectURL(new Blob([view.toml], { type: "application/toml" }));
     Object.assign(document.createElement("a"), { href, download: "view.toml" }).click();
