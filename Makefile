@@ -6,7 +6,7 @@ BIN := $(VENV)/bin
 comma := ,
 with = $(if $(CUDA),$(comma)$(CUDA))
 
-.PHONY: demo test lint bench gallery
+.PHONY: demo test lint bench gallery docs
 
 demo: $(VENV)/.has-explore$(CUDA)
 	$(BIN)/gpufractal doctor
@@ -28,6 +28,9 @@ bench: $(VENV)/.has-bench$(CUDA)
 
 gallery: $(VENV)/.has-explore$(CUDA)
 	$(BIN)/python docs/make_gallery.py
+
+docs: $(VENV)/.has-explore$(CUDA)
+	$(BIN)/python docs/make_field_table.py
 
 $(VENV)/.has-%$(CUDA): pyproject.toml
 	$(PYTHON) -m venv $(VENV)

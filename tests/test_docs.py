@@ -1,6 +1,7 @@
 """The manual's examples run, and its tables are complete."""
 
 import re
+import runpy
 import shlex
 from pathlib import Path
 
@@ -12,7 +13,7 @@ from gpufractal.families.catalogue import every_field
 from gpufractal.families.hata import sweep
 from gpufractal.formula.named import NAMED
 from gpufractal.spec.presets import presets
-from gpufractal.spec.sections import COLORINGS, INTERIORS
+from gpufractal.spec.sections import COLORINGS, INTERIORS, Range
 from tests.conftest import ROOT
 
 PAGES = {page.name: page for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
@@ -53,11 +54,20 @@ def test_examples(language, code, cli, small_pictures):
                 assert (program, status, errors) == ("gpufractal", 0, "")
 
 
+def test_the_table_of_fields_is_that_of_their_records():
+    table = runpy.run_path(str(ROOT / "docs/make_field_table.py"))["field_table"]()
+    assert f"\n\n{table}\n" in PAGES["api.md"].read_text("utf-8"), "run `make docs`"
+
+
 def test_everything_is_documented():
     spec, api, gallery = (PAGES[name].read_text("utf-8") for name in ("spec.md", "api.md", "gallery.md"))
     sections = [getattr(gf, name) for name in gf.__all__ if hasattr(getattr(gf, name), "_keys")]
     keys = {key for section in sections for key in section._keys()}
-    assert [name for name in {*keys, *NAMED, *COLORINGS, *INTERIORS} if not re.search(rf"`\[?{name}\]?`", spec)] == []
+    assert [
+        name
+        for name in {*keys, *NAMED, *COLORINGS, *INTERIORS, *Range._keys()}
+        if not re.search(rf"`\[?{name}\]?`", spec)
+    ] == []
     assert [
         name for name in {*every_field(), *gf.__all__} - {"Image"} if not re.search(rf"`(gf\.)?{name}\b", api)
     ] == []

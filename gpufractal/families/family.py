@@ -63,8 +63,8 @@ class Family(abc.ABC, Generic[FractalType]):
     @abc.abstractmethod
     def default_coloring(self) -> tuple[str, str]: ...
 
-    @abc.abstractmethod
-    def label_count(self) -> int: ...
+    def label_count(self) -> int:
+        return 0
 
     @abc.abstractmethod
     def survey(self, request: Request, run: Run) -> Survey:

@@ -4,8 +4,16 @@ import numpy as np
 import pytest
 
 import gpufractal as gf
+from gpufractal.colour.insides import INSIDES
+from gpufractal.colour.kinds import KINDS
+from gpufractal.spec.sections import COLORINGS, INTERIORS, RANGED
 from tests.support.parity import assert_same_picture
 from tests.support.scenes import PICTURES, automatic, picture_spec
+
+
+def test_the_spec_names_the_colourings_that_there_are():
+    assert (set(COLORINGS), set(INTERIORS)) == ({"auto", *KINDS}, {"auto", *INSIDES})
+    assert set(RANGED) == {name for name, colouring in (KINDS | INSIDES).items() if colouring.find_range}
 
 
 @pytest.mark.parametrize("name", PICTURES)
