@@ -3,11 +3,8 @@
 import gpufractal as gf
 
 COUNTS = ["iterations", "escaped", "smooth"]
-
 DISTANCE = [*COUNTS, "distance", "distance_px", "potential"]
-
 NEWTON = ["root", "iterations", "escaped", "smooth"]
-
 SEAHORSE = {"center": "-0.743643887037151+0.131825904205330i", "width": "1e-4"}
 
 

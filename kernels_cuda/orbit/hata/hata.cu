@@ -3,7 +3,7 @@
 #include "fields.h"
 #include "lanes/lanes.cuh"
 
-// The tables are those of gpufractal/plan/hata.py.
+// The tables are those of gpufractal/families/hata/plan.py.
 struct FROM_HOST HataArguments {
     int left;  // the tile, in samples
     int top;
