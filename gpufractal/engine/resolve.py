@@ -29,7 +29,6 @@ _MOST_GROUND_SAMPLES = 2  # along a side of a landscape's cell, which its own sa
 @dataclass(frozen=True)
 class Resolution:
     job: Job  # its spec is the resolved one
-    max_iter: int
     # Work that was done on the way, for those who would otherwise repeat it.
     survey: Survey = field(default_factory=dict)
     height_counts: dict[str, np.ndarray] | None = None
@@ -37,6 +36,11 @@ class Resolution:
     @property
     def spec(self) -> Spec:
         return self.job.spec
+
+    @property
+    def max_iter(self) -> int:
+        assert self.spec.max_iter != "auto", "the spec is resolved"
+        return self.spec.max_iter
 
 
 def flat_frame(spec: Spec, scheme: Scheme) -> Frame:
@@ -56,7 +60,7 @@ def resolve_picture(spec: Spec, device: Device, earlier_survey: Survey | None = 
     frame, fields = flat_frame(job.spec, scheme), job.fields(scheme.fields)
     max_iter, found = job.survey(frame, fields, keep_fields=scheme.lacks_ranges and earlier_survey is None)
     coloring = _coloring(scheme, earlier_survey or found, frame)
-    resolution = Resolution(_with(job, max_iter=max_iter, coloring=coloring), max_iter, found)
+    resolution = Resolution(_with(job, max_iter=max_iter, coloring=coloring), found)
     return resolution if spec.landscape is None else _with_heights(resolution, spec.landscape, frame)
 
 
@@ -64,7 +68,7 @@ def resolve_fields(spec: Spec, device: Device, fields: Fields) -> Resolution:
     """The decisions that fields depend on, which leave out colour."""
     job = Job.of(spec, device)
     max_iter, _ = job.survey(frame_of(job.spec), fields, keep_fields=False)
-    return Resolution(_with(job, max_iter=max_iter), max_iter)
+    return Resolution(_with(job, max_iter=max_iter))
 
 
 def resolve_for_recolouring(spec: Spec, device: Device, fields: Fields) -> Resolution:
@@ -74,12 +78,12 @@ def resolve_for_recolouring(spec: Spec, device: Device, fields: Fields) -> Resol
     try:
         scheme = scheme_for(job.spec, job.family)
     except SpecError:  # fields can be saved whatever the colouring
-        return resolve_fields(spec, device, fields)
+        return resolve_fields(job.spec, device, fields)
     already_resolved = spec.max_iter != "auto" and scheme.coloring == spec.coloring and not scheme.lacks_ranges
     max_iter, found = job.survey(frame, fields, keep_fields=not already_resolved)
     serves = set(job.fields(scheme.fields)) <= set(fields)
     coloring = _coloring(scheme, found, frame) if serves else spec.coloring
-    return Resolution(_with(job, max_iter=max_iter, coloring=coloring), max_iter, found)
+    return Resolution(_with(job, max_iter=max_iter, coloring=coloring), found)
 
 
 def _coloring(scheme: Scheme, survey: Survey, frame: Frame) -> Coloring:
