@@ -20,6 +20,9 @@ MAX_PARAMS = 32
 MAX_ROOTS = 1024
 MAX_HATA_DEPTH = 36
 
+_BAILOUTS = within(1, 1e15, above=True)
+_ESCAPE_TESTS = one_of("auto", "radius")
+
 
 class Params(FrozenTable[ExactComplex]):
     """A formula's named numbers."""
@@ -122,8 +125,8 @@ class Mandelbrot(_WithFormula):
     kind: str = field(default="mandelbrot", converter=word, validator=one_of("mandelbrot"))
     formula: str = field(default="z^2 + c", converter=_read_text)
     params: Params = field(default=Params(), converter=_read_params)
-    bailout: float = field(default=None, converter=_read_bailout, validator=within(1, 1e15, above=True))
-    escape: str = field(default="auto", converter=word, validator=one_of("auto", "radius"))
+    bailout: float = field(default=None, converter=_read_bailout, validator=_BAILOUTS)
+    escape: str = field(default="auto", converter=word, validator=_ESCAPE_TESTS)
     z0: str | None = field(default=None, converter=optional(_read_start))
 
     def _start(self) -> Node | None:
@@ -152,8 +155,8 @@ class Julia(_WithFormula):
     kind: str = field(default="julia", converter=word, validator=one_of("julia"))
     formula: str = field(default="z^2 + c", converter=_read_text)
     params: Params = field(default=Params(), converter=_read_params)
-    bailout: float = field(default=None, converter=_read_bailout, validator=within(1, 1e15, above=True))
-    escape: str = field(default="auto", converter=word, validator=one_of("auto", "radius"))
+    bailout: float = field(default=None, converter=_read_bailout, validator=_BAILOUTS)
+    escape: str = field(default="auto", converter=word, validator=_ESCAPE_TESTS)
     c: ExactComplex = field(default=None, converter=_read_coefficient)
 
     def __attrs_post_init__(self) -> None:
