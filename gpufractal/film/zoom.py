@@ -31,7 +31,7 @@ _FRAMES_PER_KEYFRAME = 2  # with fewer, rendering every frame is cheaper
 
 
 def opening_width(spec: Spec) -> Decimal:
-    """FloatExp enough to show the whole fractal from the spec's centre."""
+    """Wide enough to show the whole fractal from the spec's centre."""
     whole, target = frame_of(spec.replace(view=None)), frame_of(spec)
     away = complex(target.center) - complex(whole.center)
     return Decimal(f"{float(whole.width) + max(abs(away.real), abs(away.imag) * spec.size[0] / spec.size[1]):.3g}")
