@@ -4,7 +4,6 @@ from pathlib import Path
 import imageio_ffmpeg
 import numpy as np
 import PIL.Image
-import PIL.PngImagePlugin
 import pytest
 
 import gpufractal as gf

@@ -14,13 +14,12 @@ import gpufractal as gf
 from gpufractal import memory
 from gpufractal.devices import compiler
 from gpufractal.engine.device import open_exactly
+from tests.support.scenes import COUNTS, SEAHORSE
 
 # No multiple of any number of lanes, and tall enough for a card's square blocks.
 SIZE = (37, 19)
-COUNTS = ["escaped", "iterations", "smooth"]
 DISTANCES = ["potential", "distance", "distance_px", "distance_lower", "distance_upper"]
 STATISTICS = ["trap", "trap_index", "least_modulus", "least_index"]
-SEAHORSE = "-0.743643887037151+0.131825904205330i"
 
 
 def spec(**keys):
@@ -33,10 +32,10 @@ def deep(center, width, **keys):
 
 FIELDS = [
     (spec(max_iter=40), [*COUNTS, *DISTANCES, *STATISTICS, "period"]),
-    (spec(precision="float32", max_iter=700, view={"center": SEAHORSE, "width": 0.003}), COUNTS),
+    (spec(precision="float32", max_iter=700, view={**SEAHORSE, "width": 0.003}), COUNTS),
     (spec(fractal={"formula": "milnor", "c": 0.1}), [*COUNTS, "attractor", "attractor_steps", "period"]),
     (spec(fractal={"formula": "c sin(z) + abs(z)^0.5 / z", "c": 1}, max_iter=20), [*COUNTS, "distance"]),
-    (deep(SEAHORSE, "1e-13"), COUNTS),
+    (deep(SEAHORSE["center"], "1e-13"), COUNTS),
     (deep("1i", "1e-400", fractal={"c": "1i"}), [*COUNTS, "distance_px"]),
     (deep(-2, "1e-30", fractal={"formula": "burning-ship"}), [*COUNTS, "distance", "trap"]),
     (spec(fractal="newton"), [*COUNTS, "root"]),
