@@ -2,9 +2,15 @@
 
 import contextlib
 import difflib
+import functools
 import importlib
+import os
+import sys
+import warnings
 from collections.abc import Iterable, Iterator
 from types import ModuleType
+
+_PASSED_THROUGH = (os.path.dirname(__file__), contextlib.__file__, functools.__file__, "<attrs")
 
 
 class Error(Exception):
@@ -37,6 +43,14 @@ def blaming(key: str) -> Iterator[None]:
         yield
     except SpecError as error:
         raise SpecError(error.problem, f"{key}.{error.key}" if error.key else key) from None
+
+
+def warn(message: str) -> None:
+    """A warning that points at the user's own line."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_code.co_filename.startswith(_PASSED_THROUGH):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)
 
 
 def quoted(value: object, limit: int = 40) -> str:

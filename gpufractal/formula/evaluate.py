@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -11,6 +11,20 @@ from gpufractal.formula.tree import Node, fold
 
 Arithmetic = Mapping[str, Callable[..., Any]]
 
+
+class Exact(Protocol):
+    """A complex number whose parts print with all their digits."""
+
+    @property
+    def real(self) -> Any: ...
+
+    @property
+    def imag(self) -> Any: ...
+
+    def __complex__(self) -> complex: ...
+
+
+_AMPLE_BITS = 8192
 NUMPY: Arithmetic = {"number": np.float64, **{name: operation.numpy for name, operation in OPERATIONS.items()}}
 # These work on any kind of number that has Python's operators.
 EXACT_OPERATIONS: Arithmetic = {name: operation.numpy for name, operation in OPERATIONS.items() if operation.exact}
@@ -22,6 +36,21 @@ def multiprecision() -> Arithmetic:
 
     own = {name: functools.partial(operation.mpfr, gmpy2) for name, operation in OPERATIONS.items() if operation.mpfr}
     return {**EXACT_OPERATIONS, **own, "number": lambda value: gmpy2.mpc(gmpy2.mpfr(str(value)))}
+
+
+def big_number(value: Exact) -> Any:
+    """At the precision of the caller's gmpy2 context."""
+    import gmpy2
+
+    return gmpy2.mpc(gmpy2.mpfr(str(value.real)), gmpy2.mpfr(str(value.imag)))
+
+
+def precise_value(root: Node, values: Mapping[str, Exact]) -> Any:
+    """The value of a tree in MPFR, with bits enough that no sum of the numbers a formula can hold cancels them."""
+    import gmpy2
+
+    with gmpy2.context(precision=_AMPLE_BITS):
+        return evaluate(root, {key: big_number(values[key]) for key in root.names}, multiprecision())
 
 
 def evaluate(root: Node, values: Mapping[str, Any], arithmetic: Arithmetic = NUMPY) -> Any:

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from gpufractal.errors import SpecError, quoted, suggestion
-from gpufractal.formula.evaluate import value_of
-from gpufractal.formula.parse import parse
-from gpufractal.formula.tree import Node, fold
+from gpufractal.formula.evaluate import Exact, precise_value, value_of
+from gpufractal.formula.parse import Reading, parse
+from gpufractal.formula.tree import Node, fold, walk
 
 MAX_EXPONENT = 256
 
@@ -41,23 +41,34 @@ def look_up(formula: str) -> Named:
     return NAMED.get(_ALIASES.get(key, key)) or Named(formula)
 
 
-def read_formula(formula: str, variables: set[str], params: Mapping[str, complex]) -> Node:
+def read_formula(formula: str, variables: set[str], params: Mapping[str, Exact]) -> Node:
     """The tree of a formula or its name, with whole exponents made "power" nodes."""
-    try:
-        tree = parse(look_up(formula).text, {*variables, *params})
-    except SpecError as error:
-        hint = suggestion(formula, NAMED)
-        if error.problem.startswith("unknown name") and hint.startswith("did") and len(formula) < 20:
-            raise SpecError(f"no formula is named {quoted(formula)}; {hint}") from None
-        raise
 
     def combine(node: Node, *args: Node) -> Node:
-        if node.op == "pow" and not args[1].names & variables:
-            exponent = value_of(args[1], params)
+        if node.op == "pow" and args[1].names <= params.keys():
+            exponent = _exponent(args[1], params)
             if not abs(exponent) <= MAX_EXPONENT:
                 raise SpecError(f"an exponent is over the limit of {MAX_EXPONENT}")
             if exponent == round(exponent.real):
                 return args[0] ** round(exponent.real)
         return Node(node.op, *args, value=node.value)
 
-    return fold(tree, combine)
+    return fold(as_typed(formula, variables, params).tree, combine)
+
+
+def as_typed(formula: str, variables: set[str], params: Mapping[str, Exact]) -> Reading:
+    """Whatever is iterated in both z and c may use zprev."""
+    try:
+        return parse(look_up(formula).text, {*variables, *params}, with_zprev=variables >= {"z", "c"})
+    except SpecError as error:
+        hint = suggestion(formula, NAMED)
+        if error.problem.startswith("unknown name") and hint.startswith("did") and len(formula) < 20:
+            raise SpecError(f"no formula is named {quoted(formula)}; {hint}") from None
+        raise
+
+
+def _exponent(tree: Node, params: Mapping[str, Exact]) -> complex:
+    """Rounded once, at the end: float64 makes 4 of 1e16 + 3 - 1e16."""
+    if all(node.op in ("number", "name", "neg") for node in walk(tree)):
+        return value_of(tree, {key: complex(params[key]) for key in tree.names})
+    return complex(precise_value(tree, params))

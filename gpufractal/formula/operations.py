@@ -5,11 +5,12 @@ The parser, the evaluator, the differentiator, the analysis and the kernels' cod
 
 import operator
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpufractal.formula.tree import IMAGINARY_UNIT, ONE, TWO, Node, fold, number, walk
+from gpufractal.formula.tree import IMAGINARY_UNIT, ONE, ORBIT_NAMES, TWO, Node, fold, number, walk
 
 LIBRARY_COST = 60  # a call of the maths library, which is made lane by lane
 
@@ -30,7 +31,7 @@ class Operation(NamedTuple):
 
 
 def _upper_side(z: Any) -> Any:
-    """Turn an imaginary part of -0 into 0, so that the negative axis lies above the branch cut."""
+    """Turn a part of -0 into 0, so that a point on a branch cut counts as above it, or to its right."""
     return z + 0j
 
 
@@ -43,7 +44,7 @@ def _elementary(
         (lambda z: function(_upper_side(z))) if has_cut else function,
         f"complex_{name}(Complex({{}}))",
         tangent,
-        mpfr=lambda mp, z: getattr(mp, name)(z),
+        mpfr=lambda mp, z: getattr(mp, name)(_upper_side(z)),
         cost=LIBRARY_COST,
         same_on_every_device=False,
         huge_with=huge_with,
@@ -52,6 +53,18 @@ def _elementary(
 
 def _height(u: Node) -> Node:
     return Node("abs", Node("im", u))
+
+
+def _tangent_of_tan(f: Node, u: Node, du: Node) -> Node:
+    return (ONE + f**2) * du
+
+
+def _tangent_of_asin(f: Node, u: Node, du: Node) -> Node:
+    return du / (Node("sqrt", ONE - u) * Node("sqrt", ONE + u))
+
+
+def _tangent_of_acosh(f: Node, u: Node, du: Node) -> Node:
+    return du / (Node("sqrt", u - ONE) * Node("sqrt", u + ONE))
 
 
 def _tangent_of_abs(f: Node, u: Node, du: Node) -> Node:
@@ -68,6 +81,13 @@ FUNCTIONS = {
     "sin": _elementary("sin", lambda f, u, du: Node("cos", u) * du, huge_with=_height),
     "cos": _elementary("cos", lambda f, u, du: -Node("sin", u) * du, huge_with=_height),
     "sqrt": _elementary("sqrt", lambda f, u, du: du / (TWO * f), has_cut=True),
+    "tan": _elementary("tan", _tangent_of_tan),
+    "asin": _elementary("asin", _tangent_of_asin, has_cut=True),
+    "acos": _elementary("acos", lambda f, u, du: -_tangent_of_asin(f, u, du), has_cut=True),
+    "atan": _elementary("atan", lambda f, u, du: du / (ONE + u**2), has_cut=True),
+    "asinh": _elementary("asinh", lambda f, u, du: du / Node("sqrt", ONE + u**2), has_cut=True),
+    "acosh": _elementary("acosh", _tangent_of_acosh, has_cut=True),
+    "atanh": _elementary("atanh", lambda f, u, du: du / (ONE - u**2), has_cut=True),
     "conj": Operation(
         lambda z: z.conjugate(),
         "conjugate(Complex({}))",
@@ -106,10 +126,25 @@ FUNCTIONS = {
 # Functions that the parser writes out in terms of the others.
 SHORTHANDS: dict[str, Callable[[Node], Node]] = {
     "ln": lambda u: Node("log", u),
-    "tan": lambda u: Node("sin", u) / Node("cos", u),
     "sinh": lambda u: -IMAGINARY_UNIT * Node("sin", IMAGINARY_UNIT * u),
     "cosh": lambda u: Node("cos", IMAGINARY_UNIT * u),
+    "tanh": lambda u: -IMAGINARY_UNIT * Node("tan", IMAGINARY_UNIT * u),
+    "cot": lambda u: ONE / Node("tan", u),
+    "sec": lambda u: ONE / Node("cos", u),
+    "csc": lambda u: ONE / Node("sin", u),
+    "coth": lambda u: ONE / SHORTHANDS["tanh"](u),
+    "sech": lambda u: ONE / SHORTHANDS["cosh"](u),
+    "csch": lambda u: ONE / SHORTHANDS["sinh"](u),
+    "acot": lambda u: Node("atan", ONE / u),
+    "asec": lambda u: Node("acos", ONE / u),
+    "acsc": lambda u: Node("asin", ONE / u),
+    "acoth": lambda u: Node("atanh", ONE / u),
+    "asech": lambda u: Node("acosh", ONE / u),
+    "acsch": lambda u: Node("asinh", ONE / u),
+    "arg": lambda u: Node("im", Node("log", u)),
     "sqr": lambda u: Node("pow", u, TWO),
+    **{f"arc{name}": partial(Node, f"a{name}") for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")},
+    **{f"ar{name}": partial(Node, f"a{name}") for name in ("sinh", "cosh", "tanh")},
 }
 
 _OPERATORS = {
@@ -124,7 +159,7 @@ _OPERATORS = {
         lambda base, exponent: np.power(_upper_side(base), exponent),
         "complex_pow(Complex({}), Complex({}))",
         _tangent_of_pow,
-        mpfr=lambda mp, base, exponent: base**exponent,
+        mpfr=lambda mp, base, exponent: _upper_side(base) ** exponent,
         cost=LIBRARY_COST,
         same_on_every_device=False,
     ),
@@ -173,4 +208,4 @@ def step_cost(root: Node) -> int:
         squarings = node.exponent.bit_length() - 1 if node.op == "power" else 1
         return OPERATIONS[node.op].cost * squarings
 
-    return max(1, sum(cost(node) for node in walk(root) if node.args and "z" in node.names) // 2)
+    return max(1, sum(cost(node) for node in walk(root) if node.args and node.names & ORBIT_NAMES) // 2)

@@ -1,13 +1,16 @@
-"""Text to tree, by recursive descent. Nothing a user types is ever run as code."""
+"""Text to tree, by recursive descent. Nothing a user types is ever run as code.
 
-import re
-import unicodedata
+Where brackets are left out it reads as print does: sin 2z is sin(2z), e^iz is e^(iz), and z^2c is z^2 times c.
+"""
+
 from collections.abc import Collection
 from decimal import Decimal
+from typing import NamedTuple
 
-from gpufractal.errors import SpecError, quoted, suggestion
+from gpufractal.errors import SpecError, quoted
 from gpufractal.formula.operations import FUNCTIONS, SHORTHANDS
-from gpufractal.formula.tree import IMAGINARY_UNIT, ONE, PI, Node, name, number
+from gpufractal.formula.tokens import Token, tokens_of
+from gpufractal.formula.tree import IMAGINARY_UNIT, ONE, PI, PREVIOUS, Node, name, number, walk
 
 MAX_LENGTH = 1000
 MAX_NESTING = 32
@@ -15,60 +18,64 @@ MAX_NESTING = 32
 _E = Node("exp", ONE)
 CONSTANTS = {"i": IMAGINARY_UNIT, "j": IMAGINARY_UNIT, "pi": PI, "e": _E}
 FUNCTION_NAMES = (*FUNCTIONS, *SHORTHANDS)
-
-_TYPOGRAPHY = str.maketrans(
-    {"\u2212": "-", "\u2013": "-", "\u2014": "-", "\u00d7": "*", "\u00b7": "*", "\u22c5": "*",
-     "\u00f7": "/", "\u03c0": " pi ", "\u221a": " sqrt ", "[": "(", "]": ")", "{": "(", "}": ")"}
-)  # fmt: skip
-_SUPERSCRIPTS = re.compile("[\u2070\u00b9\u00b2\u00b3\u2074-\u2079\u207b]+")
-_LEFT_SIDE = re.compile(r"^\s*(z|f\(z\))\s*(=|->|<-|\u2192|\u21a6)")
-_TOKEN = re.compile(r"(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d{1,3})?|[a-z_][a-z_0-9]*|\*\*|\S", re.ASCII)
+# No parameter may take these. It may take any other function's name, so that adding one breaks no spec.
+RESERVED = frozenset(
+    {"z", "c", "i", "pi", "exp", "log", "ln", "sqrt", "sqr", "sin", "cos", "tan", "sinh", "cosh"}
+    | {"conj", "abs", "re", "im"}
+)
+_END = Token("")
 
 
-def parse(text: str, variables: Collection[str]) -> Node:
+class Reading(NamedTuple):
+    tree: Node
+    in_doubt: bool  # people read it in more than one way
+
+
+def parse(text: str, variables: Collection[str], with_zprev: bool = False) -> Reading:
     """The tree of `text`, in which the names in `variables` may appear."""
     if len(text) > MAX_LENGTH:
         raise SpecError(f"it has {len(text)} characters; the limit is {MAX_LENGTH}")
-    parser = _Parser(_tokens(text, variables), variables)
+    leaves = {**CONSTANTS, **({"zprev": PREVIOUS} if with_zprev else {}), **{key: name(key) for key in variables}}
+    words = [*leaves, *FUNCTION_NAMES]
+    parser = _Parser(tokens_of(text, variables, words, yielding=set(words) - RESERVED), leaves)
     tree = parser.sum(0)
-    if parser.peek():
-        raise SpecError(f"unexpected {quoted(parser.peek())} in {quoted(text)}")
-    return tree
+    if parser.peek().text:
+        raise SpecError(f"unexpected {quoted(parser.peek().text)} in {quoted(text)}")
+    return Reading(tree, parser.in_doubt)
 
 
-def _tokens(text: str, variables: Collection[str]) -> list[str]:
-    text = _SUPERSCRIPTS.sub(lambda raised: f"^({raised[0]})", text)
-    text = unicodedata.normalize("NFKC", text).lower()
-    words = _TOKEN.findall(_LEFT_SIDE.sub("", text.translate(_TYPOGRAPHY)))
-    known = [*variables, *CONSTANTS, *FUNCTION_NAMES]
-    factor = "|".join(sorted([*variables, "pi", "i"], key=len, reverse=True))
-    tokens = []
-    for word in words:
-        if word in known or not (word.isidentifier() and word.isascii()):
-            tokens.append("^" if word == "**" else word)
-        elif "".join(factors := re.findall(factor, word)) == word:  # "3pz"
-            tokens += factors
-        else:
-            hint = suggestion(word, known)
-            hint = hint if hint.startswith("did") else "give it a value in params"
-            raise SpecError(f"unknown name {quoted(word)}; {hint}")
-    return tokens
+def _unsigned(node: Node) -> Node:
+    return node.args[0] if node.op == "neg" else node
 
 
-def _is_number(token: str) -> bool:
-    return token.isascii() and token.lstrip(".")[:1].isdigit()
+def _is_literal(node: Node) -> bool:
+    return _unsigned(node).op == "number"
 
 
 class _Parser:
-    def __init__(self, tokens: list[str], variables: Collection[str]) -> None:
-        self.tokens = ["", *reversed(tokens)]
-        self.variables = variables
+    def __init__(self, tokens: list[Token], leaves: dict[str, Node]) -> None:
+        self.tokens, self.place, self.leaves = tokens, 0, leaves
+        self.in_doubt = False
 
-    def peek(self) -> str:
-        return self.tokens[-1]
+    def peek(self, ahead: int = 0) -> Token:
+        return self.tokens[self.place + ahead] if self.place + ahead < len(self.tokens) else _END
 
     def accept(self, *choices: str) -> str:
-        return self.tokens.pop() if self.peek() in choices else ""
+        if (text := self.peek().text) not in choices:
+            return ""
+        self.place += 1
+        return text
+
+    def factor_follows(self) -> bool:
+        return self.peek().text == "(" or self.peek().text.isidentifier()
+
+    def function_follows(self, ahead: int = 0) -> bool:
+        text = self.peek(ahead).text
+        is_exponential = self.leaves.get(text) is _E and self.peek(ahead + 1).text == "^"
+        return is_exponential or (text in FUNCTION_NAMES and text not in self.leaves)
+
+    def joined_factor_follows(self) -> bool:
+        return self.peek().joined and self.factor_follows() and not self.function_follows()
 
     def sum(self, depth: int) -> Node:
         total = self.product(depth)
@@ -77,14 +84,23 @@ class _Parser:
         return total
 
     def product(self, depth: int) -> Node:
-        total = self.signed(depth)
+        total = last = self.signed(depth)
         while True:
-            if operator := self.accept("*", "/"):
-                total = Node("mul" if operator == "*" else "div", total, self.signed(depth))
-            elif self.peek() == "(" or self.peek().isidentifier():
-                total = Node("mul", total, self.power(depth))
+            if self.accept("/"):
+                last = self.divisor(last, depth)
+                total = Node("div", total, last)
+            elif self.accept("*") or self.factor_follows():
+                last = self.signed(depth)
+                total = Node("mul", total, last)
             else:
                 return total
+
+    def divisor(self, dividend: Node, depth: int) -> Node:
+        """c/2z is c/(2z), but 1/2z is half of z."""
+        divisor = self.signed(depth)
+        while self.joined_factor_follows() and not (_is_literal(dividend) and _is_literal(divisor)):
+            divisor, self.in_doubt = Node("mul", divisor, self.power(depth)), True
+        return divisor
 
     def signed(self, depth: int) -> Node:
         if depth > MAX_NESTING:
@@ -98,25 +114,74 @@ class _Parser:
         base = self.atom(depth)
         if not self.accept("^"):
             return base
-        exponent = self.signed(depth + 1)
+        bracketed, exponent = self.peek().text == "(", self.signed(depth + 1)
+        if not bracketed:
+            exponent = self.rest_of_exponent(base, exponent, depth + 1)
         return Node("exp", exponent) if base is _E else Node("pow", base, exponent)
 
+    def rest_of_exponent(self, base: Node, exponent: Node, depth: int) -> Node:
+        """The exponent of e^2z, 2^cz or z^ic runs on. That of z^2c or z^dc does not."""
+        named_power_of_number = _is_literal(base) and not _is_literal(exponent)
+        runs_on = base is _E or named_power_of_number or _unsigned(exponent) in (IMAGINARY_UNIT, PI)
+        if self.joined_factor_follows() and self.peek().text != "(" and base is not _E:
+            self.in_doubt |= not (base.names and _is_literal(exponent)) or self.peek().text in ("i", "j")
+        while runs_on and self.joined_factor_follows() and not (self.peek().text == "(" and "z" in exponent.names):
+            exponent = Node("mul", exponent, self.power(depth))
+        is_turn = "z" not in exponent.names and IMAGINARY_UNIT in walk(exponent)
+        if (_unsigned(exponent) is ONE or is_turn) and self.peek().joined and self.accept("/"):  # z^1/2, e^iπ/3
+            exponent, self.in_doubt = Node("div", exponent, self.signed(depth)), True
+        return exponent
+
     def atom(self, depth: int) -> Node:
-        if not self.peek():
+        if (token := self.peek()) is _END:
             raise SpecError("it ends where a number or a name should follow")
-        token = self.tokens.pop()
-        if token == "(":
+        self.place += 1
+        if token.text == "(":
             inner = self.sum(depth + 1)
             if not self.accept(")"):
-                raise SpecError(f"expected ')' before {quoted(self.peek()) if self.peek() else 'the end'}")
+                raise SpecError(f"expected ')' before {quoted(self.peek().text) if self.peek().text else 'the end'}")
             return inner
-        if _is_number(token):
-            return number(Decimal(token))
-        if token in self.variables:
-            return name(token)
-        if token in CONSTANTS:
-            return CONSTANTS[token]
-        if token in FUNCTION_NAMES:
-            argument = self.atom(depth) if self.peek() == "(" else self.signed(depth + 1)
-            return Node(token, argument) if token in FUNCTIONS else SHORTHANDS[token](argument)
-        raise SpecError(f"unexpected {quoted(token)}; use numbers, names, + - * / ^ and brackets")
+        if token.is_number:
+            return number(Decimal(token.text))
+        if token.text in self.leaves:
+            return self.leaves[token.text]
+        if token.text in FUNCTION_NAMES:
+            return self.call(token.text, depth)
+        raise SpecError(f"unexpected {quoted(token.text)}; use numbers, names, + - * / ^ and brackets")
+
+    def call(self, function: str, depth: int) -> Node:
+        exponent = None
+        if self.accept("^") and (self.peek().text == "-" or (exponent := self.atom(depth + 1)).op != "number"):
+            raise SpecError(f"write a power of {function} with brackets, as {function}(z)^n, and an inverse by name")
+        if self.peek().text == "(":
+            argument = self.atom(depth)
+        else:
+            argument = self.radicand(depth + 1) if function == "sqrt" else self.bare_argument(depth + 1)
+        value = Node(function, argument) if function in FUNCTIONS else SHORTHANDS[function](argument)
+        return value if exponent is None else Node("pow", value, exponent)
+
+    def radicand(self, depth: int) -> Node:
+        """With no bar to show how far it reaches, a root sign covers what is written without a space."""
+        radicand = self.signed(depth)
+        while self.joined_factor_follows():
+            radicand, self.in_doubt = Node("mul", radicand, self.power(depth)), True
+        return radicand
+
+    def bare_argument(self, depth: int) -> Node:
+        """It runs over a product, up to the next function. Once it holds z, a space ends it."""
+        argument = self.signed(depth)
+        while self.factor_follows() and not self.function_follows():
+            if "z" in argument.names:
+                self.in_doubt |= not self.peek().joined or self.peek().text == "("
+                if not self.peek().joined:
+                    return argument
+            argument = Node("mul", argument, self.power(depth))
+        start = self.place
+        while self.peek().joined and not self.function_follows(1) and (operator := self.accept("*", "/")):
+            operand = self.signed(depth)
+            if "z" in argument.names and (operator == "*" or "z" in operand.names):  # sin z*c, sin z/z
+                self.place = start
+                break
+            argument = Node("mul" if operator == "*" else "div", argument, operand)
+            start, self.in_doubt = self.place, True
+        return argument

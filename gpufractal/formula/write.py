@@ -31,7 +31,7 @@ def _combine(node: Node, *args: _Text) -> _Text:
         case "number":
             return _number(node)
         case "name":
-            return _Text(str(node.value))
+            return _Text(str(node.value).lower())
         case "neg":
             return _Text("-" + args[0].at_least(_POWER), _SUM)
         case "power":

@@ -7,11 +7,12 @@ from typing import Any, ClassVar, get_args
 from attrs import field, frozen
 from attrs.converters import optional
 
-from gpufractal.errors import SpecError, blaming, quoted, suggestion
-from gpufractal.formula.named import Named, look_up, read_formula
+from gpufractal.errors import SpecError, blaming, quoted, suggestion, warn
+from gpufractal.formula.named import Named, as_typed, look_up, read_formula
 from gpufractal.formula.operations import not_holomorphic
-from gpufractal.formula.parse import FUNCTION_NAMES
-from gpufractal.formula.tree import Node
+from gpufractal.formula.parse import RESERVED
+from gpufractal.formula.tree import ORBIT_NAMES, Node
+from gpufractal.formula.write import write
 from gpufractal.spec.frozen_table import FrozenTable
 from gpufractal.spec.numbers import ComplexLike, ExactComplex, RealLike, read_complex, read_float, read_whole
 from gpufractal.spec.section import Section, Table, naming_keys, one_of, tidy_keys, within, word
@@ -34,8 +35,8 @@ class Params(FrozenTable[ExactComplex]):
 def _read_params(table: Mapping[str, ComplexLike]) -> Params:
     values = {}
     for key, value in tidy_keys(table).items():
-        if not re.fullmatch(r"[a-z][a-z_0-9]{0,31}", key) or key in ("z", "c", "i", "pi", *FUNCTION_NAMES):
-            raise SpecError(f"{quoted(key)} cannot name a parameter; use letters, but not z, c, i, pi or a function")
+        if not re.fullmatch(r"[a-z][a-z_0-9]{0,31}", key) or key in RESERVED:
+            raise SpecError(f"{quoted(key)} cannot name a parameter; use letters, but not z, c, i, pi or such as sin")
         with blaming(key):
             values[key] = read_complex(value)
     if len(values) > MAX_PARAMS:
@@ -97,14 +98,21 @@ class _WithFormula(Section):
 
     def _read(self, key: str, variables: set[str]) -> Node:
         with blaming(key):
-            return read_formula(getattr(self, key), variables, self.params.rounded())
+            return read_formula(getattr(self, key), variables, self.params)
+
+    def _warn_if_in_doubt(self, key: str, variables: set[str]) -> None:
+        reading = as_typed(getattr(self, key), variables, self.params)
+        if reading.in_doubt:
+            typed = quoted(getattr(self, key), 80)
+            warn(f"fractal.{key}: {typed} is read as {write(reading.tree)}; add brackets to say what you mean")
 
     def _tree(self) -> Node:
         return self._read("formula", self._variables)
 
     def _checked_tree(self) -> Node:
-        if "z" not in (tree := self._tree()).names:
+        if not (tree := self._tree()).names & ORBIT_NAMES:
             raise SpecError(f"{quoted(self.formula)} does not depend on z", "formula")
+        self._warn_if_in_doubt("formula", self._variables)
         return tree
 
 
@@ -134,6 +142,8 @@ class Mandelbrot(_WithFormula):
 
     def __attrs_post_init__(self) -> None:
         tree, start = self._checked_tree(), self._start()
+        if start is not None:
+            self._warn_if_in_doubt("z0", {"c"})
         if "c" not in tree.names and (start is None or "c" not in start.names):
             raise SpecError(f'{quoted(self.formula)} does not depend on c; did you mean kind = "julia"?', "formula")
 

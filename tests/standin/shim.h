@@ -21,7 +21,7 @@ inline double __hiloint2double(int high, int low) { return __builtin_bit_cast(do
 #define UNARY(name) extern "C" double name(double); extern "C" float name##f(float);
 #define BINARY(name) extern "C" double name(double, double); extern "C" float name##f(float, float);
 UNARY(sqrt) UNARY(fabs) UNARY(floor) UNARY(exp) UNARY(expm1) UNARY(log) UNARY(sin) UNARY(cos)
-UNARY(sinh) UNARY(cosh) UNARY(tanh) BINARY(atan2) BINARY(hypot) BINARY(pow)
+UNARY(log1p) UNARY(asinh) UNARY(sinh) UNARY(cosh) UNARY(tanh) BINARY(atan2) BINARY(hypot) BINARY(pow)
 extern "C" double fma(double, double, double);
 extern "C" float fmaf(float, float, float);
 

@@ -19,9 +19,8 @@ from gpufractal.families.escape.precision import choose_arithmetic
 from gpufractal.families.escape.seed import seed_text
 from gpufractal.families.family import Family
 from gpufractal.families.survey import LimitSearch, OrbitSurvey, Run, Survey
-from gpufractal.formula.named import look_up
+from gpufractal.formula.named import as_typed
 from gpufractal.formula.operations import applied_to
-from gpufractal.formula.parse import parse
 from gpufractal.formula.rational import as_rational
 from gpufractal.formula.tree import ZERO
 from gpufractal.plan.field import Field, Needs
@@ -130,7 +129,7 @@ def _with_seed(fractal: Mandelbrot) -> Mandelbrot:
 
 @functools.lru_cache(maxsize=16)
 def _certificate(fractal: Mandelbrot | Julia) -> proofs.Certificate:
-    proofs.require_whole_exponents(parse(look_up(fractal.formula).text, {"z", "c", *fractal.params}), fractal.params)
+    proofs.require_whole_exponents(as_typed(fractal.formula, {"z", "c"}, fractal.params).tree, fractal.params)
     if isinstance(fractal, Julia):
         coefficients = proofs.exact_coefficients(fractal._tree(), {**fractal.params, "c": fractal.c})
         dynamics = analyse(fractal)

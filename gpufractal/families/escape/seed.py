@@ -26,7 +26,7 @@ def find_seed(fractal: Mandelbrot, formula: Formula) -> Node:
     if (given := fractal._start()) is not None:
         return given
     if named := look_up(fractal.formula).z0:
-        return parse(named, ())
+        return parse(named, ()).tree
     trials = [{**formula.values, "c": c} for c in GENERIC_C]
     if ratio := rational.as_rational(formula.tree, trials[0]):
         critical = rational.critical_polynomial(ratio, trials[0])

@@ -9,7 +9,7 @@ import numpy as np
 from gpufractal.errors import SpecError
 from gpufractal.formula.analysis import Formula, analyse_formula
 from gpufractal.formula.calculus import derivative
-from gpufractal.formula.evaluate import evaluate, multiprecision
+from gpufractal.formula.evaluate import big_number, evaluate, multiprecision
 from gpufractal.formula.tree import ZERO, Z
 from gpufractal.plan.frame import Frame
 from gpufractal.spec.fractals import MAX_ROOTS, Newton
@@ -76,7 +76,7 @@ def _polynomial_roots(fractal: Newton) -> np.ndarray:
     if max(terms) < 1:
         raise SpecError("it is constant, so it has no roots", "fractal.formula")
     with gmpy2.context(precision=_BITS):
-        values = {key: gmpy2.mpc(gmpy2.mpfr(str(v.real)), gmpy2.mpfr(str(v.imag))) for key, v in fractal.params.items()}
+        values = {key: big_number(value) for key, value in fractal.params.items()}
         p = [evaluate(terms.get(k, ZERO), values, multiprecision()) for k in range(max(terms), -1, -1)]
         common, remainder = p, _derivative(p)
         while remainder:
