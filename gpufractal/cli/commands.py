@@ -152,7 +152,7 @@ def certify(spec: gf.Spec, output: str | None, device: str) -> None:
     with progress_bar() as progress:
         if output:
             gf.render_file(
-                spec.replace(coloring={"kind": "certified"}, light=None, landscape=None),
+                spec.replace(coloring=gf.Coloring(kind="certified"), light=None, landscape=None),
                 output,
                 device,
                 progress=progress,

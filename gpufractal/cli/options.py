@@ -8,6 +8,7 @@ import click
 
 from gpufractal.spec.changes import read_assignment
 from gpufractal.spec.load import load_changed, load_recipe
+from gpufractal.spec.paper import ORIENTATIONS
 
 Command = Callable[..., Any]
 
@@ -27,8 +28,10 @@ _SPEC_OPTIONS = (
     click.option("--size", metavar="WxH", help="Pixels, as in 3840x2160."),
     click.option("--paper", metavar="SHEET", help="A print size: A0, letter, 60x90cm, 24x36in."),
     click.option("--dpi", metavar="N", help="Dots per inch; 300 with --paper."),
-    click.option("--portrait", "orientation", flag_value="portrait", help="Stand the paper upright."),
-    click.option("--landscape", "orientation", flag_value="landscape", help="Lay the paper on its side."),
+    click.option("--orientation", type=click.Choice(ORIENTATIONS), help="Which way the paper lies."),
+    click.option("--portrait", "turn", flag_value="portrait", help="Stand the paper upright."),
+    click.option("--landscape", "turn", flag_value="landscape", help="Lay the paper on its side."),
+    click.option("--terrain", is_flag=True, help="Draw the picture as 3D terrain."),
     set_option,
 )
 
@@ -47,16 +50,16 @@ def takes_spec(default: str | None = None, as_recipe: bool = False) -> Callable[
         @functools.wraps(command)
         def with_spec(
             source: str, size: str | None, paper: str | None, dpi: str | None, orientation: str | None,
-            assignments: tuple[str, ...], **others: Any,
+            turn: str | None, terrain: bool, assignments: tuple[str, ...], **others: Any,
         ) -> Any:  # fmt: skip
             if size and paper:
                 raise click.UsageError("give --size or --paper, not both")
-            if orientation and not paper:
-                raise click.UsageError(f"--{orientation} needs --paper")
-            given = {"size": size, "dpi": dpi, "paper": paper and f"{paper} {orientation or ''}".strip()}
-            changes = dict(map(read_assignment, assignments)) | {
-                key: value for key, value in given.items() if value is not None
-            }
+            if turn and not paper:
+                raise click.UsageError(f"--{turn} needs --paper, which it turns; for 3D terrain use --terrain")
+            given = {"size": size, "dpi": dpi, "paper": paper, "orientation": orientation or turn}
+            changes: dict[str, Any] = {"terrain": True} if terrain else {}
+            changes |= dict(map(read_assignment, assignments))
+            changes |= {key: value for key, value in given.items() if value is not None}
             if as_recipe:
                 return command(recipe=load_recipe(source, changes), **others)
             return command(spec=load_changed(source, changes), **others)

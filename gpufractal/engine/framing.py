@@ -1,10 +1,13 @@
 """From a spec's view, which may leave its centre and width open, to a frame."""
 
+from fractions import Fraction
+
 from attrs import evolve
 
 from gpufractal.families.catalogue import family_of
 from gpufractal.plan.frame import Frame
 from gpufractal.spec.model import Spec
+from gpufractal.spec.numbers import read_real
 from gpufractal.spec.section import with_decided
 
 _LANDSCAPE_MARGIN = 1.35  # leaves room round the set for the plain that fades away
@@ -16,7 +19,7 @@ def frame_of(spec: Spec, samples: int = 1) -> Frame:
     if center is None or width is None:
         middle, whole_width = family_of(spec.fractal).whole().fitted_to(spec.size)
         center, width = center or middle, width or whole_width
-    return Frame(center, width, spec.view.rotation, spec.view.flip, spec.size, samples)
+    return Frame(center, width, Fraction(read_real(spec.view.rotation)), spec.view.flip, spec.size, samples)
 
 
 def framed(spec: Spec) -> Spec:

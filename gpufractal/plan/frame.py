@@ -4,6 +4,7 @@ import cmath
 import math
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from fractions import Fraction
 
 import numpy as np
 
@@ -16,7 +17,7 @@ SURVEY_SAMPLES = 4096
 class Frame:
     center: ExactComplex
     width: Decimal
-    rotation: float
+    rotation: Fraction  # in degrees, exactly as given
     flip: bool
     size: tuple[int, int]  # pixels
     samples: int = 1  # along one side of a pixel
@@ -46,8 +47,8 @@ class Frame:
     @property
     def axes(self) -> tuple[complex, complex]:
         """The directions in the plane of the picture's right and up."""
-        quarters, rest = divmod(self.rotation, 90)  # exact at right angles
-        right = cmath.rect(1, math.radians(rest)) * (1, 1j, -1, -1j)[int(quarters) % 4]
+        quarters, rest = divmod(self.rotation, 90)  # exact, so whole turns cost no digits
+        right = cmath.rect(1, math.radians(rest)) * (1, 1j, -1, -1j)[quarters % 4]
         return right, right * (-1j if self.flip else 1j)
 
     @property

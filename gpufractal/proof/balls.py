@@ -50,7 +50,7 @@ def _exact_points(flint: Any, plan: ProofPlan) -> Callable[[int, int], Any]:
     frame, points = plan.frame, plan.points
     if points is not None:
         return lambda _, column: flint.acb(complex(points[column]))
-    turn = _ball(flint, Gaussian(Fraction(frame.rotation) / 180)).exp_pi_i()
+    turn = _ball(flint, Gaussian(frame.rotation % 360 / 180)).exp_pi_i()
     half = _ball(flint, Gaussian(Fraction(frame.width) / frame.columns / 2)) * turn
     center, up = _ball(flint, Gaussian.of(frame.center)), -1 if frame.flip else 1
     return lambda row, column: (

@@ -4,10 +4,12 @@ import tomllib
 from collections.abc import Mapping
 from typing import Any
 
-from gpufractal.errors import SpecError, quoted
+from gpufractal.errors import SpecError, quoted, warn
 from gpufractal.formula.named import look_up
 from gpufractal.spec.fractals import shared_keys
 from gpufractal.spec.section import Section, key_name, tidy_keys, word
+
+_OTHER_NAMES = {"terrain": "landscape"}
 
 
 def read_assignment(text: str) -> tuple[str, Any]:
@@ -22,9 +24,9 @@ def read_assignment(text: str) -> tuple[str, Any]:
 
 
 def with_changes(table: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-    result = tidy_keys(table)
+    result = with_one_name(tidy_keys(table))
     for path, value in sorted(changes.items(), key=lambda change: _rank(change[0])):
-        *parents, last = map(key_name, path.split("."))
+        *parents, last = _steps(path)
         place = result
         for depth, parent in enumerate(parents, 1):
             child = place.get(parent)
@@ -34,8 +36,48 @@ def with_changes(table: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[s
             place[parent] = place = tidy_keys(child if isinstance(child, Mapping) else {})
         if parents[:1] == ["fractal"]:
             _drop_outdated(result["fractal"], [*parents, last][1], value)
-        place[last] = value
+        place[last] = _spelt_out(key_name(path), value)
     return result
+
+
+def _steps(path: str) -> list[str]:
+    first, *rest = map(key_name, path.split("."))
+    return [_OTHER_NAMES.get(first, first), *rest]
+
+
+def _spelt_out(key: str, value: Any) -> Any:
+    """`terrain = true` becomes an empty table, since `landscape = true` draws a warning beside a paper."""
+    return {} if key in _OTHER_NAMES and value is True else value
+
+
+def with_one_name(table: dict[str, Any]) -> dict[str, Any]:
+    """A spec's table, with each key that has two names under the one that is stored."""
+    for other, stored in _OTHER_NAMES.items():
+        if table.keys() >= {other, stored}:
+            raise SpecError(f"it is another name for {stored}; give only one", other)
+    return {_OTHER_NAMES.get(key, key): _spelt_out(key, value) for key, value in table.items()}
+
+
+def warn_of_dropped_keys(before: Section, changes: Mapping[str, Any], after: Section) -> None:
+    """A table replaces the whole of a section, where people often mean to change one key of it."""
+    for path, given in changes.items():
+        if not (isinstance(given, Mapping) and given):
+            continue
+        old, new, named = _table_at(before, path), _table_at(after, path), tidy_keys(given)
+        another_fractal = _steps(path) == ["fractal"] and (old["kind"] != new["kind"] or "formula" in named)
+        dropped = [key for key in old if key not in named and new.get(key) != old[key]]
+        if dropped and not another_fractal:
+            dotted = ", ".join(f'"{path}.{key}": ...' for key in named)
+            warn(
+                f"a table replaces all of {path}, and drops its {', '.join(dropped)}; to keep those, write {{{dotted}}}"
+            )
+
+
+def _table_at(spec: Section, path: str) -> dict[str, Any]:
+    table = spec.to_dict()
+    for key in _steps(path):
+        table = table.get(key, {})
+    return table
 
 
 def _drop_outdated(fractal: dict[str, Any], changed: str, value: Any) -> None:

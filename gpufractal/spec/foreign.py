@@ -1,6 +1,7 @@
 """Other programs' files: Kalles Fraktaler and Fraktaler 3 locations, and Fractint palettes."""
 
 import re
+import unicodedata
 import warnings
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
@@ -163,7 +164,9 @@ def _f3_formula(blocks: Any) -> str:
 
 def read_map(text: str) -> list[list[int]]:
     """The colours of a Fractint palette: "R G B" on each line, then perhaps a comment."""
-    lines = re.findall(r"(?m)^[ \t]*(\d{1,9})[ \t,]+(\d{1,9})[ \t,]+(\d{1,9})(?![\d.])", text)
+    lines = re.findall(
+        r"(?m)^[ \t]*(\d{1,9})[ \t,]+(\d{1,9})[ \t,]+(\d{1,9})(?![\d.])", unicodedata.normalize("NFKC", text)
+    )
     if len(lines) < 2:
         raise SpecError('it is not a Fractint palette: expected lines of "R G B" from 0 to 255')
     return [[min(255, int(level)) for level in line] for line in lines]

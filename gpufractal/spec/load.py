@@ -8,10 +8,10 @@ from typing import Any
 
 from gpufractal.errors import SpecError, quoted, suggestion
 from gpufractal.spec import foreign
-from gpufractal.spec.changes import with_changes
+from gpufractal.spec.changes import warn_of_dropped_keys, with_changes
 from gpufractal.spec.embedded import GIVEN, RESOLVED, find_labels
 from gpufractal.spec.model import Spec
-from gpufractal.spec.palettes import is_palette_file
+from gpufractal.spec.palettes import is_palette_file, refuse_unread_format
 from gpufractal.spec.presets import find_preset, presets
 from gpufractal.spec.recipe import Recipe
 from gpufractal.spec.section import key_name, word
@@ -37,22 +37,30 @@ def load_changed(source: SpecLike, changes: Mapping[str, Any]) -> Spec:
     if isinstance(source, Spec):
         spec = source.replace(dict(changes)) if changes else source
     elif isinstance(source, Mapping):
-        spec = Spec(**with_changes(source, changes))
+        spec = _changed(source, changes)
     elif not isinstance(source, str | os.PathLike):
         raise SpecError(f"expected a Spec, a dict, a path or a preset's name, not {type(source).__name__}")
     elif os.path.isfile(path := os.path.expanduser(source)):
         with _naming(path):
             table, is_foreign = _read_file(Path(path))
-            spec = Spec(**with_changes(table, changes))
+            spec = _changed(table, changes)
         if is_foreign and not {"view", "view.width"} & set(map(key_name, changes)):
             spec = foreign.keeping_height(spec, table["size"])
         if "coloring.palette" not in map(key_name, changes):
             return _with_palette_read(spec, Path(path).parent)
     elif isinstance(source, str) and (preset := find_preset(word(source))):
-        spec = Spec(**with_changes(preset.table, changes))
+        spec = _changed(preset.table, changes)
     else:
         raise _not_found(path)
     return _with_palette_read(spec, Path())
+
+
+def _changed(table: Mapping[str, Any], changes: Mapping[str, Any]) -> Spec:
+    spec = Spec(**with_changes(table, changes))
+    if any(isinstance(value, Mapping) for value in changes.values()):
+        with contextlib.suppress(SpecError):  # the changes may be what mends it
+            warn_of_dropped_keys(Spec(**table), changes, spec)
+    return spec
 
 
 def load_recipe(source: SpecLike, changes: Mapping[str, Any] | None = None) -> Recipe:
@@ -93,7 +101,11 @@ def _read_file(path: Path) -> tuple[dict[str, Any], bool]:
         return foreign.read_kfr(text), True
     if path.suffix.lower() == ".map":
         return {"coloring": {"palette": foreign.read_map(text)}}, False
-    table = read_table(text)
+    try:
+        table = read_table(text)
+    except SpecError:
+        refuse_unread_format(path.name)
+        raise
     if path.name.lower().endswith(".f3.toml") or foreign.is_f3(table):
         return foreign.read_f3(table), True
     return table, False

@@ -7,11 +7,11 @@ from typing import Any, ClassVar, Literal
 from attrs import field, frozen
 from attrs.converters import optional
 
-from gpufractal.errors import SpecError, blaming, quoted
-from gpufractal.spec.changes import with_changes
+from gpufractal.errors import SpecError, blaming, quoted, suggestion, warn
+from gpufractal.spec.changes import warn_of_dropped_keys, with_changes, with_one_name
 from gpufractal.spec.fractals import Fractal, Mandelbrot, read_fractal
 from gpufractal.spec.numbers import RealLike, read_float, read_whole
-from gpufractal.spec.paper import DEFAULT_DPI, paper_size, read_size
+from gpufractal.spec.paper import DEFAULT_DPI, ORIENTATIONS, paper_size, read_size
 from gpufractal.spec.section import (
     Section,
     SectionType,
@@ -74,6 +74,26 @@ def _read_landscape(value: Landscape | Table | bool | None) -> Landscape | None:
     return _read_switched_section(Landscape, value)
 
 
+def _with_paper_as_size(values: dict[str, Any]) -> dict[str, Any]:
+    paper, turn = values.pop("paper", None), word(values.pop("orientation", ""))
+    if turn and turn not in ORIENTATIONS:
+        raise SpecError(f"{quoted(turn)} is not known; {suggestion(turn, ORIENTATIONS)}", "orientation")
+    if paper is None:
+        if turn:
+            raise SpecError("it turns the paper, so give a paper too", "orientation")
+        return values
+    if values.get("landscape") is True and not turn:
+        warn(
+            'landscape = true draws 3D terrain; write orientation = "landscape" to turn the paper, '
+            "or terrain = true if that is meant"
+        )
+    values.setdefault("dpi", DEFAULT_DPI)
+    sheet = Spec(**{key: values[key] for key in ("size", "dpi") if key in values})
+    with blaming("paper"):
+        size = paper_size(f"{paper} {turn}".strip(), sheet.dpi or DEFAULT_DPI, sheet.size[0] > sheet.size[1])
+    return {**values, "size": size}
+
+
 @frozen(kw_only=True, field_transformer=naming_keys)
 class Spec(Section):
     """Everything that decides a picture. A section may be given as its class or as a dict of its keys.
@@ -87,13 +107,15 @@ class Spec(Section):
         shortcuts: False turns off symmetry, interior tests and every kind of skipping.
         dpi: Dots per inch, which is recorded in the file and turns on dithering. With `paper`, 300 by default.
         paper: A print size such as "A0", "A2 portrait" or "60x90cm". It sets `size`, and is not kept.
+        orientation: "landscape" or "portrait": which way the paper lies. It is not kept either.
         fractal: What is drawn: a Mandelbrot, Julia, Newton or Hata, or the name of one of those kinds.
         view: The part of the plane that is shown.
         coloring: How fields become colours.
         trap: The shape that the colouring and the field "trap" measure.
         certify: How hard to try for a proof.
         light: Shades the picture as a relief. True takes the defaults.
-        landscape: Draws the picture as terrain in perspective. True takes the defaults.
+        landscape: Draws the picture as terrain in perspective. True takes the defaults. It does not turn the paper.
+        terrain: Another name for `landscape`, which cannot be taken for the paper's orientation.
     """
 
     version: int = field(default=VERSION, converter=_read_version)
@@ -104,6 +126,7 @@ class Spec(Section):
     shortcuts: bool = field(default=True, converter=read_flag)
     dpi: float | None = field(default=None, converter=optional(read_float), validator=within(1, 100_000))
     _paper: str | None = field(default=None, eq=False, repr=False)
+    _orientation: str | None = field(default=None, eq=False, repr=False)
     fractal: Fractal = field(default=Mandelbrot(), converter=read_fractal)
     view: View = field(default=View(), converter=_read_view)
     coloring: Coloring = field(default=Coloring(), converter=_read_coloring)
@@ -111,6 +134,7 @@ class Spec(Section):
     certify: Certify = field(default=Certify(), converter=_read_certify)
     light: Light | None = field(default=None, converter=_read_light)
     landscape: Landscape | None = field(default=None, converter=_read_landscape)
+    _terrain: Landscape | Table | bool | None = field(default=None, eq=False, repr=False)
     _keys_elsewhere: ClassVar[dict[str, str]] = {
         **{key: f"did you mean 'fractal.{key}'?" for key in ("kind", "formula", "c", "params", "bailout")},
         **{key: f"did you mean 'view.{key}'?" for key in ("center", "width", "rotation")},
@@ -124,16 +148,17 @@ class Spec(Section):
         if "version" in values:  # first, so that a later release's keys are not blamed
             with blaming("version"):
                 _read_version(values["version"])
-        if (paper := values.pop("paper", None)) is not None:
-            values.setdefault("dpi", DEFAULT_DPI)
-            sheet = Spec(**{key: values[key] for key in ("size", "dpi") if key in values})
-            with blaming("paper"):
-                values["size"] = paper_size(str(paper), sheet.dpi or DEFAULT_DPI, sheet.size[0] > sheet.size[1])
-        return values
+        return with_one_name(_with_paper_as_size(values))
 
     def replace(self, changes: Mapping[str, Any] | None = None, /, **keys: Any) -> "Spec":
-        """A copy with changes: `spec.replace(size=(800, 600))`, `spec.replace({"view.width": "1e-9"})`."""
-        return Spec(**with_changes(self.to_dict(), {**(changes or {}), **keys}))
+        """A copy with changes: `spec.replace(size=(800, 600))`, `spec.replace({"view.width": "1e-9"})`.
+
+        A dotted key changes that key alone. A section or a dict takes the place of the whole section.
+        """
+        changes = {**(changes or {}), **keys}
+        changed = Spec(**with_changes(self.to_dict(), changes))
+        warn_of_dropped_keys(self, changes, changed)
+        return changed
 
     def to_toml(self) -> str:
         """The text of a spec file."""

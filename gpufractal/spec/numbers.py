@@ -46,6 +46,24 @@ class ExactComplex:
         return repr(str(self))
 
 
+class ExactFloat(float):
+    """A float that remembers the decimal it was read from."""
+
+    exact: Decimal
+
+    def __new__(cls, exact: Decimal) -> "ExactFloat":
+        number = super().__new__(cls, exact)
+        number.exact = exact
+        return number
+
+    def __reduce__(self) -> tuple[type, tuple[Decimal]]:
+        return ExactFloat, (self.exact,)
+
+    def written(self) -> float | str:
+        """As a plain float if that names the same decimal."""
+        return float(self) if Decimal(repr(float(self))) == self.exact else write_real(self.exact)
+
+
 RealLike = float | Decimal | str
 ComplexLike = complex | Decimal | str | ExactComplex | Sequence[RealLike]
 
@@ -67,6 +85,8 @@ def _tidy(text: str) -> str:
 
 def read_real(value: RealLike) -> Decimal:
     """A float counts as the shortest decimal that names it."""
+    if isinstance(value, ExactFloat):
+        return value.exact
     if isinstance(value, numbers.Integral) and not isinstance(value, bool):
         value = Decimal(int(value))
     if not isinstance(value, Decimal):
@@ -88,6 +108,10 @@ def read_real(value: RealLike) -> Decimal:
 
 def read_float(value: RealLike) -> float:
     return float(read_real(value))
+
+
+def read_exact_float(value: RealLike) -> float:
+    return ExactFloat(read_real(value))
 
 
 def read_complex(value: ComplexLike) -> ExactComplex:

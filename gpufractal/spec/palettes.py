@@ -1,15 +1,16 @@
 """Colours and palettes, as a spec names them."""
 
 import functools
+import os
 import re
 from collections.abc import Sequence
 from typing import Any
 
-from gpufractal.errors import SpecError, quoted, suggestion
+from gpufractal.errors import SpecError, quoted, suggestion, warn
 from gpufractal.spec.numbers import read_real
 
 MAX_STOPS = 4096
-ColorLike = str | Sequence[int]
+ColorLike = str | Sequence[float]
 PaletteLike = str | Sequence[str | Sequence[float | ColorLike]]  # a name, or colours, each perhaps after its position
 Stops = tuple[str, ...] | tuple[tuple[float, str], ...]
 
@@ -22,14 +23,44 @@ LOOPS = {
     "forest": "#06140e #14432a #3f8a45 #b5cf6b #fbf6d5 #d9a441 #7d4a22 #2a1c14",
     "steel": "#07090f #26344a #6483a3 #c5d8e8 #ffffff #c9b79c #77604a #2b211d",
 }
+_UNREAD_FORMATS = {
+    ".kfp": "a Kalles Fraktaler palette (.kfp)",
+    ".ugr": "an Ultra Fractal gradient (.ugr)",
+    ".ggr": "a GIMP gradient (.ggr)",
+    ".gpl": "a GIMP palette (.gpl)",
+    ".par": "a Fractint parameter file (.par)",
+    ".xpf": "a XaoS position (.xpf)",
+}
 
 
 def read_color(value: ColorLike) -> str:
-    """A CSS colour, or [r, g, b] from 0 to 255, as "#rrggbb"."""
-    if isinstance(value, list | tuple) and len(value) == 3:
-        parts = [read_real(part) for part in value]
-        if all(0 <= part <= 255 and part == int(part) for part in parts):
-            return "#" + bytes(map(int, parts)).hex()
+    """A CSS colour, or [r, g, b] as levels to 255 or as floats to 1, as "#rrggbb"."""
+    return _read_colors([value])[0]
+
+
+def _read_colors(colors: Sequence[Any]) -> list[str]:
+    """Numbers are on one scale throughout: matplotlib's if any is a float and none passes 1."""
+    channels = [part for color in colors if _is_numbers(color) for part in color[:3]]
+    brightest = max(map(read_real, channels), default=0)
+    as_floats = brightest <= 1 and not all(str(part).strip().isdecimal() for part in channels)
+    if brightest == 1 and not as_floats:
+        warn("whole numbers in a colour are levels to 255, so 1 is nearly black; for full red write (1.0, 0.0, 0.0)")
+    return [_from_numbers(color, as_floats) if _is_numbers(color) else _from_name(color) for color in colors]
+
+
+def _is_numbers(color: Any) -> bool:
+    """Three, or matplotlib's four with full opacity."""
+    return isinstance(color, list | tuple) and (len(color) == 3 or (len(color) == 4 and str(color[3]) in ("1", "1.0")))
+
+
+def _from_numbers(color: Sequence[Any], as_floats: bool) -> str:
+    levels = [round(255 * read_real(part)) if as_floats else read_real(part) for part in color[:3]]
+    if not all(0 <= level <= 255 and level == int(level) for level in levels):
+        raise SpecError(f"{quoted(color)} is not a colour; give whole levels from 0 to 255, or floats from 0 to 1")
+    return "#" + bytes(map(int, levels)).hex()
+
+
+def _from_name(value: Any) -> str:
     text = str(value).strip().lower()
     if re.fullmatch("#[0-9a-f]{6}", text):
         return text
@@ -57,6 +88,12 @@ def library_colormap(name: str) -> Any:
         raise SpecError(f"no palette is named {quoted(name)}; {hint}") from None
 
 
+def refuse_unread_format(name: str) -> None:
+    """By its name, so that nobody hunts for a typing mistake in it."""
+    if kind := _UNREAD_FORMATS.get(os.path.splitext(name)[1].lower()):
+        raise SpecError(f"{kind} cannot be read; those of other programs that can are .kfr, .f3.toml and .map")
+
+
 def is_palette_file(value: Any) -> bool:
     return isinstance(value, str) and value.lower().endswith(".map")
 
@@ -66,6 +103,7 @@ def read_palette(value: PaletteLike) -> str | Stops:
     if is_palette_file(value):
         return str(value)
     if isinstance(value, str):
+        refuse_unread_format(value)
         name = value.strip().lower().replace("-", "_")
         if name not in LOOPS:
             library_colormap(name)
@@ -73,9 +111,8 @@ def read_palette(value: PaletteLike) -> str | Stops:
     if not isinstance(value, list | tuple) or not 2 <= len(value) <= MAX_STOPS:
         raise SpecError(f"give a palette's name, or a list of 2 to {MAX_STOPS} colours")
     if not all(isinstance(stop, list | tuple) and len(stop) == 2 for stop in value):
-        return tuple(read_color(color) for color in value)
-    stops = tuple((float(read_real(position)), read_color(color)) for position, color in value)
-    positions = [0.0, *(position for position, _ in stops), 1.0]
-    if positions != sorted(positions):
+        return tuple(_read_colors(value))
+    positions = [float(read_real(position)) for position, _ in value]
+    if [0.0, *positions, 1.0] != sorted([0.0, *positions, 1.0]):
         raise SpecError("the stops' positions must rise from 0 to 1")
-    return stops
+    return tuple(zip(positions, _read_colors([color for _, color in value]), strict=True))

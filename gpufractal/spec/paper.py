@@ -8,6 +8,7 @@ from gpufractal.spec.numbers import RealLike, read_whole
 
 MAX_SIDE = 1_000_000
 DEFAULT_DPI = 300.0
+ORIENTATIONS = ("portrait", "landscape")
 _MM_PER = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4, "inch": 25.4, "inches": 25.4, '"': 25.4}
 _A_SERIES = (1189, 841, 594, 420, 297, 210, 148, 105)
 _B_SERIES = (1414, 1000, 707, 500, 353, 250, 176)
@@ -34,7 +35,7 @@ def read_size(value: Sequence[RealLike] | str) -> tuple[int, int]:
 def paper_size(paper: str, dpi: float, wide: bool) -> tuple[int, int]:
     """Pixels for "A0", "A2 portrait", "60x90cm" or "24x36in". A named sheet lies `wide` unless it says."""
     words = paper.lower().replace("-", " ").split()
-    turn = [word for word in words if word in ("portrait", "landscape")]
+    turn = [word for word in words if word in ORIENTATIONS]
     sheet = "".join(word for word in words if word not in turn)
     length = r"(\d{1,6}(?:\.\d{1,6})?)"
     if measured := re.fullmatch(rf"{length}(\D*?){_BY}{length}({'|'.join(_MM_PER)})", sheet):

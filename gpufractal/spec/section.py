@@ -13,7 +13,7 @@ from typing import Any, ClassVar, NoReturn, TypeVar
 import attrs
 
 from gpufractal.errors import SpecError, blaming, quoted, suggestion
-from gpufractal.spec.numbers import ExactComplex, write_real
+from gpufractal.spec.numbers import ExactComplex, ExactFloat, write_real
 
 Table = Mapping[str, Any]
 Validator = Callable[[Any, "attrs.Attribute[Any]", Any], None]
@@ -144,4 +144,6 @@ def _plain(value: Any) -> Any:
         return [_plain(item) for item in value]
     if isinstance(value, Decimal):
         return write_real(value)
+    if isinstance(value, ExactFloat):
+        return value.written()
     return str(value) if isinstance(value, ExactComplex) else value

@@ -9,7 +9,15 @@ from attrs.converters import optional
 
 from gpufractal.errors import SpecError, blaming, quoted, suggestion
 from gpufractal.spec.frozen_table import FrozenTable
-from gpufractal.spec.numbers import ExactComplex, RealLike, read_complex, read_float, read_real, read_whole
+from gpufractal.spec.numbers import (
+    ExactComplex,
+    RealLike,
+    read_complex,
+    read_exact_float,
+    read_float,
+    read_real,
+    read_whole,
+)
 from gpufractal.spec.palettes import Stops, read_color, read_palette
 from gpufractal.spec.section import Section, naming_keys, one_of, read_flag, read_section, tidy_keys, within, word
 
@@ -94,7 +102,7 @@ class View(Section):
 
     center: ExactComplex | None = field(default=None, converter=optional(read_complex))
     width: Decimal | None = field(default=None, converter=optional(_read_length))
-    rotation: float = field(default=0.0, converter=read_float, validator=_ANY_ANGLE)
+    rotation: float = field(default=0.0, converter=read_exact_float, validator=_ANY_ANGLE)
     flip: bool = field(default=False, converter=read_flag)
 
 

@@ -15,6 +15,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"),
 )  # fmt: skip
 _STRING_OR_COMMENT = r'''"""[\s\S]*?"""|"(?:[^"\\\n]|\\.)*"|'[^'\n]*'|#.*'''
+_JSON_STRING_OR_COMMENT = re.compile(r"""("(?:[^"\\\n]|\\.)*")|(?:#|//).*|/\*[\s\S]*?(?:\*/|\Z)""")
 _LOOK_ALIKES = {"\u2212": "-", "\u00a0": " ", "\u200b": "", "\ufeff": ""}
 _BARE_VALUE = re.compile(r"""(?m)^([ \t]*[\w.-]+[ \t]*=[ \t]*)([^\s"'\[{#][^\n#"]*?)[ \t]*(?=#|$)""")
 
@@ -44,10 +45,13 @@ def read_table(text: str) -> dict[str, Any]:
     )
     if not text.strip():
         raise SpecError("the file is empty")
-    language = "JSON" if text.lstrip().startswith("{") else "TOML"
+    uncommented = _JSON_STRING_OR_COMMENT.sub(lambda found: found[1] or "\n" * found[0].count("\n"), text)
+    language = "JSON" if uncommented.lstrip().startswith("{") else "TOML"
     try:
         if language == "JSON":
-            table: dict[str, Any] = json.loads(text, parse_float=str, parse_int=_whole, object_pairs_hook=_unique)
+            table: dict[str, Any] = json.loads(
+                uncommented, parse_float=str, parse_int=_whole, object_pairs_hook=_unique
+            )
             return table
         return _read_toml(text)
     except SpecError:

@@ -31,7 +31,7 @@ spec.samples = 2  # wrong
 @pytest.mark.parametrize("section", SECTIONS)
 def test_every_key_is_listed_typed_and_described(section):
     arguments = inspect.signature(section).parameters
-    assert set(arguments) - {"paper"} == {key for key, _ in section()}
+    assert set(arguments) - {"paper", "orientation", "terrain"} == {key for key, _ in section()}
     assert re.findall(r"(?m)^    (\w+): ", inspect.getdoc(section)) == list(arguments)
     for argument in arguments.values():
         assert argument.kind is argument.KEYWORD_ONLY
