@@ -2,6 +2,7 @@
 
 import contextlib
 import ctypes
+import time
 from collections.abc import Callable, Iterator
 from contextvars import ContextVar
 from typing import NamedTuple
@@ -24,10 +25,25 @@ class Cancelled(Error):
     """The work was abandoned because its stop flag was set."""
 
 
+LONGEST_SILENCE = 1.0  # seconds
+
+
+class _Listener:
+    def __init__(self, callback: ProgressCallback) -> None:
+        self.callback, self.due = callback, time.monotonic() + LONGEST_SILENCE
+        self.latest: Progress | None = None
+        self.compiling: set[object] = set()
+
+    def tell(self, progress: Progress) -> None:
+        self.latest = progress
+        self.callback(progress)
+        self.due = time.monotonic() + LONGEST_SILENCE
+
+
 # A C int, so that the host kernels can poll it.
 StopFlag = ctypes.c_int
 _stop: ContextVar[StopFlag | None] = ContextVar("stop", default=None)
-_callback: ContextVar[ProgressCallback | None] = ContextVar("callback", default=None)
+_listener: ContextVar[_Listener | None] = ContextVar("listener", default=None)
 
 
 def stop_flag() -> StopFlag:
@@ -42,8 +58,35 @@ def check_stop() -> None:
 
 def report(stage: str, done: int, total: int) -> None:
     check_stop()
-    if callback := _callback.get():
-        callback(Progress(stage, done, total))
+    if listener := _listener.get():
+        listener.tell(Progress(stage, done, total))
+
+
+def report_if_slow(stage: str, done: int, total: int) -> None:
+    """For work that is usually too quick to mention."""
+    if listener := _listener.get():
+        listener.latest = Progress(stage, done, total)
+    break_silence()
+
+
+def break_silence() -> None:
+    """Repeat the latest state, if nothing has been reported for a while."""
+    check_stop()
+    listener = _listener.get()
+    if listener and listener.latest and not listener.compiling and time.monotonic() > listener.due:
+        listener.tell(listener.latest)
+
+
+@contextlib.contextmanager
+def compiling() -> Iterator[None]:
+    """A compiler's second or two says nothing of how slow the work is."""
+    listener, ticket = _listener.get() or _Listener(lambda _: None), object()
+    listener.compiling.add(ticket)
+    try:
+        yield
+    finally:
+        listener.due = time.monotonic() + LONGEST_SILENCE
+        listener.compiling.remove(ticket)
 
 
 @contextlib.contextmanager
@@ -57,8 +100,8 @@ def stopped_by(flag: StopFlag) -> Iterator[None]:
 
 @contextlib.contextmanager
 def reporting_to(callback: ProgressCallback | None) -> Iterator[None]:
-    token = _callback.set(callback)
+    token = _listener.set(_Listener(callback) if callback else None)
     try:
         yield
     finally:
-        _callback.reset(token)
+        _listener.reset(token)

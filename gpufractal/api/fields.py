@@ -7,7 +7,7 @@ from attrs import evolve
 
 from gpufractal.api.render import fields_of, image_of
 from gpufractal.colour.picture import Picture, StoredFields
-from gpufractal.colour.scheme import scheme_for
+from gpufractal.colour.scheme import coloured_by_escape, scheme_for
 from gpufractal.control import ProgressCallback, reporting_to
 from gpufractal.engine.compose import Composition
 from gpufractal.engine.device import open_device
@@ -57,13 +57,15 @@ def recolor(path: PathLike, changes: Mapping[str, Any] | None = None, device: st
             raise SpecError(
                 "changing it needs a new render; saved fields allow changes to coloring, light and dpi", key
             )
-    names = scheme_for(spec, family_of(spec.fractal)).fields
+    family = family_of(spec.fractal)
+    drawn = spec if set(scheme_for(spec, family).fields) <= saved.fields.keys() else coloured_by_escape(spec, family)
+    names = scheme_for(drawn, family).fields
     if missing := [name for name in names if name not in saved.fields]:
         raise SpecError(
             f"this colouring needs {', '.join(missing)}, which the file lacks; compute it with --fields", "coloring"
         )
     chosen = open_device(device)
-    resolution = resolve_picture(_with_stored_decisions(spec, saved), chosen, saved.survey or None)
+    resolution = resolve_picture(_with_stored_decisions(drawn, saved), chosen, saved.survey or None)
     frame, stored = frame_of(resolution.spec), StoredFields({name: saved.fields[name] for name in names})
     picture = Picture(frame, scheme_for(resolution.spec, resolution.job.family).shading(frame), stored)
     return image_of(spec, chosen, Composition(picture, saved.precision, saved.max_iter, resolution.spec))

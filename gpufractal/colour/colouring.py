@@ -63,4 +63,6 @@ class Colouring(NamedTuple):
     by_count: bool = False  # its palette follows the escape count, which in a zoom needs a curve of its own
     uses_scale: bool = False  # its range is in terms of `coloring.scale`
     scale_free: bool = False  # a point has one colour at any magnification, so a zoom can reuse pixels
+    region: str | None = None  # the field that is above 0 where it applies, if not the usual one for the fractal
+    height: str = "smooth"  # the field whose slopes a light shows
     proved: bool = False  # a mean of samples, a light or an inside would make colours that prove nothing

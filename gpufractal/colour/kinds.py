@@ -97,19 +97,27 @@ def _basin(canvas: Canvas) -> Layer:
     return Layer("labels", canvas.label_colors(canvas.subject.label_count()), label="root")
 
 
-def _attractor_range(canvas: Canvas, survey: Survey, shown: Mask) -> Range:
-    """The steps to infinity set the range only where there is no other attractor."""
-    attractor, cycles = survey["attractor"], canvas.subject.label_count()
-    return _steps_range(survey["attractor_steps"][(attractor >= 0) & (attractor < max(1, cycles))])
+def _by_attractor(name: str, steps: str) -> Colouring:
+    def layer(canvas: Canvas) -> Layer:
+        return Layer(
+            "labels", _attractor_colors(canvas), steps, _dimmed_by_steps(canvas.range(name)), label="attractor"
+        )
+
+    def find_range(canvas: Canvas, survey: Survey, shown: Mask) -> Range:
+        """The steps to infinity set the range only where there is no other attractor."""
+        attractor, cycles = survey["attractor"], canvas.subject.label_count()
+        return _steps_range(survey[steps][(attractor >= 0) & (attractor < max(1, cycles))])
+
+    return Colouring(("attractor", steps), layer, find_range, covers_inside=True, scale_free=True)
 
 
-def _attractor(canvas: Canvas) -> Layer:
+def _attractor_colors(canvas: Canvas) -> np.ndarray:
     """Infinity comes after the cycles. It is dark, like the ground of other pictures."""
     cycles = canvas.subject.label_count()
     colors = canvas.label_colors(cycles + 1)
     if cycles and not canvas.coloring.palette:
         colors[-1] = palette.swatches(canvas.coloring.background or "#12224a")[0]
-    return Layer("labels", colors, "attractor_steps", _dimmed_by_steps(canvas.range("attractor")), label="attractor")
+    return colors
 
 
 def certified(field: str) -> Colouring:
@@ -154,9 +162,9 @@ KINDS = {
     "trap": Colouring(("trap",), _trap, _trap_range, covers_inside=True, scale_free=True),
     "root": Colouring(("root", "smooth"), _root, _root_range, covers_inside=True, scale_free=True),
     "basin": Colouring(("root",), _basin, covers_inside=True, scale_free=True),
-    "attractor": Colouring(
-        ("attractor", "attractor_steps"), _attractor, _attractor_range, covers_inside=True, scale_free=True
-    ),
+    "attractor": _by_attractor("attractor", "attractor_steps"),
+    "convergence": _by_count("convergence", "settle_steps")._replace(region="settled", height="settle_steps"),
+    "fatou": _by_attractor("fatou", "settle_steps")._replace(height="settle_steps"),
     "certified": certified("pixel_verdict"),
     "density": Colouring(("hits",), _density, _density_range, _NIGHT, uses_scale=True),
     "word": Colouring(("word",), _word, background=_NIGHT, covers_inside=True),

@@ -58,7 +58,7 @@ def paint(backend: Backend, picture: Picture, tile: Tile, rgb: Array) -> None:
         region=source(shading.region),
         outside={"value": source(shading.outside.value), "label": source(shading.outside.label)},
         inside={"value": source(shading.inside.value), "label": source(shading.inside.label)},
-        lighting={"height": backend.address(fields["smooth"]) if shading.light else None},
+        lighting={"height": backend.address(fields[shading.height]) if shading.light else None},
         rgb=backend.address(rgb),
     )
     backend.launch(COLOUR, "colour", arguments, tile.columns, tile.rows)

@@ -36,11 +36,13 @@ class Scheme:
     @property
     def region(self) -> str | None:
         """The field that parts the outside from the inside; None if one colouring covers both."""
-        return None if self.outside.covers_inside and self.coloring.inside == "solid" else self.subject.region
+        if self.outside.covers_inside and self.coloring.inside == "solid":
+            return None
+        return self.outside.region or self.subject.region
 
     @property
     def fields(self) -> tuple[str, ...]:
-        names = (self.region, *self.outside.fields, *self.inside.fields, "smooth" if self.light else None)
+        names = (self.region, *self.outside.fields, *self.inside.fields, self.outside.height if self.light else None)
         return tuple(dict.fromkeys(filter(None, names)))
 
     @property
@@ -69,7 +71,7 @@ class Scheme:
             outside = replace(outside, transfer=outside.transfer.adjusted(self.coloring.cycles, self.coloring.offset))
         if self.light:
             light = DistantLight.of(self.light, self.light.relief * canvas.samples_in_scale / _COUNTS_AT_45_DEGREES)
-        return Shading(outside, self.inside.layer(canvas), self.region, light, self.dither)
+        return Shading(outside, self.inside.layer(canvas), self.region, light, self.dither, self.outside.height)
 
     def _canvas(self, frame: Frame) -> Canvas:
         background = self.coloring.background or self.outside.background
@@ -96,10 +98,20 @@ def scheme_for(spec: Spec, subject: Subject) -> Scheme:
     return Scheme(coloring, outside, inside, subject, light, dither, scale)
 
 
+def coloured_by_escape(spec: Spec, subject: Subject) -> Spec:
+    """With "auto" as it was for the fields and checkpoints that were stored without a resolved spec."""
+    if spec.coloring.kind != "auto":
+        return spec
+    kind, inside = subject.coloring_by_escape()
+    inside = inside if spec.coloring.inside == "auto" else spec.coloring.inside
+    return with_decided(spec, coloring=with_decided(spec.coloring, kind=kind, inside=inside))
+
+
 def _with_kinds_chosen(coloring: Coloring, subject: Subject) -> Coloring:
     if "auto" not in (coloring.kind, coloring.inside):
         return coloring
-    kind, inside = subject.default_coloring() if coloring.kind == "auto" else (coloring.kind, "solid")
+    usual = subject.default_coloring if coloring.inside == "auto" else subject.coloring_by_escape
+    kind, inside = usual() if coloring.kind == "auto" else (coloring.kind, "solid")
     return with_decided(coloring, kind=kind, inside=inside if coloring.inside == "auto" else coloring.inside)
 
 

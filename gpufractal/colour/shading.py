@@ -52,6 +52,7 @@ class Shading:
     region: str | None = None  # the field that is above 0 outside; None if all is outside
     light: DistantLight | None = None
     dither: bool = False
+    height: str = "smooth"  # the field that is lit
 
     @property
     def ink_reach(self) -> float | None:

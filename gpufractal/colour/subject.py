@@ -24,5 +24,8 @@ class Subject(Protocol):
     def default_coloring(self) -> tuple[str, str]:
         """The kind and the inside that are used when the spec chooses neither."""
 
+    def coloring_by_escape(self) -> tuple[str, str]:
+        """The same, but leaving orbits that converge to the inside, as a spec that names an inside wants."""
+
     def label_count(self) -> int:
         """How many roots, cycles or words there are to tell apart."""

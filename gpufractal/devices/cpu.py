@@ -7,7 +7,7 @@ import threading
 import numpy as np
 from numpy.typing import DTypeLike
 
-from gpufractal.control import check_stop, stop_flag
+from gpufractal.control import check_stop, compiling, stop_flag
 from gpufractal.devices.backend import FEWEST_STEPS, MOST_WORK_PER_SAMPLE, Array, Backend
 from gpufractal.devices.compiler import find_compiler, load_library
 from gpufractal.devices.source import Variant, assemble
@@ -36,7 +36,8 @@ class CpuBackend(Backend):
     def prepare(self, variant: Variant) -> None:
         with self._building.setdefault(variant, threading.Lock()):
             if variant not in self._libraries:
-                self._libraries[variant] = load_library(assemble(variant))
+                with compiling():
+                    self._libraries[variant] = load_library(assemble(variant))
 
     def launch(self, variant: Variant, entry: str, arguments: Struct, columns: int, rows: int) -> None:
         if variant not in self._libraries:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike
 
-from gpufractal.control import check_stop
+from gpufractal.control import check_stop, compiling
 from gpufractal.devices.backend import FEWEST_STEPS, MOST_WORK_PER_SAMPLE, Array, Backend
 from gpufractal.devices.source import Variant, assemble
 from gpufractal.devices.structs import Struct
@@ -72,6 +72,7 @@ class CudaBackend(Backend):
         super().__init__()
         self._cupy, self.index, self.name = cupy, index, f"cuda:{index}"
         self._idle: list[_Channel] = []
+        self._prepared: set[Variant] = set()
         self._current = threading.local()
         with self.working():
             card = cupy.cuda.runtime.getDeviceProperties(index)
@@ -109,7 +110,10 @@ class CudaBackend(Backend):
             ) from error
 
     def prepare(self, variant: Variant) -> None:
-        _kernel(variant, variant.name).compile()
+        if variant not in self._prepared:
+            with compiling():
+                _kernel(variant, variant.name).compile()
+            self._prepared.add(variant)
 
     def launch(self, variant: Variant, entry: str, arguments: Struct, columns: int, rows: int) -> None:
         check_stop()

@@ -4,12 +4,13 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from gpufractal.errors import SpecError
-from gpufractal.formula.evaluate import value_of
+from gpufractal.formula.evaluate import Exact, values_of
+from gpufractal.formula.magnitude import kept_in_range
 from gpufractal.formula.operations import OPERATIONS, is_real
-from gpufractal.formula.tree import DC, DZ, IMAGINARY_UNIT, TWO, C, Node, Z, walk
+from gpufractal.formula.tree import DC, DPREVIOUS, DZ, IMAGINARY_UNIT, PREVIOUS, TWO, C, Node, Z, walk
 
 MAX_CONSTANTS = 200  # they travel as kernel arguments, which CUDA caps at 4 KiB
-_VARIABLES = {Z: "z", C: "c", DZ: "dz", DC: "dc"}
+_VARIABLES = {Z: "z", C: "c", DZ: "dz", DC: "dc", PREVIOUS: "zprev", DPREVIOUS: "dzprev"}
 
 
 class FormulaHeader(NamedTuple):
@@ -20,7 +21,7 @@ class FormulaHeader(NamedTuple):
 class Emitter:
     """Builds formula.h. Each part of a tree that is the same for all samples becomes a constant."""
 
-    def __init__(self, values: Mapping[str, complex]) -> None:
+    def __init__(self, values: Mapping[str, Exact]) -> None:
         self._values = values
         self._slots: dict[Node, int] = {}
         self._text = '#include "orbit/constants.cuh"\n'
@@ -28,10 +29,12 @@ class Emitter:
     def header(self) -> FormulaHeader:
         if len(self._slots) > MAX_CONSTANTS:
             raise SpecError(f"it needs more than {MAX_CONSTANTS} constants, which is the limit", "fractal.formula")
-        numbers = [value_of(node, self._values) for node in self._slots] or [0j]
+        numbers = values_of(self._slots, {key: complex(value) for key, value in self._values.items()}) or [0j]
         return FormulaHeader(self._text, tuple(part for number in numbers for part in (number.real, number.imag)))
 
-    def function(self, name: str, parameters: str, tree: Node, result: str = "Complex") -> None:
+    def function(self, name: str, parameters: str, tree: Node, result: str = "Complex", optional: str = "") -> None:
+        """The `optional` parameters are 0 unless they are given."""
+        tree = kept_in_range(tree)
         local: dict[Node, str] = {}
         lines: list[str] = []
 
@@ -60,6 +63,7 @@ class Emitter:
                 template, args = self._cheapest_form(node)
                 local[node] = bind(template.format(*map(use, args)))
         declared = "".join(f", Complex {parameter}" for parameter in parameters.split())
+        declared += "".join(f", Complex {parameter} = Complex(real(0))" for parameter in optional.split())
         self._text += f"\nINLINE {result} {name}(const Constants& k{declared}) {{\n"
         self._text += f"{''.join(lines)}    return {result}({use(tree)});\n}}\n"
 
@@ -72,6 +76,8 @@ class Emitter:
         first, last = node.args[0], node.args[-1]
         if node.op == "mul" and first is TWO:
             return "{0} + {0}", (last,)
+        if node.op == "mul" and (first is Node("conj", last) or last is Node("conj", first)):
+            return "Complex(norm(Complex({})))", (first,)  # an fma would leave a speck of an imaginary part
         if node.op == "conj" and is_real(first):
             return "{}", (first,)
         if node.op == "add" and is_real(first) and _is_i_times_real(last):

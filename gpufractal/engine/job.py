@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gpufractal.control import report
-from gpufractal.engine.device import Device, surveying_device
+from gpufractal.engine.device import Device, has_compiler, surveying_device
 from gpufractal.engine.framing import frame_of, framed
 from gpufractal.engine.run import compute_fields
 from gpufractal.engine.trial import after_trial
@@ -43,16 +43,17 @@ class Job:
 
         It leaves out proofs, on which no decision rests, and never asks what the device would prefer.
         """
-        started = False
+        started, in_numpy = False, not (self.device.backends or has_compiler())
 
         def run(plan: Plan) -> dict[str, np.ndarray]:
             nonlocal started
             if not started:
                 started = True
                 report("survey", 0, 1)
-            return compute_fields(surveying_device(self.device), plan, stage=None)
+            return compute_fields(surveying_device(self.device), plan, stage="survey")
 
-        survey = self.family.survey(self._request(frame, _without_proofs(fields), max_iter=0), run)
+        request = self._request(frame, _without_proofs(fields), max_iter=0)
+        survey = self.family.survey(replace(request, surveyed_in_numpy=in_numpy), run)
         max_iter = self.spec.max_iter
         if max_iter == "auto":
             proving = Needs.PROOF in needs_of(fields)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from gpufractal.colour.picture import Picture
-from gpufractal.control import report
+from gpufractal.control import report, report_if_slow
 from gpufractal.devices.backend import Array
 from gpufractal.engine.device import Device
 from gpufractal.engine.worker import Worker
@@ -18,6 +18,7 @@ from gpufractal.tiles.rectangle import Tile
 from gpufractal.tiles.schedule import on_threads
 
 _SMALLEST_SHARE = 1024  # samples
+_USUALLY_QUICK = {"survey"}
 
 
 def require_room_for_fields(size: tuple[int, int], fields: tuple[Field, ...]) -> int:
@@ -46,23 +47,23 @@ def _tapered(tiles: list[Tile], threads: int, smallest: int) -> list[Tile]:
 
 
 def _over_tiles(
-    device: Device, areas: list[Tile], samples_each: int, fill: Callable[[Worker, Tile], None], stage: str | None
+    device: Device, areas: list[Tile], samples_each: int, fill: Callable[[Worker, Tile], None], stage: str
 ) -> None:
     workers = device.workers
     tile_samples = min(worker.tile_samples for worker in workers)
     tiles = [tile for area in areas for tile in area.split(tile_samples // samples_each)]
     if len(workers) > 1 and not device.is_card:  # a card wants large launches
         tiles = _tapered(tiles, len(workers), _SMALLEST_SHARE // samples_each)
+    report_if_slow(stage, 0, len(tiles))
     for done, _ in enumerate(on_threads(fill, tiles, workers, ahead=len(tiles)), 1):
-        if stage:
-            report(stage, done, len(tiles))
+        (report_if_slow if stage in _USUALLY_QUICK else report)(stage, done, len(tiles))
 
 
 def compute_fields(
     device: Device,
     plan: Plan,
     allocate: Callable[[tuple[int, int], Any], Array] = np.empty,
-    stage: str | None = "render",
+    stage: str = "render",
 ) -> dict[str, Array]:
     whole = plan.whole
     fields = {field.name: allocate(whole.shape, field.dtype) for field in plan.fields}

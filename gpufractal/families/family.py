@@ -63,6 +63,9 @@ class Family(abc.ABC, Generic[FractalType]):
     @abc.abstractmethod
     def default_coloring(self) -> tuple[str, str]: ...
 
+    def coloring_by_escape(self) -> tuple[str, str]:
+        return self.default_coloring()
+
     def label_count(self) -> int:
         return 0
 

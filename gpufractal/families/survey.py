@@ -9,14 +9,15 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from gpufractal.plan.field import ESCAPED, ITERATIONS
+from gpufractal.plan.field import ESCAPED, ITERATIONS, Field
 from gpufractal.plan.plan import Plan
 from gpufractal.plan.request import Request
 
 Run = Callable[[Plan], dict[str, np.ndarray]]
 
 _GROWTH = 4  # of the limit from one try to the next, so that all the earlier tries cost a third of the last
-_LATE_SHARE = 0.002  # of samples, that may escape in the second half of a limit that is enough
+_MOST_DELAYS = 64  # an orbit may be held up again and again, each time for as long as the slowest
+_LATE_SHARE = 0.002  # of samples, that may end late under a limit that is enough
 
 
 class Survey(Protocol):
@@ -33,10 +34,14 @@ class LimitSearch(NamedTuple):
     ceiling: float
     patience: float = 0  # below this limit, a view in which nothing has escaped yet gets another try
     surely_inside: Callable[[], bool] = lambda: False  # unless this says that nothing will
+    slowest: Callable[[], int] | None = None  # steps that orbits are known to take, though the survey shows none
+    ended: Field = ESCAPED
+    steps: Field = ITERATIONS
+    late: float = 1 / 2  # of the limit: a higher count only just came within it
 
 
 class OrbitSurvey:
-    """When the limit is raised, only the samples that had not escaped are followed again."""
+    """When the limit is raised, only the samples that had not ended are followed again."""
 
     def __init__(self, plan_for: Callable[[Request], Plan], request: Request, search: LimitSearch, run: Run) -> None:
         self._plan_for, self._request, self._search, self._run = plan_for, request, search, run
@@ -45,8 +50,17 @@ class OrbitSurvey:
         self._limit = 0
 
     def enough_iterations(self) -> int:
-        limit = self._search.first
-        while _GROWTH * limit <= self._search.ceiling and not self._is_enough(limit):
+        limit = self._raised(self._search.first, self._search.ceiling)
+        if self._search.slowest is None:
+            return limit
+        self._follow_to(limit)
+        slowest = 0 if self._found[self._search.ended.name].all() else self._search.slowest()
+        while self._search.late * limit < slowest:
+            limit *= _GROWTH
+        return self._raised(limit, max(self._search.ceiling, _MOST_DELAYS * slowest))
+
+    def _raised(self, limit: int, ceiling: float) -> int:
+        while _GROWTH * limit <= ceiling and not self._is_enough(limit):
             limit *= _GROWTH
         return limit
 
@@ -60,19 +74,19 @@ class OrbitSurvey:
 
     def _is_enough(self, limit: int) -> bool:
         self._follow_to(limit)
-        escaped, iterations = self._found[ESCAPED.name], self._found[ITERATIONS.name]
-        if not escaped.any():  # as in many a deep view, for a long time
+        ended, count = self._found[self._search.ended.name], self._found[self._search.steps.name]
+        if not ended.any():  # as in many a deep view, for a long time
             return limit >= self._search.patience or self._search.surely_inside()
-        return bool(np.mean(escaped & (iterations > limit // 2)) <= _LATE_SHARE)
+        return bool(np.mean(ended & (count > self._search.late * limit)) <= _LATE_SHARE)
 
     def _follow_to(self, limit: int) -> None:
         if limit == self._limit:
             return
         # Planned for the whole picture, it has the picture's number type, kernel and reference orbit.
-        fields = tuple(dict.fromkeys([*self._request.fields, ESCAPED, ITERATIONS]))
+        fields = tuple(dict.fromkeys([*self._request.fields, self._search.ended, self._search.steps]))
         plan = replace(self._plan_for(replace(self._request, fields=fields, max_iter=limit)), frame=self._grid)
         if self._found:
-            unfinished = np.flatnonzero(~self._found[ESCAPED.name])
+            unfinished = np.flatnonzero(~self._found[self._search.ended.name])
             for name, values in self._run(replace(plan, chosen=unfinished)).items():
                 self._found[name].put(unfinished, values)
         else:

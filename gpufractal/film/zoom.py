@@ -84,7 +84,7 @@ class Zoom:
             report("colours", level + 1, self._level_count)
         counts = []
         if scheme.outside.by_count and scheme.coloring.kind not in (scheme.coloring.ranges or ()):
-            shown = (found[scheme.outside.fields[0]][found["escaped"]] for found in surveys)
+            shown = (found[scheme.outside.fields[0]][found[scheme.region or "escaped"]] for found in surveys)
             counts = [KeyframeCounts.of(each) for each in shown if each.size]
         if scheme.lacks_ranges:
             scheme = scheme.fitted(pooled(surveys), self._end)

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from gpufractal.errors import SpecError
-from gpufractal.formula.evaluate import value_of
+from gpufractal.formula.degree import MAX_DEGREE, total_degree
+from gpufractal.formula.evaluate import Exact, value_of, values_of
 from gpufractal.formula.operations import applied_to, not_holomorphic, step_cost
-from gpufractal.formula.rational import Polynomial, as_polynomial
-from gpufractal.formula.tree import Node, Z, walk
+from gpufractal.formula.rational import Polynomial, Rational, as_polynomial, as_rational
+from gpufractal.formula.tree import ORBIT_NAMES, PREVIOUS_NAME, Node, Z, walk
 
 # Two unremarkable parameters. What holds at both is taken to hold for every c.
 GENERIC_C = (0.6180339 + 0.3137085j, -0.4142136 + 0.8660911j)
@@ -19,8 +20,11 @@ _COSTLY = 20  # times z^2 + c: any call of the maths library, or a long rational
 @dataclass(frozen=True, eq=False)
 class Formula:
     tree: Node
-    values: Mapping[str, complex]  # the names that are fixed: parameters, and a Julia set's c
+    exact: Mapping[str, Exact]  # the names that are fixed: parameters, and a Julia set's c
+    values: Mapping[str, complex]  # the same, rounded
+    degree: int  # the total degree in z
     holomorphic: bool
+    rational: Rational | None
     polynomial: Polynomial | None
     cost: int  # rough work in a step, where z^2 + c is 1
     mirrored: bool  # conjugating the variables conjugates the result, to the last bit
@@ -32,24 +36,36 @@ class Formula:
         return {"c": GENERIC_C[0], **self.values}
 
     @property
+    def uses_zprev(self) -> bool:
+        return PREVIOUS_NAME in self.tree.names
+
+    @property
     def costly(self) -> bool:
         return self.cost >= _COSTLY
 
 
-def analyse_formula(tree: Node, values: Mapping[str, complex]) -> Formula:
-    varying, nodes = {"z", "c"} - values.keys(), walk(tree)
+def analyse_formula(tree: Node, exact: Mapping[str, Exact]) -> Formula:
+    values = {key: complex(value) for key, value in exact.items()}
+    varying, nodes = {*ORBIT_NAMES, "c"} - values.keys(), walk(tree)
+    degree = total_degree(tree, ORBIT_NAMES, values)
+    if degree > MAX_DEGREE:
+        raise SpecError(f"its total degree in z is {degree}; the limit is {MAX_DEGREE}", "fractal.formula")
     fixed_parts = {arg for node in nodes if node.names & varying for arg in node.args if not arg.names & varying}
-    constants = [value_of(part, values) for part in fixed_parts]
+    constants = values_of(fixed_parts, values)
     divisors = [node.args[1] for node in nodes if node.op == "div" and node.args[1] in fixed_parts]
     if not np.isfinite(constants).all() or any(value_of(divisor, values) == 0 for divisor in divisors):
         raise SpecError("a constant in it is infinite or undefined", "fractal.formula")
     only_arithmetic = all(operation.exact for operation in applied_to(tree, varying).values())
+    only_even_powers = all(node.op == "power" and node.exponent % 2 == 0 for node in nodes if Z in node.args)
     return Formula(
         tree,
+        exact,
         values,
+        degree,
         holomorphic=not not_holomorphic(tree, varying),
+        rational=as_rational(tree, {"c": GENERIC_C[0], **values}),
         polynomial=as_polynomial(tree, {"c": GENERIC_C[0], **values}),
         cost=step_cost(tree),
         mirrored=only_arithmetic and not np.imag(constants).any(),
-        even=all(node.op == "power" and node.exponent % 2 == 0 for node in nodes if Z in node.args),
+        even=only_even_powers and PREVIOUS_NAME not in tree.names,
     )

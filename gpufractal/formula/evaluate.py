@@ -1,7 +1,7 @@
 """The value of a tree, in numpy or in any other arithmetic."""
 
 import functools
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Protocol
 
 import numpy as np
@@ -65,6 +65,12 @@ def evaluate(root: Node, values: Mapping[str, Any], arithmetic: Arithmetic = NUM
 
     with np.errstate(all="ignore"):  # overflow is how many orbits end
         return fold(root, combine)
+
+
+def values_of(roots: Iterable[Node], values: Mapping[str, complex]) -> list[complex]:
+    """`value_of` each, with the parts that they share worked out once."""
+    point = {key: np.complex128(value) for key, value in values.items()}
+    return list(map(complex, evaluate(Node("list", *roots), point, {**NUMPY, "list": lambda *each: each})))
 
 
 def value_of(root: Node, values: Mapping[str, complex]) -> complex:

@@ -172,9 +172,24 @@ _CONSTANTS = {
 
 # No formula can name these. They appear in derivatives and in tests for escape.
 _HELPERS = {
-    "sign": Operation(lambda x: np.where(np.real(x) < 0, -1.0, 1.0), "sign({})", always_real=True),
-    "max": Operation(lambda a, b: np.maximum(np.real(a), np.real(b)), "greater({}, {})", always_real=True),
-    "norm": Operation(lambda z: np.real(z) ** 2 + np.imag(z) ** 2, "norm({})", always_real=True),
+    "sign": Operation(
+        lambda x: np.where(np.real(x) < 0, -1.0, 1.0),
+        "sign(Complex({}).x)",
+        mpfr=lambda mp, x: mp.mpc(-1 if x.real < 0 else 1),
+        always_real=True,
+    ),
+    "max": Operation(
+        lambda a, b: np.maximum(np.real(a), np.real(b)),
+        "greater(Complex({}).x, Complex({}).x)",
+        mpfr=lambda mp, a, b: mp.mpc(max(a.real, b.real)),
+        always_real=True,
+    ),
+    "norm": Operation(
+        lambda z: np.real(z) ** 2 + np.imag(z) ** 2,
+        "norm(Complex({}))",
+        mpfr=lambda mp, z: mp.mpc(mp.norm(z)),
+        always_real=True,
+    ),
 }
 
 OPERATIONS = {**FUNCTIONS, **_OPERATORS, **_CONSTANTS, **_HELPERS}

@@ -1,10 +1,14 @@
 """A tree as a ratio of polynomials in z, whose coefficients are trees in the other names."""
 
+import functools
+import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from gpufractal.formula.evaluate import value_of
-from gpufractal.formula.tree import ONE, ZERO, Node, Z, fold, number
+import numpy as np
+
+from gpufractal.formula.evaluate import values_of
+from gpufractal.formula.tree import ONE, PREVIOUS, ZERO, Node, Z, fold, number
 
 Polynomial = dict[int, Node]  # power of z -> coefficient
 MAX_TERMS = 65
@@ -46,6 +50,8 @@ def _raise(a: Polynomial, exponent: int) -> Polynomial:
 
 
 def _combine(node: Node, *args: Rational) -> Rational:
+    if node is PREVIOUS:
+        raise _NotRationalError
     if "z" not in node.names:
         return Rational({0: node}, _UNIT)
     if node is Z:
@@ -69,7 +75,18 @@ def _combine(node: Node, *args: Rational) -> Rational:
 
 
 def without_zeros(polynomial: Polynomial, values: Mapping[str, complex] | None) -> Polynomial:
-    return {k: term for k, term in polynomial.items() if values is None or value_of(term, values) != 0}
+    if values is None:
+        return polynomial
+    found = values_of(polynomial.values(), values)
+    return {k: term for (k, term), value in zip(polynomial.items(), found, strict=True) if value != 0}
+
+
+@functools.lru_cache(maxsize=64)
+def _multiplied_out(root: Node) -> Rational | None:
+    try:
+        return fold(root, _combine)
+    except _NotRationalError:
+        return None
 
 
 def as_rational(root: Node, values: Mapping[str, complex] | None) -> Rational | None:
@@ -77,10 +94,9 @@ def as_rational(root: Node, values: Mapping[str, complex] | None) -> Rational | 
 
     Terms that vanish at `values`, if given, are dropped.
     """
-    try:
-        top, bottom = (without_zeros(part, values) for part in fold(root, _combine))
-    except _NotRationalError:
+    if (ratio := _multiplied_out(root)) is None:
         return None
+    top, bottom = (without_zeros(part, values) for part in ratio)
     return Rational(top, bottom) if top and bottom else None
 
 
@@ -91,16 +107,37 @@ def as_polynomial(root: Node, values: Mapping[str, complex] | None) -> Polynomia
     return {k: term / ratio.bottom[0] for k, term in ratio.top.items()}
 
 
+def at_infinity(ratio: Rational) -> Node:
+    """For a top of no higher degree than the bottom."""
+    degree = max(ratio.bottom)
+    return ratio.top.get(degree, ZERO) / ratio.bottom[degree]
+
+
 def critical_polynomial(ratio: Rational, values: Mapping[str, complex]) -> Polynomial:
     """The numerator of the derivative."""
     result: Polynomial = {}
     for j, top in ratio.top.items():
         for k, bottom in ratio.bottom.items():
             if j != k:
-                result[j + k - 1] = result.get(j + k - 1, ZERO) + number(j - k) * top * bottom
+                term, total = number(abs(j - k)) * top * bottom, result.get(j + k - 1, ZERO)
+                result[j + k - 1] = total + term if j > k else total - term
     return without_zeros(result, values)
 
 
 def coefficients(polynomial: Polynomial, values: Mapping[str, complex]) -> list[complex]:
     """Highest power first, as numpy likes them."""
-    return [value_of(polynomial.get(k, ZERO), values) for k in range(max(polynomial, default=0), -1, -1)]
+    return values_of([polynomial.get(k, ZERO) for k in range(max(polynomial, default=0), -1, -1)], values)
+
+
+def roots(polynomial: Polynomial, values: Mapping[str, complex]) -> np.ndarray:
+    """One in z^k is solved in z^k, which is far quicker. There are none if a coefficient is out of range."""
+    if not polynomial:
+        return np.empty(0, complex)
+    lowest = min(polynomial)
+    stride = math.gcd(*(k - lowest for k in polynomial)) or 1
+    terms = coefficients({(k - lowest) // stride: term for k, term in polynomial.items()}, values)
+    with np.errstate(all="ignore"):
+        found = np.roots(terms).astype(complex) if np.isfinite(np.divide(terms, terms[0])).all() else np.empty(0)
+    if stride > 1:
+        found = np.outer(found ** (1 / stride), np.exp(2j * np.pi * np.arange(stride) / stride)).ravel()
+    return np.concatenate([found, np.zeros(lowest)])

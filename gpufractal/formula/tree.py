@@ -88,7 +88,8 @@ def name(text: str) -> Node:
 ZERO, ONE, TWO = number(0), number(1), number(2)
 Z, C, DZ, DC = name("z"), name("c"), name("z'"), name("c'")
 # zprev and its derivative. A parameter's name has no capital, so one may be called zprev too.
-PREVIOUS, DPREVIOUS = name("Zprev"), name("Zprev'")
+PREVIOUS_NAME = "Zprev"
+PREVIOUS, DPREVIOUS = name(PREVIOUS_NAME), name(f"{PREVIOUS_NAME}'")
 ORBIT_NAMES = Z.names | PREVIOUS.names
 IMAGINARY_UNIT, PI = Node("i"), Node("pi")
 

@@ -8,6 +8,9 @@ from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
+from gpufractal.formula.calculus import tangent
+from gpufractal.formula.tree import DZ, Z
+from gpufractal.oracle.orbits import apply
 from gpufractal.spec.sections import Trap
 
 if TYPE_CHECKING:
@@ -50,7 +53,7 @@ class Minimum:
 
 
 class Attractor:
-    def __init__(self, plan: EscapePlan, start: np.ndarray) -> None:
+    def __init__(self, plan: EscapePlan, start: np.ndarray, c: np.ndarray) -> None:
         self._captures, self._cycle, self._step = (
             plan.captures,
             np.full(len(start), -1),
@@ -73,14 +76,50 @@ class Attractor:
         }
 
 
-# By the name of the piece. Each is made from the plan and the orbits' first points.
-_TWINS: dict[str, Callable[[EscapePlan, np.ndarray], Accumulator]] = {
-    "trap": lambda plan, z: Minimum(("trap", "trap_index"), partial(trap_distance, plan.trap), len(z)),
-    "least_modulus": lambda plan, z: Minimum(("least_modulus", "least_index"), np.abs, len(z)),
+class Settling:
+    """Lengths and derivatives are those of the Riemann sphere."""
+
+    def __init__(self, plan: EscapePlan, start: np.ndarray, c: np.ndarray) -> None:
+        self._formula, self._c, self._first = plan.dynamics.formula, c, 0 if plan.dynamics.julia else 1
+        self._tangent = tangent(self._formula.tree, {Z: DZ})
+        self._slope, self._steps, self._at_mark = np.zeros((3, len(start)))
+        self._mark, self._mark_n, self._converged = start.copy(), 0, np.zeros(len(start), bool)
+        if plan.dynamics.julia:
+            self.see(np.arange(len(start)), start, 0)
+
+    def see(self, index: np.ndarray, z: np.ndarray, n: int) -> None:
+        z, index = z[~self._converged[index]], index[~self._converged[index]]
+        size, mark = 1 + np.abs(z) ** 2, self._mark[index]
+        slope = size if n == self._first else self._slope[index]
+        derivative = slope / size
+        self._steps[index] += derivative / (derivative + 1e-2)
+        gap = np.abs(z - mark) / np.sqrt(size) / np.hypot(1, np.abs(mark))
+        self._converged[index] = (gap < 1e-6) & (derivative < 1e-7) & (derivative <= self._at_mark[index])
+        if n > 1.25 * self._mark_n:
+            self._mark[index], self._at_mark[index], self._mark_n = z, derivative, n
+        ways = (1,) if self._formula.holomorphic else (1, 1j)
+        stretch = np.max(
+            [np.abs(apply(self._tangent, self._formula, z, self._c[index], dz=way)) for way in ways], axis=0
+        )
+        self._slope[index] = np.nan_to_num(slope * stretch).clip(2.0**-1000, 2.0**1000)
+
+    def fields(self, escaped: np.ndarray, iterations: np.ndarray) -> dict[str, np.ndarray]:
+        """The counts of escaped orbits are filled in afterwards."""
+        return {
+            "settled": escaped | self._converged,
+            "settle_steps": np.where(self._converged, self._steps, iterations),
+        }
+
+
+# By the name of the piece. Each is made from the plan, the orbits' first points and the samples.
+_TWINS: dict[str, Callable[[EscapePlan, np.ndarray, np.ndarray], Accumulator]] = {
+    "trap": lambda plan, z, c: Minimum(("trap", "trap_index"), partial(trap_distance, plan.trap), len(z)),
+    "least_modulus": lambda plan, z, c: Minimum(("least_modulus", "least_index"), np.abs, len(z)),
+    "settle": Settling,
     "attractor": Attractor,
 }
 
 
-def accumulators_for(plan: EscapePlan, start: np.ndarray) -> list[Accumulator]:
+def accumulators_for(plan: EscapePlan, start: np.ndarray, c: np.ndarray) -> list[Accumulator]:
     pieces = {field.piece.name for field in plan.fields if field.piece}
-    return [twin(plan, start) for name, twin in _TWINS.items() if name in pieces]
+    return [twin(plan, start, c) for name, twin in _TWINS.items() if name in pieces]

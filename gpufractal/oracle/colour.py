@@ -53,7 +53,7 @@ def sample_colors(shading: Shading, fields: Mapping[str, np.ndarray]) -> np.ndar
     """Linear light for each sample."""
     color = np.broadcast_to(_layer_colors(shading.outside, fields), (*next(iter(fields.values())).shape, 3))
     if shading.light:
-        color = _lit(color, shading.light, fields["smooth"])
+        color = _lit(color, shading.light, fields[shading.height])
     return (
         np.where(fields[shading.region][..., None] > 0, color, _layer_colors(shading.inside, fields))
         if shading.region

@@ -15,7 +15,7 @@ from gpufractal.oracle import grid
 from gpufractal.oracle.accumulators import Accumulator, accumulators_for
 from gpufractal.oracle.deep import PerturbedOrbits
 from gpufractal.oracle.floatexp import FloatExp, rounded
-from gpufractal.oracle.orbits import Orbits, apply
+from gpufractal.oracle.orbits import LARGEST, Orbits, advanced, apply
 from gpufractal.plan.field import Needs
 from gpufractal.spec.numbers import split_binary
 from gpufractal.tiles.rectangle import Tile
@@ -25,7 +25,6 @@ if TYPE_CHECKING:
     from gpufractal.families.escape.plan import EscapePlan
 
 Fields = dict[str, np.ndarray]
-_LARGEST = 2.0**500  # an escaping step that lands beyond this is described by the point before it
 
 
 class Ends:
@@ -34,6 +33,7 @@ class Ends:
     def __init__(self, count: int, derivatives: int, max_iter: int) -> None:
         self.escaped, self.iterations = np.zeros(count, bool), np.full(count, max_iter)
         self.z, self.z_step, self.measure_before = np.zeros(count, complex), np.zeros(count, int), np.zeros(count)
+        self.previous = np.zeros(count, complex)
         self.derivatives = [FloatExp(np.zeros(count, complex)) for _ in range(derivatives)]
 
     def note(self, index: np.ndarray, chosen: np.ndarray, z: np.ndarray, derivatives: list[FloatExp], n: int) -> None:
@@ -57,13 +57,15 @@ def perturbed_fields(plan: PerturbedPlan, tile: Tile) -> Fields:
 
 def _fields_of(plan: EscapePlan, orbits: Orbits, c: np.ndarray) -> Fields:
     wanted = {field.name for field in plan.fields}
-    accumulators = accumulators_for(plan, orbits.z)
+    accumulators = accumulators_for(plan, orbits.z, c)
     ends = _follow(plan, orbits, accumulators)
     fields = {"escaped": ends.escaped, "iterations": ends.iterations}
     for accumulator in accumulators:
         fields |= accumulator.fields(ends.escaped, ends.iterations)
-    if {"smooth", "potential"} & wanted:
+    if {"smooth", "potential", "settle_steps"} & wanted:
         fields |= _by_degree(plan.dynamics, ends, c) if plan.dynamics.degree else _by_crossing(plan.dynamics, ends, c)
+    if "settle_steps" in wanted:
+        fields["settle_steps"] = np.where(ends.escaped, fields["smooth"], fields["settle_steps"])
     if orbits.derivatives:
         fields |= _distances(plan, ends)
     if "period" in wanted and not plan.dynamics.julia:
@@ -75,11 +77,13 @@ def _follow(plan: EscapePlan, orbits: Orbits, accumulators: list[Accumulator]) -
     dynamics, index = plan.dynamics, np.arange(len(orbits.z))
     ends = Ends(len(index), len(orbits.derivatives), plan.max_iter)
     before, derivatives_before, measure_before = orbits.z, orbits.derivatives, np.zeros(len(index))
+    held = apply(dynamics.infinity.pull, dynamics.formula, orbits.z, orbits.c).real < 1
     for n in range(plan.max_iter + 1):
         check_stop()
         measure = apply(dynamics.escape_measure, dynamics.formula, orbits.z, orbits.c)
-        if (out := ~(measure <= dynamics.escape_limit)).any():
-            fits = (np.abs(orbits.z) < _LARGEST) | (n == 0)
+        if (out := ~(measure <= dynamics.escape_limit) & ~held[index]).any():
+            fits = (np.abs(orbits.z) < LARGEST) | (n == 0)  # or else the point before describes the escape
+            ends.previous[index[out]] = orbits.previous[out]
             ends.note(index, out & fits, orbits.z, orbits.derivatives, n)
             ends.note(index, out & ~fits, before, derivatives_before, n - 1)
             ends.escaped[index[out]], ends.iterations[index[out]], ends.measure_before[index[out]] = (
@@ -106,12 +110,12 @@ def _steps_from_sample(dynamics: Dynamics, n: np.ndarray) -> np.ndarray:
 
 def _by_degree(dynamics: Dynamics, ends: Ends, c: np.ndarray) -> Fields:
     degree, log_bailout = dynamics.degree or 2, math.log(dynamics.escape_limit) / 2
-    z, n = ends.z, ends.z_step
+    z, previous, n = ends.z, ends.previous, ends.z_step
     for _ in range(32 if dynamics.escape_limit < 100**2 else 0):  # go on until the leading term rules
-        following = apply(dynamics.formula.tree, dynamics.formula, z, c)
-        near = ends.escaped & (np.abs(z) < 256) & (np.abs(following) < _LARGEST)
-        z, n = np.where(near, following, z), n + near
-    height = np.log(np.abs(z)) + np.log(np.abs(apply(dynamics.leading, dynamics.formula, z, c))) / (degree - 1)
+        following = apply(dynamics.formula.tree, dynamics.formula, z, c, previous)
+        near = ends.escaped & (np.abs(z) < 256) & (np.abs(following) < LARGEST)
+        z, previous, n = np.where(near, following, z), z, n + near
+    height = np.log(np.abs(z)) + np.log(np.abs(apply(dynamics.infinity.leading, dynamics.formula, z, c))) / (degree - 1)
     height = np.maximum(height, 2.0**-20 * log_bailout)
     return {
         "smooth": np.where(ends.escaped, n + 1 - np.log(height / log_bailout) / math.log(degree), ends.iterations),
@@ -121,7 +125,7 @@ def _by_degree(dynamics: Dynamics, ends: Ends, c: np.ndarray) -> Fields:
 
 def _by_crossing(dynamics: Dynamics, ends: Ends, c: np.ndarray) -> Fields:
     measure = np.nan_to_num(apply(dynamics.escape_measure, dynamics.formula, ends.z, c), nan=np.inf)
-    before, after = np.log1p(ends.measure_before.clip(0)), np.log1p(measure.clip(0, _LARGEST**2))
+    before, after = np.log1p(ends.measure_before.clip(0)), np.log1p(measure.clip(0, LARGEST**2))
     fraction = np.nan_to_num((math.log1p(dynamics.escape_limit) - before) / (after - before)).clip(0, 1)
     return {"smooth": ends.iterations + np.where(ends.escaped, fraction, 0)}
 
@@ -134,7 +138,7 @@ def _distances(plan: EscapePlan, ends: Ends) -> Fields:
         along_x, along_y = ((np.conj(ends.z) / modulus * derivative).real for derivative in ends.derivatives)
         gradient = abs(along_x + 1j * along_y)
     estimate = FloatExp(
-        modulus * np.abs(np.log(modulus)) / np.maximum(gradient.mantissa, 1 / _LARGEST),
+        modulus * np.abs(np.log(modulus)) / np.maximum(gradient.mantissa, 1 / LARGEST),
         np.where(gradient.mantissa > 0, -gradient.exponent, 0),
     )
     spacing, exponent = split_binary(plan.frame.spacing)
@@ -166,8 +170,10 @@ def _periods(dynamics: Dynamics, ends: Ends, c: np.ndarray) -> np.ndarray:
         if not index.size:
             break
         check_stop()
-        derivatives = np.array([apply(carry, dynamics.formula, z, c[index], derivative) for derivative in derivatives])
-        z = apply(dynamics.formula.tree, dynamics.formula, z, c[index])
+        derivatives = np.array(
+            [apply(carry, dynamics.formula, z, c[index], dz=derivative) for derivative in derivatives]
+        )
+        z = advanced(dynamics, z, c[index])
         gap = np.abs(z - ends.z[index])
         first_near = np.where((first_near == 0) & (gap < 1e-6), steps, first_near)
         closed = gap < 1e-9

@@ -8,13 +8,33 @@ from gpufractal.families.escape.dynamics import Dynamics
 from gpufractal.formula.analysis import Formula
 from gpufractal.formula.calculus import tangent
 from gpufractal.formula.evaluate import evaluate
-from gpufractal.formula.tree import DC, DZ, C, Node, Z
+from gpufractal.formula.magnitude import kept_in_range
+from gpufractal.formula.tree import DC, DPREVIOUS, DZ, PREVIOUS, PREVIOUS_NAME, C, Node, Z
 from gpufractal.oracle.floatexp import FloatExp
 
+LARGEST = 2.0**500
+_INFINITY = 2.0**400  # what stands for it, in an orbit that passes through
 
-def apply(tree: Node, formula: Formula, z: np.ndarray, c: np.ndarray, dz: Any = 0, dc: Any = 0) -> np.ndarray:
-    values = {"c": c, **formula.values, "z": z, "z'": dz, "c'": dc}
-    return np.broadcast_to(evaluate(tree, values), z.shape)
+
+def apply(
+    tree: Node, formula: Formula, z: np.ndarray, c: np.ndarray, previous: Any = 0, dz: Any = 0, dc: Any = 0, dp: Any = 0
+) -> np.ndarray:
+    """`dp` is the change in the `previous` point."""
+    changes = {str(DZ.value): dz, str(DC.value): dc, str(DPREVIOUS.value): dp}
+    values = {"c": c, **formula.values, "z": z, PREVIOUS_NAME: previous, **changes}
+    return np.broadcast_to(evaluate(kept_in_range(tree), values), z.shape)
+
+
+def advanced(dynamics: Dynamics, z: np.ndarray, c: np.ndarray, previous: Any = 0) -> np.ndarray:
+    following = apply(dynamics.formula.tree, dynamics.formula, z, c, previous) + 0j
+    if dynamics.infinity.always_attracts or (np.abs(following) < LARGEST).all():
+        return np.asarray(following)
+    overflowed = ~(np.abs(following) < LARGEST) & (np.abs(z) > dynamics.far_out)
+    return _finite(np.where(overflowed, apply(dynamics.infinity.far_step, dynamics.formula, z, c), following))
+
+
+def _finite(z: np.ndarray) -> np.ndarray:
+    return np.where(np.abs(z) < LARGEST, z, _INFINITY)
 
 
 class Orbits:
@@ -25,24 +45,38 @@ class Orbits:
     derivatives: list[Any]
 
     def __init__(self, dynamics: Dynamics, samples: np.ndarray, with_derivatives: bool) -> None:
-        self.formula, self.c = dynamics.formula, samples
+        self.dynamics, self.formula, self.c = dynamics, dynamics.formula, samples
         directions = [1 + 0j] if self.formula.holomorphic else [1 + 0j, 1j]
         self.directions = directions if with_derivatives else []
-        self._tangent = tangent(self.formula.tree, {Z: DZ} if dynamics.julia else {Z: DZ, C: DC})
+        self._tangent = tangent(self.formula.tree, {Z: DZ, PREVIOUS: DPREVIOUS} | ({} if dynamics.julia else {C: DC}))
         start = Z if dynamics.julia else dynamics.seed
         self.z = apply(start, self.formula, samples, samples) + 0j
+        if not dynamics.infinity.always_attracts:
+            self.z = _finite(self.z)
         moved = tangent(start, {Z: DC, C: DC})
         self.derivatives = [FloatExp(apply(moved, self.formula, samples, samples, dc=d) + 0j) for d in self.directions]
+        self.previous = np.zeros(len(samples), complex)
+        self._previous_derivatives = [FloatExp(self.previous) for _ in self.directions]
 
     def advance(self) -> None:
-        # The tangent is linear in dz and dc, so their parts can be found apart, each on its own scale.
-        self.derivatives = [
-            FloatExp(apply(self._tangent, self.formula, self.z, self.c, derivative.mantissa), derivative.exponent)
-            + apply(self._tangent, self.formula, self.z, self.c, dc=direction)
-            for derivative, direction in zip(self.derivatives, self.directions, strict=True)
-        ]
-        self.z = apply(self.formula.tree, self.formula, self.z, self.c) + 0j
+        derivatives = list(map(self._carried_on, self.derivatives, self._previous_derivatives, self.directions))
+        self._previous_derivatives, self.derivatives = self.derivatives, derivatives
+        self.previous, self.z = self.z, self._stepped()
+
+    def _stepped(self) -> np.ndarray:
+        return advanced(self.dynamics, self.z, self.c, self.previous)
+
+    def _tangent_at(self, **change: Any) -> np.ndarray:
+        return apply(self._tangent, self.formula, self.z, self.c, self.previous, **change)
+
+    def _carried_on(self, derivative: FloatExp, previous: FloatExp, direction: complex) -> FloatExp:
+        """The tangent is linear in each change, so their parts can be found apart, each on its own scale."""
+        total = FloatExp(self._tangent_at(dz=derivative.mantissa), derivative.exponent) + self._tangent_at(dc=direction)
+        if self.formula.uses_zprev:
+            total += FloatExp(self._tangent_at(dp=previous.mantissa), previous.exponent)
+        return total
 
     def keep(self, chosen: np.ndarray) -> None:
-        self.z, self.c = self.z[chosen], self.c[chosen]
+        self.z, self.c, self.previous = self.z[chosen], self.c[chosen], self.previous[chosen]
         self.derivatives = [derivative[chosen] for derivative in self.derivatives]
+        self._previous_derivatives = [derivative[chosen] for derivative in self._previous_derivatives]

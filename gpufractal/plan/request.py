@@ -20,6 +20,7 @@ class Request:
     trap: Trap
     certify: Certify
     slow_float64: bool = False  # the one thing that a plan knows of its device
+    surveyed_in_numpy: bool = False  # for want of a compiler, so that a long orbit takes too long to follow
     points: np.ndarray | None = None  # one row of points to use in place of the frame's samples, always in float64
 
     @property

@@ -2,10 +2,12 @@
 
 from dataclasses import replace
 
+from gpufractal.colour.scheme import coloured_by_escape
 from gpufractal.colour.shading import Layer
 from gpufractal.engine.compose import Composition, compose, preparing_to_paint, resolve_and_compose
 from gpufractal.engine.device import Device
 from gpufractal.engine.resolve import resolve_picture
+from gpufractal.families.catalogue import family_of
 from gpufractal.files.journal import Job, Journal
 from gpufractal.spec.model import Spec
 from gpufractal.spec.recipe import Recipe
@@ -26,7 +28,9 @@ def begin_or_resume(journal: Journal, recipe: Recipe, device: Device, restart: b
 
 def _recipe_of(job: Job) -> Recipe:
     given = Spec(**job["spec"])
-    return Recipe(given, Spec(**job["resolved"]) if "resolved" in job else given.replace(max_iter=job["max_iter"]))
+    if "resolved" in job:
+        return Recipe(given, Spec(**job["resolved"]))
+    return Recipe(given, coloured_by_escape(given.replace(max_iter=job["max_iter"]), family_of(given.fractal)))
 
 
 def _as_begun(job: Job, device: Device) -> Composition:

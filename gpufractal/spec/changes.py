@@ -87,7 +87,7 @@ def _drop_outdated(fractal: dict[str, Any], changed: str, value: Any) -> None:
             del fractal[key]
     if changed == "formula" and isinstance(fractal.get("params"), Mapping):
         fractal["params"] = {name: given for name, given in fractal["params"].items() if _mentions(str(value), name)}
-    if changed in ("formula", "params"):
+    if changed in ("formula", "params", "method", "relaxation"):
         fractal.pop("roots", None)
 
 

@@ -28,9 +28,6 @@ _ESCAPE_TESTS = one_of("auto", "radius")
 class Params(FrozenTable[ExactComplex]):
     """A formula's named numbers."""
 
-    def rounded(self) -> dict[str, complex]:
-        return {key: complex(value) for key, value in self.items()}
-
 
 def _read_params(table: Mapping[str, ComplexLike]) -> Params:
     values = {}
@@ -64,6 +61,12 @@ def _read_bailout(value: RealLike | None) -> float:
     return Named.bailout if value is None else read_float(value)
 
 
+def _read_relaxation(value: ComplexLike) -> ExactComplex:
+    if not complex(relaxation := read_complex(value)):
+        raise SpecError("it multiplies the step, so with 0 nothing would move")
+    return relaxation
+
+
 def _read_coefficient(value: ComplexLike | None) -> ExactComplex:
     return read_complex(0 if value is None else value)
 
@@ -78,6 +81,8 @@ class _WithFormula(Section):
         "z0": 'it belongs to kind = "mandelbrot" or "hata"',
         "bailout": 'it belongs to kind = "mandelbrot" or "julia"',
         "tolerance": 'it belongs to kind = "newton"',
+        "method": 'it belongs to kind = "newton"',
+        "relaxation": 'it belongs to kind = "newton"',
         "max_iter": "it belongs at the top of the spec, before any [section]",
         "size": "it belongs at the top of the spec, before any [section]",
     }
@@ -185,6 +190,8 @@ class Newton(_WithFormula):
         stop: Which of those is measured: "step" or "root".
         roots: The roots that are told apart, in the order of their colours. By default all those of a polynomial,
             or those that a survey of the view reaches.
+        method: "newton", or "halley", which also uses the second derivative.
+        relaxation: A complex number that multiplies each step.
     """
 
     _family: ClassVar[str] = "newton"
@@ -195,6 +202,8 @@ class Newton(_WithFormula):
     tolerance: float = field(default=1e-6, converter=read_float, validator=within(1e-15, 10))
     stop: str = field(default="step", converter=word, validator=one_of("step", "root"))
     roots: tuple[ExactComplex, ...] | None = field(default=None, converter=optional(_read_roots))
+    method: str = field(default="newton", converter=word, validator=one_of("newton", "halley"))
+    relaxation: ExactComplex = field(default=read_complex(1), converter=_read_relaxation)
 
     def __attrs_post_init__(self) -> None:
         if found := not_holomorphic(self._checked_tree(), {"z"}):

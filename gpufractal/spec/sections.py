@@ -23,10 +23,11 @@ from gpufractal.spec.section import Section, naming_keys, one_of, read_flag, rea
 
 COLORINGS = (
     "auto", "solid", "count", "parity", "smooth", "distance", "line", "trap",
-    "root", "basin", "attractor", "certified", "density", "word",
+    "root", "basin", "attractor", "convergence", "fatou", "certified", "density", "word",
 )  # fmt: skip
 INTERIORS = ("auto", "solid", "modulus", "index", "period", "steps")
-RANGED = ("count", "smooth", "distance", "trap", "root", "attractor", "density", "steps")  # kinds and insides
+# The kinds and insides that have a range.
+RANGED = ("count", "smooth", "distance", "trap", "root", "attractor", "convergence", "fatou", "density", "steps")
 TRAP_SHAPES = ("point", "line", "cross", "circle")
 
 _ANY_ANGLE = within(-1e6, 1e6)
@@ -112,7 +113,8 @@ class Coloring(Section):
 
     Args:
         kind: What the colours show: "smooth", "count", "solid", "parity", "distance", "line", "trap", "root",
-            "basin", "attractor", "certified", "density" or "word". "auto" takes one that suits the fractal.
+            "basin", "attractor", "convergence", "fatou", "certified", "density" or "word". "auto" takes one that
+            suits the fractal.
         palette: A name, a list of colours, a list of [position, colour], or a .map file. By default one for the kind.
         cycles: How fast the colours run along the palette.
         offset: Where on the palette they start.

@@ -20,6 +20,7 @@ INLINE reals dot(Complex a, Complex b) { return fused(a.x, b.x, a.y * b.y); }
 INLINE reals larger_part(Complex z) { return greater(absolute(z.x), absolute(z.y)); }
 INLINE Complex conjugate(Complex z) { return {z.x, -z.y}; }
 
+INLINE mask operator==(Complex a, Complex b) { return (a.x == b.x) & (a.y == b.y); }
 INLINE Complex operator-(Complex a) { return {-a.x, -a.y}; }
 INLINE Complex operator+(Complex a, Complex b) { return {a.x + b.x, a.y + b.y}; }
 INLINE Complex operator+(Complex a, reals b) { return {a.x + b, a.y}; }

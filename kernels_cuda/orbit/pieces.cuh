@@ -6,24 +6,32 @@
 // A piece has write(arguments, outcome, done), which stores its fields for the lanes that are done.
 // One that gathers statistics along the orbit also replaces these.
 template <class Self> struct Piece {
-    template <class Arguments> INLINE void start(const Arguments&, Complex) {}
-    template <class Arguments> INLINE void see(const Arguments&, Complex, ints) {}  // z_n and n
+    template <class Arguments> INLINE void start(const Arguments&, Complex, Complex) {}      // z_0 and c
+    template <class Arguments> INLINE void see(const Arguments&, Complex, Complex, ints) {}  // z_n, c and n
 
     // A copy runs on in every lane, and the lanes that count take() its values.
     INLINE void take(mask, const Self&) {}
 
-    // Lanes whose orbits may end at once.
-    INLINE mask satisfied() const { return false; }
+    // An orbit ends early once every piece that watches it for a cycle is satisfied.
+    static constexpr bool WATCHES = false;
+    INLINE mask satisfied() const { return true; }
 
     // Names the state that must outlast a launch.
     template <class F> INLINE void each_word(F&) {}
 };
 
 template <class... Pieces> struct AllOf : Pieces... {
-    template <class Arguments> INLINE void start(const Arguments& a, Complex z) { (Pieces::start(a, z), ...); }
-    template <class Arguments> INLINE void see(const Arguments& a, Complex z, ints n) { (Pieces::see(a, z, n), ...); }
+    template <class Arguments> INLINE void start(const Arguments& a, Complex z, Complex c) {
+        (Pieces::start(a, z, c), ...);
+    }
+    template <class Arguments> INLINE void see(const Arguments& a, Complex z, Complex c, ints n) {
+        (Pieces::see(a, z, c, n), ...);
+    }
     INLINE void take(mask active, const AllOf& other) { (Pieces::take(active, other), ...); }
-    INLINE mask satisfied() const { return (Pieces::satisfied() | ...); }
+    INLINE mask satisfied() const {
+        if constexpr ((Pieces::WATCHES || ...)) return (Pieces::satisfied() & ...);
+        else return false;
+    }
     template <class F> INLINE void each_word(F& f) { (Pieces::each_word(f), ...); }
 
     template <class Arguments, class Outcome> INLINE void write(const Arguments& a, const Outcome& o, mask done) const {

@@ -1,6 +1,7 @@
 """Inputs that look as if they meant one thing. Each is read that way, or draws a word."""
 
 import pickle
+import warnings
 from pathlib import Path
 
 import matplotlib.colors
@@ -20,8 +21,8 @@ def test_a_table_that_drops_keys_names_them_and_the_dotted_form():
         gf.Spec(fractal=gf.Julia(c=1j)).replace(fractal={"kind": "julia", "bailout": 4})
 
 
-@pytest.mark.filterwarnings("always")
 def test_so_does_the_command_line(cli):
+    warnings.simplefilter("always")
     assert "drops its center" in cli("spec", "seahorse", "--set", "view={width=0.1}")[2]
 
 

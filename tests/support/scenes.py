@@ -4,6 +4,7 @@ import gpufractal as gf
 
 COUNTS = ["iterations", "escaped", "smooth"]
 DISTANCE = [*COUNTS, "distance", "distance_px", "potential"]
+SETTLING = [*COUNTS, "settled", "settle_steps"]
 NEWTON = ["root", "iterations", "escaped", "smooth"]
 SEAHORSE = {"center": "-0.743643887037151+0.131825904205330i", "width": "1e-4"}
 
@@ -35,6 +36,13 @@ SCENES = {
         ["iterations", "attractor", "attractor_steps", "period"],
     ),
     "blaschke": (julia("blaschke", c="0.2+0.5i"), [*COUNTS, "attractor"]),
+    "nova": ({"fractal": {"formula": "nova"}}, SETTLING),
+    "magnet": (julia("magnet-1"), [*SETTLING, "distance"]),
+    "pull-of-infinity": ({"fractal": {"formula": "c (z + 1/z)"}, "max_iter": 100}, SETTLING),
+    "tan": ({**julia("c sin(z) / cos(z)", c="1.5+0.3i"), "max_iter": 40}, SETTLING),
+    "phoenix": ({**julia("phoenix", bailout=3), "max_iter": 100}, DISTANCE),
+    "folded-phoenix": ({"fractal": {"formula": "conj(z)^2 + c - 0.3 zprev"}, "max_iter": 40}, DISTANCE),
+    "halley": (newton("z^4 - 2 z + 2", method="halley", relaxation="1.1+0.3i"), NEWTON),
     "interior": ({"max_iter": 150}, ["iterations", "period", "least_modulus"]),
     "least-index": ({"max_iter": 12}, ["iterations", "least_index"]),
     **{
@@ -65,7 +73,9 @@ PICTURES = {
     "period": {"coloring": {"inside": "period"}},
     "modulus": {"coloring": {"inside": "modulus"}},
     "steps": {**julia("z^2 + c", c=-1), "coloring": {"inside": "steps"}},
-    "attractor": julia("blaschke"),
+    "attractor": {**julia("blaschke"), "coloring": {"kind": "attractor"}},
+    "convergence": {"fractal": {"formula": "magnet-1"}, "light": True},
+    "fatou": julia("z - (z^3 - 1) / (3 z^2)"),
     "root": newton("z^3 - 1"),
     "basin": {**newton("z^3 - 1"), "coloring": {"kind": "basin"}},
     "density": {"fractal": {"kind": "hata", "depth": 16}},

@@ -7,9 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gpufractal.control import check_stop, report_if_slow
 from gpufractal.errors import SpecError
+from gpufractal.families.escape.critical import critical_points
 from gpufractal.families.escape.dynamics import Dynamics
-from gpufractal.formula import rational
+from gpufractal.formula.calculus import derivative as derivative_of
+from gpufractal.formula.scalar import ScalarFunction
+from gpufractal.formula.tree import Z
 
 LONGEST_PERIOD = 4096
 _PATIENCE = (300, 3_000, 30_000)  # further steps along a critical orbit before each look
@@ -46,28 +50,22 @@ def _size(z: complex) -> float:
 
 class _Map:
     def __init__(self, dynamics: Dynamics) -> None:
-        values = dynamics.formula.values
-        ratio = rational.as_rational(dynamics.formula.tree, values)
-        if ratio is None:
+        formula = dynamics.formula
+        if formula.rational is None:
             raise SpecError("attracting cycles can be found only for polynomial and rational maps", "fractal.formula")
-        self.top, self.bottom = (rational.coefficients(part, values) for part in ratio)
-        critical = rational.coefficients(rational.critical_polynomial(ratio, values), values)
-        self.critical_points = list(dict.fromkeys(map(complex, np.roots(critical))))
-        if len(self.top) <= len(self.bottom):  # infinity may be critical too; follow it from its image
-            self.critical_points.append(self.top[0] / self.bottom[0] if len(self.top) == len(self.bottom) else 0j)
+        # From the tree, since the coefficients of a long formula may cancel to nothing.
+        self._step = ScalarFunction((formula.tree, derivative_of(formula.tree, Z)), formula.values)
+        self.critical_points = critical_points(dynamics)
 
     def orbit(self, z: complex, steps: int) -> Iterator[tuple[complex, complex]]:
         """Each point with the derivative so far, until the orbit goes far away."""
         derivative = 1 + 0j
+        check_stop()
         for _ in range(steps):
-            p = dp = q = dq = 0j
-            for term in self.top:
-                p, dp = p * z + term, dp * z + p
-            for term in self.bottom:
-                q, dq = q * z + term, dq * z + q
-            if not q or not _size(z := p / q) < _FAR:
+            z, slope = self._step(z)
+            if not _size(z) < _FAR:
                 return
-            derivative *= (dp - z * dq) / q
+            derivative *= slope
             yield z, derivative
 
     def after(self, z: complex, steps: int) -> tuple[complex, complex] | None:
@@ -76,11 +74,13 @@ class _Map:
 
 
 @functools.lru_cache(maxsize=32)
+@np.errstate(all="ignore")
 def find_cycles(dynamics: Dynamics) -> tuple[Cycle, ...]:
     """The attracting cycles in the finite plane, by period and then by position."""
     f = _Map(dynamics)
     cycles: list[Cycle] = []
-    for critical in f.critical_points:
+    for done, critical in enumerate(f.critical_points):
+        report_if_slow("cycles", done, len(f.critical_points))
         cycle = _cycle_attracting(f, critical)
         if cycle and all(abs(cycle.points[0] - point) > _SAME_POINT for other in cycles for point in other.points):
             cycles.append(cycle)
@@ -88,6 +88,7 @@ def find_cycles(dynamics: Dynamics) -> tuple[Cycle, ...]:
 
 
 @functools.lru_cache(maxsize=32)
+@np.errstate(all="ignore")
 def critical_orbits_stay(dynamics: Dynamics) -> bool:
     """Whether no critical point was seen to escape, so that the Julia set counts as connected."""
     f = _Map(dynamics)
@@ -134,6 +135,7 @@ def find_captures(dynamics: Dynamics) -> tuple[Capture, ...]:
     return tuple(Capture(cycle, _capture_radius(dynamics, cycle)) for cycle in find_cycles(dynamics))
 
 
+@np.errstate(all="ignore")
 def _capture_radius(dynamics: Dynamics, cycle: Cycle) -> float:
     """A radius round the cycle's first point that the cycle's return map pulls inwards."""
     f, center, radius = _Map(dynamics), cycle.points[0], _WIDEST_CAPTURE

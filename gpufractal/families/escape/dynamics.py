@@ -1,4 +1,4 @@
-"""What a formula does at infinity and from its starting point, and which shortcuts that allows."""
+"""All that is known of a formula before it is iterated, and which shortcuts that allows."""
 
 import functools
 from dataclasses import dataclass
@@ -6,18 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from gpufractal.deep.power_map import PowerMap
-from gpufractal.families.escape.seed import find_seed
+from gpufractal.families.escape.infinity import Infinity, behaviour_at_infinity
+from gpufractal.families.escape.seed import Seed, find_seed
 from gpufractal.formula import rational
-from gpufractal.formula.analysis import GENERIC_C, Formula, analyse_formula
-from gpufractal.formula.evaluate import evaluate, value_of
+from gpufractal.formula.analysis import Formula, analyse_formula
+from gpufractal.formula.evaluate import precise_value, value_of
 from gpufractal.formula.named import read_formula
 from gpufractal.formula.operations import OPERATIONS
-from gpufractal.formula.tree import ONE, ZERO, C, Node, Z, number, walk
+from gpufractal.formula.tree import ONE, ZERO, C, Node, Z, walk
 from gpufractal.spec.fractals import Julia, Mandelbrot
 
 _SHIP = read_formula("burning-ship", {"z", "c"}, {})
-_FAR_RADII = (2.0**14, 2.0**15)  # where lower terms no longer count, and high powers do not yet overflow
-_SAME_GROWTH = 0.01  # the share by which growth may vary with direction and with c, and still have a degree
 _ANY_REAL_C = 0.3
 
 
@@ -27,19 +26,33 @@ class Dynamics:
     julia: bool  # the sample is z, not c
     seed: Node  # z_0, for a Mandelbrot set
     power_map: PowerMap | None  # if it can be perturbed
-    degree: float | None  # abs(f(z)) tends to abs(leading) abs(z)^degree, with degree > 1
-    leading: Node
+    infinity: Infinity
     bailout: float
-    growth: Node | None  # what is held against the bailout, where that is not abs(z)
+    seed_is_guess: bool = False
+
+    @property
+    def degree(self) -> float | None:
+        return self.infinity.degree
 
     @property
     def escape_measure(self) -> Node:
-        """An orbit has escaped once this passes `escape_limit`."""
-        return self.growth or Node("norm", Z)
+        """An orbit has escaped once this passes `escape_limit`, if infinity attracts for its c."""
+        return self.infinity.growth or Node("norm", Z)
 
     @property
     def escape_limit(self) -> float:
-        return self.bailout if self.growth else self.bailout**2
+        return self.bailout if self.infinity.growth else self.bailout**2
+
+    @property
+    def far_out(self) -> float:
+        """A step that overflows from beyond this radius does so for the size of z, and not for a pole."""
+        return float(2.0 ** (min(50, 500 / max(1, self.formula.degree))))
+
+    @property
+    def convergent(self) -> bool:
+        """Whether the picture lies in the orbits that converge, as much as in those that escape."""
+        has_poles = self.formula.rational is not None and self.formula.polynomial is None
+        return has_poles or not self.infinity.always_attracts
 
     @property
     def is_quadratic(self) -> bool:
@@ -65,16 +78,18 @@ class Dynamics:
 
 @functools.lru_cache(maxsize=64)
 def analyse(fractal: Mandelbrot | Julia) -> Dynamics:
-    c, values = fractal.c if isinstance(fractal, Julia) else None, fractal.params.rounded()
-    formula = analyse_formula(fractal._tree(), values if c is None else {**values, "c": complex(c)})
-    seed = find_seed(fractal, formula) if isinstance(fractal, Mandelbrot) else ZERO
-    growth = _transcendental_growth(formula) if fractal.escape == "auto" else None
-    degree, leading = (None, ONE) if growth else _behaviour_at_infinity(formula)
-    starts_at_zero, ship = "c" not in seed.names and value_of(seed, values) == 0, formula.tree is _SHIP
-    power_map = None
-    if degree and starts_at_zero and (ship or _is_unicritical(formula.tree)):
-        power_map = PowerMap(int(degree), ship, c, fractal.bailout)
-    return Dynamics(formula, c is not None, seed, power_map, degree, leading, fractal.bailout, growth)
+    c = fractal.c if isinstance(fractal, Julia) else None
+    formula = analyse_formula(fractal._tree(), fractal.params if c is None else {**fractal.params, "c": c})
+    seed, is_guess = find_seed(fractal, formula) if isinstance(fractal, Mandelbrot) else Seed(ZERO)
+    infinity = behaviour_at_infinity(formula, by_radius=fractal.escape == "radius")
+    ship, power_map = formula.tree is _SHIP, None
+    if infinity.degree and _is_zero(seed, formula) and (ship or _is_unicritical(formula.tree)):
+        power_map = PowerMap(int(infinity.degree), ship, c, fractal.bailout)
+    return Dynamics(formula, c is not None, seed, power_map, infinity, fractal.bailout, is_guess)
+
+
+def _is_zero(seed: Node, formula: Formula) -> bool:
+    return seed is ZERO or ("c" not in seed.names and precise_value(seed, formula.exact) == 0)
 
 
 def _is_unicritical(formula: Node) -> bool:
@@ -87,28 +102,3 @@ def _doubles_past(formula: Formula, radius: float) -> bool:
     """Whether the polynomial at least doubles every z outside the radius."""
     top, *rest = np.abs(rational.coefficients(formula.polynomial or {}, formula.values))
     return bool(top * radius >= 2 + sum(size * (1 / radius) ** k for k, size in enumerate(rest)))
-
-
-def _transcendental_growth(formula: Formula) -> Node | None:
-    """exp(u) is huge when Re u is, and sin(u) when abs(Im u) is. A large abs(z) alone says nothing."""
-    measures = []
-    for node in walk(formula.tree):
-        huge_with = OPERATIONS[node.op].huge_with if node.args and "z" in node.names else None
-        if huge_with and rational.as_polynomial(node.args[0], formula.generic_values):
-            measures.append(huge_with(node.args[0]))
-    return functools.reduce(lambda a, b: Node("max", a, b), measures) if measures else None
-
-
-def _behaviour_at_infinity(formula: Formula) -> tuple[float | None, Node]:
-    if ratio := rational.as_rational(formula.tree, formula.generic_values):
-        degree = max(ratio.top) - max(ratio.bottom)
-        return (degree, ratio.top[max(ratio.top)] / ratio.bottom[max(ratio.bottom)]) if degree > 1 else (None, ONE)
-    # Otherwise measure it, and believe it only if it is the same in every direction and for every c.
-    z = np.exp(1j * np.arange(1, 8)) * np.array(_FAR_RADII)[:, None]
-    sizes = np.array([np.abs(evaluate(formula.tree, {"c": c, **formula.values, "z": z})) for c in GENERIC_C])
-    with np.errstate(all="ignore"):
-        measured = round(float(np.nan_to_num(np.log2(sizes[:, 1] / sizes[:, 0]).mean(), posinf=0, neginf=0)), 3)
-        leading = sizes / np.abs(z) ** measured
-        if measured > 1 and np.ptp(leading) < _SAME_GROWTH * leading.mean():
-            return measured, number(float(f"{leading.mean():.3g}"))
-    return None, ONE

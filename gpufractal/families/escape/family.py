@@ -1,28 +1,31 @@
 """Mandelbrot and Julia sets, as the engine sees them."""
 
 import functools
+import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
 from attrs import evolve
 
 from gpufractal.deep.accuracy import bla_tolerance
 from gpufractal.deep.cache import ReferenceCache
-from gpufractal.errors import SpecError
+from gpufractal.errors import SpecError, warn
+from gpufractal.families.escape.critical import critical_points
 from gpufractal.families.escape.cycles import Cycle, find_captures, find_cycles
 from gpufractal.families.escape.dynamics import Dynamics, analyse
-from gpufractal.families.escape.fields import JULIA_FIELDS, MANDELBROT_FIELDS
+from gpufractal.families.escape.fields import ATTRACTOR, JULIA_FIELDS, MANDELBROT_FIELDS, SETTLE_STEPS, SETTLED
 from gpufractal.families.escape.framing import whole_set
 from gpufractal.families.escape.perturbed import PerturbedPlan
 from gpufractal.families.escape.plain import PlainPlan
 from gpufractal.families.escape.precision import choose_arithmetic
-from gpufractal.families.escape.seed import seed_text
+from gpufractal.families.escape.seed import ASK_FOR_Z0, seed_text
 from gpufractal.families.family import Family
 from gpufractal.families.survey import LimitSearch, OrbitSurvey, Run, Survey
 from gpufractal.formula.named import as_typed
 from gpufractal.formula.operations import applied_to
-from gpufractal.formula.rational import as_rational
-from gpufractal.formula.tree import ZERO
+from gpufractal.formula.tree import ORBIT_NAMES, ZERO
 from gpufractal.plan.field import Field, Needs
 from gpufractal.plan.frame import Box, Frame
 from gpufractal.plan.plan import Plan
@@ -40,6 +43,11 @@ _NESTED_GROWTH = 1.5  # the power of the depth with which that grows past minibr
 _SHALLOW_CEILING = 16_000
 _CEILING_OCTAVES = 8  # the ceiling grows as the square of the depth in these units
 _CEILING_PER_PATIENCE = 16  # which leaves two more tries after the first samples escape
+_CRITICAL_WORK, _CRITICAL_WORK_IN_NUMPY = 1 << 22, 1 << 15  # steps of z^2 + c along a Julia set's critical orbits
+_POINTS_AT_ONCE = 8
+_LATE_TO_SETTLE = 1 / 6  # an orbit is known to have converged only after some four times its smoothed steps
+
+_MOST_DEGREE_WITH_BASINS = 16  # above it the search for cycles is too slow to be made unasked
 
 
 class EscapeFamily(Family[Mandelbrot | Julia]):
@@ -64,17 +72,33 @@ class EscapeFamily(Family[Mandelbrot | Julia]):
     @property
     def same_on_every_device(self) -> bool:
         trees = (self.dynamics.formula.tree, self.dynamics.seed)
-        return all(each.same_on_every_device for tree in trees for each in applied_to(tree, {"z", "c"}).values())
+        return all(
+            each.same_on_every_device for tree in trees for each in applied_to(tree, {*ORBIT_NAMES, "c"}).values()
+        )
 
     def whole(self) -> Box:
         return whole_set(self.dynamics)
 
     def resolved(self, frames: Sequence[Frame]) -> Mandelbrot | Julia:
-        return _with_seed(self.fractal) if isinstance(self.fractal, Mandelbrot) else self.fractal
+        if not isinstance(self.fractal, Mandelbrot):
+            return self.fractal
+        if self.fractal.z0 is None and self.dynamics.seed_is_guess:
+            warn(f"fractal.z0: {ASK_FOR_Z0}, so orbits start at 0 and the set may be distorted; give z0")
+        return _with_seed(self.fractal)
 
     def default_coloring(self) -> tuple[str, str]:
+        if not self.dynamics.convergent:
+            return "smooth", "solid"
+        return "fatou" if self._has_several_basins() else "convergence", "solid"
+
+    def _has_several_basins(self) -> bool:
         formula = self.dynamics.formula
-        if self.dynamics.degree or formula.polynomial or as_rational(formula.tree, None) is None:
+        quickly_found = self.dynamics.julia and formula.rational and formula.degree <= _MOST_DEGREE_WITH_BASINS
+        return bool(quickly_found) and self.label_count() > 1
+
+    def coloring_by_escape(self) -> tuple[str, str]:
+        formula = self.dynamics.formula
+        if self.dynamics.degree or formula.polynomial or formula.rational is None:
             return "smooth", "solid"
         # Little escapes from any other rational map, so its picture lies in its attracting cycles.
         return ("smooth", "period") if self.is_parameter_plane else ("attractor", "solid")
@@ -83,7 +107,22 @@ class EscapeFamily(Family[Mandelbrot | Julia]):
         return len(find_cycles(self.dynamics))
 
     def survey(self, request: Request, run: Run) -> Survey:
-        return OrbitSurvey(self.plan, request, self._limit_search(request.frame), run)
+        search = self._limit_search(request.frame)
+        if self.dynamics.convergent:
+            search = search._replace(ended=SETTLED, steps=SETTLE_STEPS, late=_LATE_TO_SETTLE)
+        if self.dynamics.julia:
+            search = search._replace(slowest=lambda: self._slowest_critical_orbit(request, search, run))
+        return OrbitSurvey(self.plan, request, search, run)
+
+    def _slowest_critical_orbit(self, request: Request, search: LimitSearch, run: Run) -> int:
+        """Of those that end. In dust, whole regions wait that long, and none of their samples ends sooner."""
+        if not (points := critical_points(self.dynamics)):
+            return 0
+        work = _CRITICAL_WORK_IN_NUMPY if request.surveyed_in_numpy else _CRITICAL_WORK
+        limit = work // (self.dynamics.formula.cost * math.ceil(len(points) / _POINTS_AT_ONCE))
+        fields = tuple(dict.fromkeys([*request.fields, search.ended, search.steps]))
+        found = run(self.plan(replace(request, fields=fields, max_iter=limit, points=np.array(points, complex))))
+        return int(found[search.steps.name].max(where=found[search.ended.name], initial=0))
 
     def _limit_search(self, frame: Frame) -> LimitSearch:
         if self.dynamics.formula.costly:
@@ -99,7 +138,7 @@ class EscapeFamily(Family[Mandelbrot | Julia]):
         for field in request.fields:
             if field.obstacle and (reason := field.obstacle(dynamics)):
                 raise SpecError(reason, "fields")
-        captures = find_captures(dynamics) if dynamics.julia and Needs.CYCLES in request.needs else ()
+        captures = find_captures(dynamics) if any(field.piece == ATTRACTOR for field in request.fields) else ()
         arithmetic = choose_arithmetic(dynamics, request)
         keys: dict[str, Any] = request.plan_keys() | {"offered": self.fields, "arithmetic": arithmetic}
         keys |= {"dynamics": dynamics, "trap": request.trap, "captures": captures}

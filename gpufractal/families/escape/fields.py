@@ -23,13 +23,17 @@ if TYPE_CHECKING:
 _SMALL_BAILOUT = 100  # below it the leading term does not yet rule, and smooth counts take further steps
 
 
+def _settle_settings(plan: EscapePlan, backend: Backend) -> dict[str, Any]:
+    return {"count": _smooth_settings(plan, backend)}
+
+
 def _smooth_settings(plan: EscapePlan, backend: Backend) -> dict[str, Any]:
     degree = plan.dynamics.degree or 2
     return {"log_bailout": math.log(plan.dynamics.bailout), "degree": degree, "per_log_degree": 1 / math.log(degree)}
 
 
 def _smooth_switches(plan: EscapePlan) -> dict[str, int]:
-    return {"MONIC": plan.dynamics.leading is ONE, "SMALL_BAILOUT": plan.dynamics.bailout < _SMALL_BAILOUT}
+    return {"MONIC": plan.dynamics.infinity.leading is ONE, "SMALL_BAILOUT": plan.dynamics.bailout < _SMALL_BAILOUT}
 
 
 def _distance_settings(plan: EscapePlan, backend: Backend) -> dict[str, Any]:
@@ -68,16 +72,21 @@ def _why_no_potential(dynamics: Dynamics) -> str:
     return "" if dynamics.degree else "the potential exists only for formulas that grow like a power of z above 1"
 
 
+def _why_no_cycles(dynamics: Dynamics) -> str:
+    return "cycles and convergence are not found for a formula with zprev" if dynamics.formula.uses_zprev else ""
+
+
 def _why_no_bounds(dynamics: Dynamics) -> str:
     reason = why_no_bounds(dynamics)
     return reason and f"{reason}; the estimate `distance` is still offered"
 
 
 _SMOOTH = Piece("orbit/escape/fields/smooth.cuh", _smooth_settings, _smooth_switches)
+_SETTLE = Piece("orbit/escape/fields/settle.cuh", _settle_settings, _smooth_switches, slowdown=3)
 _DISTANCE = Piece("orbit/escape/fields/distance.cuh", _distance_settings)
 _TRAP = Piece("orbit/escape/fields/trap.cuh", _trap_settings, _trap_switches)
 _LEAST_MODULUS = Piece("orbit/escape/fields/least_modulus.cuh")
-_ATTRACTOR = Piece("orbit/escape/fields/attractor.cuh", _attractor_settings)
+ATTRACTOR = Piece("orbit/escape/fields/attractor.cuh", _attractor_settings)
 # The search for a period runs in one go at an orbit's end, so it is paid for as part of every step.
 _PERIOD = Piece("orbit/escape/fields/period.cuh", slowdown=256)
 
@@ -96,7 +105,16 @@ DISTANCE_PX = Field(
 DISTANCE_LOWER = Field(
     "distance_lower", "float64", "A lower bound on the true distance", _DISTANCE, _BOUND, _why_no_bounds
 )
-PERIOD = Field("period", "int32", "Of the attracting cycle reached; 0 for none", needs=_CYCLE)
+PERIOD = Field("period", "int32", "Of the attracting cycle reached; 0 for none", needs=_CYCLE, obstacle=_why_no_cycles)
+SETTLED = Field("settled", "bool", "Whether the orbit escaped or converged to a cycle", _SETTLE, _CYCLE, _why_no_cycles)
+SETTLE_STEPS = Field(
+    "settle_steps",
+    "float64",
+    "`smooth` where it escaped, the smoothed steps to converge where it did that, else `max_iter`",
+    _SETTLE,
+    _CYCLE,
+    _why_no_cycles,
+)
 
 _IN_BOTH_PLANES = (
     ESCAPED,
@@ -121,18 +139,20 @@ _IN_BOTH_PLANES = (
     Field("least_index", "int32", "The n of that least modulus", _LEAST_MODULUS, Needs.EVERY_STEP),
     VERDICT,
     PIXEL_VERDICT,
+    SETTLED,
+    SETTLE_STEPS,
 )
 MANDELBROT_FIELDS = (*_IN_BOTH_PLANES, PERIOD.written_by(_PERIOD))
 JULIA_FIELDS = (
     *_IN_BOTH_PLANES,
-    PERIOD.written_by(_ATTRACTOR),
+    PERIOD.written_by(ATTRACTOR),
     Field(
         "attractor",
         "int32",
         "The cycle reached, as an index into `attracting_cycles`; one past the last for infinity, -1 for none",
-        _ATTRACTOR,
+        ATTRACTOR,
         _CYCLE,
         symmetric=False,
     ),
-    Field("attractor_steps", "int32", "The steps taken to reach it", _ATTRACTOR, _CYCLE, symmetric=False),
+    Field("attractor_steps", "int32", "The steps taken to reach it", ATTRACTOR, _CYCLE, symmetric=False),
 )

@@ -7,7 +7,7 @@ from functools import cached_property
 
 from gpufractal.devices.backend import Array, Backend
 from gpufractal.families.escape.bounds import why_no_bounds
-from gpufractal.families.escape.fields import DISTANCE_LOWER, DISTANCE_PX
+from gpufractal.families.escape.fields import DISTANCE_LOWER, DISTANCE_PX, SETTLE_STEPS, SETTLED
 from gpufractal.families.escape.plan import EscapePlan, formula_header
 from gpufractal.families.escape.precision import MOST_FLOAT32_BAILOUT
 from gpufractal.plan.field import ESCAPED, ITERATIONS, Needs
@@ -41,6 +41,7 @@ class PlainPlan(EscapePlan):
             "UNROLLED_STEPS": 8 if formula.cost <= _CHEAP else 2,
             "MAIN_COMPONENTS": in_main_components and self._may_cut_short() and Needs.EVERY_STEP not in self.needs,
             "MAY_OVERFLOW": self._may_overflow(),
+            "FIND_REPEATS": self.shortcuts and not {SETTLED, SETTLE_STEPS} & set(self.fields),
             "DISC_SKIPPING": self.ink_reach is not None,
         }
         return Kernel("orbit/escape/escape", formula_header(self.dynamics), switches, self._vectors(block))
@@ -72,6 +73,8 @@ class PlainPlan(EscapePlan):
 
     def _may_overflow(self) -> bool:
         dynamics = self.dynamics
+        if not dynamics.infinity.always_attracts:  # its steps are kept finite
+            return False
         has_no_pole = dynamics.formula.polynomial or dynamics.power_map or dynamics.stays_out
         if not (dynamics.degree and has_no_pole):
             return True

@@ -10,7 +10,7 @@ from gpufractal.devices.emit import Emitter, FormulaHeader
 from gpufractal.families.escape.cycles import Capture
 from gpufractal.families.escape.dynamics import Dynamics
 from gpufractal.formula.calculus import tangent
-from gpufractal.formula.tree import DC, DZ, C, Z
+from gpufractal.formula.tree import DC, DPREVIOUS, DZ, IMAGINARY_UNIT, ONE, PREVIOUS, ZERO, C, Node, Z
 from gpufractal.plan.field import Needs
 from gpufractal.plan.field_kernel import pieces_of
 from gpufractal.plan.orbit_plan import OrbitPlan
@@ -45,29 +45,42 @@ class EscapePlan(OrbitPlan):
             "HOLOMORPHIC": dynamics.formula.holomorphic,
             "TANGENTS": directions if Needs.DERIVATIVE in self.needs else 0,
             "DERIVATIVE_BY_MODULI": False,
+            "ZPREV": dynamics.formula.uses_zprev,
+            "THROUGH_INFINITY": not dynamics.infinity.always_attracts,
             "HAS_DEGREE": dynamics.degree is not None,
             "EVERY_STEP": Needs.EVERY_STEP in self.needs,
             "SHORTCUTS": self.shortcuts,
         }
 
     def own_arguments(self, backend: Backend) -> dict[str, Any]:
-        return {"escape": {"max_iter": self.max_iter, "limit": self.dynamics.escape_limit}}
+        dynamics = self.dynamics
+        return {"escape": {"max_iter": self.max_iter, "limit": dynamics.escape_limit, "far": dynamics.far_out**2}}
 
     def _symmetry_of_view(self) -> Symmetry | None:
         dynamics = self.dynamics
-        if dynamics.julia and dynamics.formula.even and not dynamics.growth and self.frame.center == 0:
+        if dynamics.julia and dynamics.formula.even and not dynamics.infinity.growth and self.frame.center == 0:
             return Symmetry(half_turn=True)
         return Symmetry(half_turn=False) if dynamics.mirrored and straddles_real_axis(self.frame) else None
 
 
 @functools.lru_cache(maxsize=64)
 def formula_header(dynamics: Dynamics) -> FormulaHeader:
-    step = dynamics.formula.tree
-    emitter = Emitter(dynamics.formula.values)
-    emitter.function("step", "z c", step)
-    emitter.function("tangent", "z c dz dc", tangent(step, {Z: DZ} if dynamics.julia else {Z: DZ, C: DC}))
+    step, infinity = dynamics.formula.tree, dynamics.infinity
+    changes = {Z: DZ, PREVIOUS: DPREVIOUS, C: ZERO if dynamics.julia else DC}
+    emitter = Emitter(dynamics.formula.exact)
+    emitter.function("step", "z c", step, optional="zprev")
+    emitter.function("tangent", "z c dz dc", tangent(step, changes), optional="zprev dzprev")
     emitter.function("seed", "c", dynamics.seed)
     emitter.function("seed_tangent", "c dc", tangent(dynamics.seed, {C: DC}))
-    emitter.function("leading", "c", dynamics.leading)
+    emitter.function("leading", "c", infinity.leading)
     emitter.function("escape_measure", "z c", dynamics.escape_measure, "reals")
+    emitter.function("pull_of_infinity", "c", infinity.pull, "reals")
+    emitter.function("far_step", "z c", infinity.far_step)
+    emitter.function("stretch_squared", "z c", _stretch_squared(dynamics), "reals", optional="zprev")
     return emitter.header()
+
+
+def _stretch_squared(dynamics: Dynamics) -> Node:
+    """norm(f'(z)); for a formula that is not holomorphic, the greater along the two axes."""
+    along_x, along_y = (Node("norm", tangent(dynamics.formula.tree, {Z: way})) for way in (ONE, IMAGINARY_UNIT))
+    return along_x if dynamics.formula.holomorphic else Node("max", along_x, along_y)

@@ -1,94 +1,79 @@
-"""Where the orbits of a Mandelbrot set start when the spec does not say: at a critical point."""
+"""Where the orbits of a Mandelbrot set start when the spec does not say: at a free singular point.
+
+A point is free unless it is fixed, or falls into a cycle, for every c. One that is not draws nothing.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from gpufractal.errors import SpecError
-from gpufractal.formula import rational
+from gpufractal.families.escape.singular import singular_points
 from gpufractal.formula.analysis import GENERIC_C, Formula
-from gpufractal.formula.calculus import derivative
 from gpufractal.formula.evaluate import evaluate, value_of
+from gpufractal.formula.magnitude import kept_in_range
 from gpufractal.formula.named import look_up
 from gpufractal.formula.operations import not_holomorphic
 from gpufractal.formula.parse import parse
-from gpufractal.formula.tree import ONE, TWO, ZERO, Node, Z, constant, number, substitute
+from gpufractal.formula.tree import PREVIOUS, PREVIOUS_NAME, ZERO, Node, constant, substitute
 from gpufractal.formula.write import write
 from gpufractal.spec.fractals import Mandelbrot
 
-_GUESSES = (1, -1, 2, 1j, 0.3 + 0.2j)  # from which Newton's method looks for a zero of the derivative
-_NEWTON_STEPS = 40
-_FARTHEST = 20  # a guess that ends further out than this has wandered off
-_FLAT = 1e-7  # a derivative this small counts as 0; a repeated zero is found no better
-_STILL = 1e-9  # a point that moves less than this is fixed
+ASK_FOR_Z0 = "no free critical or asymptotic value was found as a formula in c"
+_TRIAL_C = (*GENERIC_C, 1.7320508 - 1.4142136j)
+_TRIAL_STEPS = 4
+_STILL = 1e-9  # points this close, for their size, are one
+_AT_A_POLE, _FARTHEST_POLE = 1e12, 20  # a leap past the first, from within the second, is from a pole
 _ROUNDING = 1e-15  # values that differ by this share of themselves differ only by rounding
 
 
-def find_seed(fractal: Mandelbrot, formula: Formula) -> Node:
+class Seed(NamedTuple):
+    point: Node
+    is_guess: bool = False  # it is 0 for want of anything better
+
+
+def find_seed(fractal: Mandelbrot, formula: Formula) -> Seed:
     if (given := fractal._start()) is not None:
-        return given
+        return Seed(given)
     if named := look_up(fractal.formula).z0:
-        return parse(named, ()).tree
-    trials = [{**formula.values, "c": c} for c in GENERIC_C]
-    if ratio := rational.as_rational(formula.tree, trials[0]):
-        critical = rational.critical_polynomial(ratio, trials[0])
-        if not max(critical, default=0):
-            return ZERO
-        if (found := _useful(formula.tree, _critical_candidates(critical, trials[0]), trials)) is None:
-            raise SpecError(
-                "no critical point was found as a formula in c; give one, or any starting value", "fractal.z0"
-            )
-        return found
-    if not_holomorphic(formula.tree, {"z"}):
-        return ZERO
-    return _useful(formula.tree, [ZERO, *_searched_critical_points(formula.tree, trials[0])], trials) or ZERO
+        return Seed(parse(named, ()).tree)
+    first_step = substitute(formula.tree, {PREVIOUS: ZERO})
+    is_folded = bool(not_holomorphic(first_step, {"z"}))
+    if is_folded and _is_free(formula, ZERO):  # where the folds meet
+        return Seed(ZERO)
+    for point in singular_points(first_step, [{**formula.values, "c": c} for c in _TRIAL_C]):
+        if _is_free(formula, point):
+            return Seed(point)
+    has_critical_points = formula.rational is not None and formula.degree > 1
+    if has_critical_points or not _is_free(formula, ZERO):
+        raise SpecError(f"{ASK_FOR_Z0}; give one, or any starting value", "fractal.z0")
+    return Seed(ZERO, is_guess=not formula.uses_zprev)
+
+
+def _is_free(formula: Formula, point: Node) -> bool:
+    values = {**formula.values, "c": np.array(_TRIAL_C)}
+    orbit = [evaluate(point, values) + np.zeros(len(_TRIAL_C), complex)]
+    step, previous = kept_in_range(formula.tree), 0j
+    with np.errstate(all="ignore"):
+        for _ in range(_TRIAL_STEPS):
+            z = evaluate(step, {**values, "z": orbit[-1], PREVIOUS_NAME: previous})
+            lost = ~(np.abs(z) < _AT_A_POLE)
+            if lost.all() and formula.polynomial is None and (np.abs(orbit[-1]) < _FARTHEST_POLE).all():
+                return False
+            if any((np.abs(z - earlier) <= _STILL * np.maximum(1, np.abs(earlier))).all() for earlier in orbit):
+                return False
+            previous = orbit[-1]
+            orbit.append(z)
+    return bool(np.isfinite(orbit[0]).all())
 
 
 def seed_text(seed: Node) -> str:
     """As the key `z0`. Where c cancels, as it does in the 1/2 of c z (1 - z), that is the plain number."""
-    if seed.names == {"c"}:
+    if seed.names <= {"c"}:
         first, second = (value_of(seed, {"c": c}) for c in GENERIC_C)
-        if abs(first - second) <= _ROUNDING * abs(first):
-            short = complex(round(first.real, 9), round(first.imag, 9))
-            imag = 0.0 if abs(first.imag) <= _ROUNDING * abs(first) else first.imag
-            seed = constant(short if abs(short - first) <= _ROUNDING * abs(first) else complex(first.real, imag))
+        short = complex(round(first.real, 9), round(first.imag, 9))
+        if abs(first - short) + abs(second - short) <= 2 * _ROUNDING * abs(short):
+            seed = constant(short)
+        elif seed.names and abs(first - second) <= _ROUNDING * abs(first):
+            seed = constant(first.real if abs(first.imag) <= _ROUNDING * abs(first) else first)
     return write(seed)
-
-
-def _critical_candidates(critical: rational.Polynomial, values: dict[str, complex]) -> list[Node]:
-    """Roots of the derivative: in closed form where there is one, then as numbers."""
-    lowest = min(critical)
-    terms = {k - lowest: term for k, term in critical.items()}
-    top = max(terms)
-    found = [ZERO] if lowest else []
-    if len(terms) == 2:
-        found.append(_root(-terms[0] / terms[top], top))
-    elif top == 2:
-        root = Node("sqrt", terms[1] ** 2 - number(4) * terms[2] * terms[0])
-        found += [(root - terms[1]) / (TWO * terms[2]), (-root - terms[1]) / (TWO * terms[2])]
-    return found + [constant(complex(root)) for root in np.roots(rational.coefficients(terms, values))]
-
-
-def _root(radicand: Node, degree: int) -> Node:
-    if degree == 1:
-        return radicand
-    return Node("sqrt", radicand) if degree == 2 else Node("pow", radicand, ONE / number(degree))
-
-
-def _searched_critical_points(formula: Node, values: dict[str, complex]) -> list[Node]:
-    first = derivative(formula, Z)
-    correction = first / derivative(first, Z)
-    z = np.array(_GUESSES)
-    for _ in range(_NEWTON_STEPS):
-        z = z - evaluate(correction, {**values, "z": z})
-    return [constant(complex(point)) for point in z if abs(point) < _FARTHEST]
-
-
-def _useful(formula: Node, candidates: list[Node], trials: list[dict[str, complex]]) -> Node | None:
-    """The first true critical point, preferring one that moves: a fixed one draws nothing."""
-    f_prime = derivative(formula, Z)
-
-    def at(tree: Node, point: Node) -> np.ndarray:
-        return np.array([value_of(substitute(tree, {Z: point}), values) for values in trials])
-
-    critical = [p for p in candidates if (np.abs(at(f_prime, p)) < _FLAT).all() and np.isfinite(at(formula, p)).all()]
-    moving = [p for p in critical if (np.abs(at(formula, p) - at(Z, p)) > _STILL).any()]
-    return next(iter(moving + critical), None)

@@ -19,6 +19,7 @@ from gpufractal.spec.fractals import Newton
 _ROUND_THE_ORIGIN = Box(0j, 4.0, 2.5)
 # Convergence is quick at any depth, so a view where nothing has converged by 1600 steps has no root to reach.
 _LIMIT_SEARCH = LimitSearch(first=100, ceiling=1600, patience=1600)
+_RELAXED_SEARCH = _LIMIT_SEARCH._replace(ceiling=25_600, patience=6400)  # it converges only linearly
 _LEAST_SCALE = 1e-100  # of coordinates: the method keeps relative precision, so a view of 0 can go very deep
 _FINEST_FLOAT32_TOLERANCE = 2e-7  # about its rounding
 _AMPLE_FLOAT32_TOLERANCE = 1e-4
@@ -47,7 +48,7 @@ class NewtonFamily(Family[Newton]):
         return len(find_roots(self.fractal, ()))
 
     def survey(self, request: Request, run: Run) -> Survey:
-        return OrbitSurvey(self.plan, request, _LIMIT_SEARCH, run)
+        return OrbitSurvey(self.plan, request, _LIMIT_SEARCH if self.fractal.relaxation == 1 else _RELAXED_SEARCH, run)
 
     def plan(self, request: Request) -> Plan:
         return NewtonPlan(
@@ -55,6 +56,8 @@ class NewtonFamily(Family[Newton]):
             offered=FIELDS,
             arithmetic=self._arithmetic(request),
             formula=analyse(self.fractal),
+            halley=self.fractal.method == "halley",
+            relaxation=self.fractal.relaxation,
             tolerance=self.fractal.tolerance,
             stop_at_root=self.fractal.stop == "root",
             roots=find_roots(self.fractal, [request.frame]),

@@ -17,7 +17,8 @@ _REACH_IN_TOLERANCES = 100  # near a repeated root, a step is much shorter than 
 
 def _root_settings(plan: NewtonPlan, backend: Backend) -> dict[str, Any]:
     """Where every root is listed, a short step is always near one of them."""
-    reach = _ANYWHERE if plan.has_every_root else max(_LEAST_REACH, _REACH_IN_TOLERANCES * plan.tolerance)
+    unrelaxed = plan.tolerance / min(1, abs(complex(plan.relaxation)))
+    reach = _ANYWHERE if plan.has_every_root else max(_LEAST_REACH, _REACH_IN_TOLERANCES * unrelaxed)
     return {"reach_squared": reach**2}
 
 

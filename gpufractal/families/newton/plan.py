@@ -11,17 +11,22 @@ from gpufractal.devices.emit import Emitter, FormulaHeader
 from gpufractal.families.newton.fields import ROOT
 from gpufractal.formula.analysis import Formula
 from gpufractal.formula.calculus import derivative
-from gpufractal.formula.tree import Z
+from gpufractal.formula.tree import ZERO, Z, name
 from gpufractal.plan.orbit_plan import Kernel, OrbitPlan
 from gpufractal.plan.symmetry import Symmetry, straddles_real_axis
+from gpufractal.spec.numbers import ExactComplex, read_complex
 
 _STEP_COST = 3  # the function, its derivative and their quotient, in evaluations of the function
+_RELAXATION = name("Relaxation")  # with a capital, as no parameter has
+_PLAIN = read_complex(1)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class NewtonPlan(OrbitPlan):
     twin: ClassVar[str] = "newton"
     formula: Formula
+    halley: bool
+    relaxation: ExactComplex
     tolerance: float
     stop_at_root: bool
     roots: np.ndarray
@@ -29,13 +34,13 @@ class NewtonPlan(OrbitPlan):
 
     @property
     def cost(self) -> int:
-        return _STEP_COST * self.formula.cost + len(self.roots)
+        return _STEP_COST * (1 + self.halley) * self.formula.cost + len(self.roots)
 
     def kernel(self) -> Kernel:
         vectors = 1 if self.formula.costly else 2  # a long formula hides its own latency
-        return Kernel(
-            "orbit/newton/newton", _formula_header(self.formula), {"STOP_AT_ROOT": self.stop_at_root}, vectors
-        )
+        switches = {"STOP_AT_ROOT": self.stop_at_root, "HALLEY": self.halley, "RELAXED": self.relaxation != _PLAIN}
+        header = _formula_header(self.formula, self.halley, self.relaxation)
+        return Kernel("orbit/newton/newton", header, dict(switches), vectors)
 
     def own_arguments(self, backend: Backend) -> dict[str, Any]:
         never_empty = np.r_[self.roots, 0j].view(float).astype(self.arithmetic.real)
@@ -43,7 +48,8 @@ class NewtonPlan(OrbitPlan):
         return {"newton": {**rule, "root_count": len(self.roots), "roots": backend.table(self, "roots", never_empty)}}
 
     def _symmetry_of_view(self) -> Symmetry | None:
-        if not (self.formula.mirrored and self.has_every_root and straddles_real_axis(self.frame)):
+        mirrored = self.formula.mirrored and not self.relaxation.imag
+        if not (mirrored and self.has_every_root and straddles_real_axis(self.frame)):
             return None
         conjugates = np.abs(self.roots[:, None] - self.roots.conj()).argmin(axis=1)
         # The last entry is what the label -1, for no root, looks up.
@@ -51,8 +57,11 @@ class NewtonPlan(OrbitPlan):
 
 
 @functools.lru_cache(maxsize=32)
-def _formula_header(formula: Formula) -> FormulaHeader:
-    emitter = Emitter(formula.values)
+def _formula_header(formula: Formula, halley: bool, relaxation: ExactComplex) -> FormulaHeader:
+    emitter = Emitter({**formula.exact, str(_RELAXATION.value): relaxation})
+    slope = derivative(formula.tree, Z)
     emitter.function("value", "z", formula.tree)
-    emitter.function("derivative", "z", derivative(formula.tree, Z))
+    emitter.function("derivative", "z", slope)
+    emitter.function("second_derivative", "z", derivative(slope, Z) if halley else ZERO)
+    emitter.function("relaxation", "", _RELAXATION)
     return emitter.header()

@@ -6,11 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from gpufractal.control import report_if_slow
 from gpufractal.errors import SpecError
+from gpufractal.formula import rational
 from gpufractal.formula.analysis import Formula, analyse_formula
 from gpufractal.formula.calculus import derivative
 from gpufractal.formula.evaluate import big_number, evaluate, multiprecision
-from gpufractal.formula.tree import ZERO, Z
+from gpufractal.formula.magnitude import kept_in_range
+from gpufractal.formula.tree import ONE, TWO, ZERO, Z, constant
 from gpufractal.plan.frame import Frame
 from gpufractal.spec.fractals import MAX_ROOTS, Newton
 
@@ -20,7 +23,7 @@ _ROUNDING = 1e-12  # a part this much smaller than its root is 0
 # The survey for roots starts from a square a little larger than the view, and from some points round the origin.
 _STARTS_ACROSS, _OVERHANG = 128, 1.1
 _EVERY_SEVENTH, _ORIGIN_SIDE = slice(None, None, 7), 8
-_SURVEY_STEPS = 200
+_SURVEY_STEPS, _OWN_STEPS = 200, 40
 _LARGEST_ROOT = 1e8  # beyond it, float64 cannot tell a root from a slow drift
 _SAME_ROOT = 1e-5  # limits near a repeated root scatter this widely
 _ZERO_ROOT = 1e-10
@@ -29,7 +32,7 @@ _LONGEST_STEP_AT_ROOT = 1e-3  # generous, as people round the roots that they ty
 
 @functools.lru_cache(maxsize=32)
 def analyse(fractal: Newton) -> Formula:
-    return analyse_formula(fractal._tree(), fractal.params.rounded())
+    return analyse_formula(fractal._tree(), fractal.params)
 
 
 def find_roots(fractal: Newton, frames: Sequence[Frame]) -> np.ndarray:
@@ -37,7 +40,7 @@ def find_roots(fractal: Newton, frames: Sequence[Frame]) -> np.ndarray:
     if fractal.roots is not None:
         return _listed_roots(fractal)
     formula = analyse(fractal)
-    return _ordered(_polynomial_roots(fractal) if formula.polynomial else _roots_reached(formula, frames))
+    return _ordered(_polynomial_roots(fractal) if formula.polynomial else _roots_reached(fractal, frames))
 
 
 def _ordered(roots: np.ndarray) -> np.ndarray:
@@ -82,7 +85,8 @@ def _polynomial_roots(fractal: Newton) -> np.ndarray:
         while remainder:
             common, remainder = remainder, _divide(common, remainder)[1]
         simple = _divide(p, common)[0]
-        return np.array(_polish(simple, np.roots([complex(term / simple[0]) for term in simple])))
+        monic = {len(simple) - 1 - k: constant(complex(term / simple[0])) for k, term in enumerate(simple) if term}
+        return np.array(_polish(simple, rational.roots(monic, {})))
 
 
 def _derivative(p: list[Any]) -> list[Any]:
@@ -106,6 +110,7 @@ def _polish(p: list[Any], guesses: np.ndarray) -> list[complex]:
     for _ in range(200):
         settled = True
         for k, root in enumerate(roots):
+            report_if_slow("roots", k, len(roots))
             height = f_prime = 0
             for term in p:
                 height, f_prime = height * root + term, f_prime * root + height
@@ -118,15 +123,30 @@ def _polish(p: list[Any], guesses: np.ndarray) -> list[complex]:
     return roots
 
 
-def _roots_reached(formula: Formula, frames: Sequence[Frame]) -> np.ndarray:
+def _after_own_steps(fractal: Newton, z: np.ndarray) -> np.ndarray:
+    formula = analyse(fractal)
+    slope = derivative(formula.tree, Z)
+    step = formula.tree / slope
+    if fractal.method == "halley":
+        step = step / (ONE - step * derivative(slope, Z) / (TWO * slope))
+    step = kept_in_range(constant(complex(fractal.relaxation)) * step)
+    for _ in range(_OWN_STEPS):
+        z = z - np.nan_to_num(evaluate(step, {**formula.values, "z": z}), posinf=0, neginf=0)
+    return z
+
+
+def _roots_reached(fractal: Newton, frames: Sequence[Frame]) -> np.ndarray:
     """There may be infinitely many, so keep those that a survey arrives at, nearest the first view first."""
     axis = np.linspace(-_OVERHANG / 2, _OVERHANG / 2, _STARTS_ACROSS)
     square = (axis + 1j * axis[:, None]).ravel()
     sides = [float(frame.width) * max(1, frame.size[1] / frame.size[0]) for frame in frames]
     starts = [complex(frame.center) + side * square for frame, side in zip(frames, sides, strict=True)]
     z = np.concatenate([*starts, _ORIGIN_SIDE * square[_EVERY_SEVENTH]])
-    arrived = [np.empty(0, complex)]
-    for _ in range(_SURVEY_STEPS):
+    if fractal.method != "newton" or fractal.relaxation != 1:  # its own orbits may lead to other roots
+        z = np.concatenate([z, _after_own_steps(fractal, z)])
+    formula, arrived = analyse(fractal), [np.empty(0, complex)]
+    for done in range(_SURVEY_STEPS):
+        report_if_slow("roots", done, _SURVEY_STEPS)
         step = _newton_step(formula, z)
         z = z - step
         still = np.abs(step) < 1e-13 + 1e-14 * np.abs(z)  # nothing but rounding is left

@@ -99,7 +99,7 @@ struct DeepOrbit {
         if constexpr (JULIA) keep(a, live, {c, a.offset_exponent});
         m = a.start, n = 0, mark_m = -1, mark_n = 0;
         derivative.start(a.constants, c);
-        accumulators.start(a, c);
+        accumulators.start(a, c, c);
         return live;
     }
 
@@ -240,7 +240,7 @@ struct DeepOrbit {
             } else {
                 moved = active;
                 Derivative next = derivative;
-                next.step(a.constants, w, offset);
+                next.step(a.constants, w, offset, w);
                 derivative.take(active, next);
                 z.m = select(active, perturb(Z, z.m, z.m, real(1), offset), z.m);
                 m = count_where(active, m, 1), n = count_where(active, n, 1);
@@ -248,7 +248,7 @@ struct DeepOrbit {
             }
             derivative.keep_in_range(moved);
             Accumulators seen = accumulators;
-            seen.see(a, w, n);
+            seen.see(a, w, pair(a.center) + offset, n);
             accumulators.take(moved, seen);
             active = active & (norm(w) <= e.limit) & (n < e.max_iter);
         }
@@ -260,8 +260,8 @@ struct DeepOrbit {
     INLINE void finish(const DeepArguments& a, Complex offset, mask done) const {
         const mask escaped = done & !(norm(w) <= a.escape.limit);
         const ints iterations = select(escaped, n, ints(a.escape.max_iter));
-        accumulators.write(a, Outcome{index, iterations, escaped, w, pair(a.center) + offset, n, real(0), derivative},
-                           done);
+        accumulators.write(
+            a, Outcome{index, iterations, escaped, w, pair(a.center) + offset, n, real(0), derivative, w}, done);
     }
 };
 

@@ -22,7 +22,7 @@ struct Derivative {
     ints shift;
 
     INLINE void start(const Constants&, Complex) { product = real(1), shift = 0; }
-    INLINE void step(const Constants&, Complex z, Complex) { product = product * norm(z); }
+    INLINE void step(const Constants&, Complex z, Complex, Complex) { product = product * norm(z); }
     INLINE void take(mask active, const Derivative& other) { product = select(active, other.product, product); }
 
     INLINE bool keep_in_range(mask active) {
@@ -41,8 +41,9 @@ struct Derivative {
 #elif TANGENTS
 
 struct Derivative {
-    Complex d[TANGENTS];
-    reals unit;  // 2^-shift: the derivative of c on the same scale
+    static constexpr int KEPT = ZPREV ? 2 * TANGENTS : TANGENTS;
+    Complex d[KEPT];  // those of z, and then those of zprev
+    reals unit;       // 2^-shift: the derivative of c on the same scale
     ints shift;
 
     INLINE static Complex along(int axis, reals length) { return axis ? Complex(real(0), length) : Complex(length); }
@@ -50,14 +51,19 @@ struct Derivative {
     INLINE void start(const Constants& k, Complex c) {
         unit = real(1), shift = 0;
         UNROLL for (int t = 0; t < TANGENTS; t++) d[t] = JULIA ? along(t, unit) : seed_tangent(k, c, along(t, unit));
+        UNROLL for (int t = TANGENTS; t < KEPT; t++) d[t] = Complex(real(0));
     }
 
-    INLINE void step(const Constants& k, Complex z, Complex c) {
-        UNROLL for (int t = 0; t < TANGENTS; t++) d[t] = tangent(k, z, c, d[t], along(t, unit));
+    INLINE void step(const Constants& k, Complex z, Complex c, Complex previous) {
+        UNROLL for (int t = 0; t < TANGENTS; t++) {
+            Complex& behind = d[KEPT - TANGENTS + t];
+            const Complex next = tangent(k, z, c, d[t], along(t, unit), previous, behind);
+            behind = d[t], d[t] = next;
+        }
     }
 
     INLINE void take(mask active, const Derivative& other) {
-        UNROLL for (int t = 0; t < TANGENTS; t++) d[t] = select(active, other.d[t], d[t]);
+        UNROLL for (int t = 0; t < KEPT; t++) d[t] = select(active, other.d[t], d[t]);
     }
 
     // d <- A(d) 2^a_exponent + B(dc) 2^b_exponent, for several steps at once.
@@ -73,7 +79,9 @@ struct Derivative {
     }
 
     INLINE reals size() const {
-        return TANGENTS == 1 ? larger_part(d[0]) : greater(larger_part(d[0]), larger_part(d[TANGENTS - 1]));
+        reals largest = larger_part(d[0]);
+        UNROLL for (int t = 1; t < KEPT; t++) largest = greater(largest, larger_part(d[t]));
+        return largest;
     }
 
     // Scaling by a power of two is exact, so it does not matter when this is done.
@@ -81,7 +89,7 @@ struct Derivative {
         const reals largest = size();
         ints by = select(active & (largest > real(0)), exponent_of(largest), ints(0));
         by = lesser(JULIA ? by : greater(by, -shift), ints(EXPONENT_BIAS - 1));
-        UNROLL for (int t = 0; t < TANGENTS; t++) d[t] = d[t] * power_of_two(-by);
+        UNROLL for (int t = 0; t < KEPT; t++) d[t] = d[t] * power_of_two(-by);
         shift = shift + by;
         unit = power_of_two(-shift);
     }
@@ -99,7 +107,7 @@ struct Derivative {
     }
 
     template <class F> INLINE void each_word(F& f) {
-        UNROLL for (int t = 0; t < TANGENTS; t++) d[t].each_word(f);
+        UNROLL for (int t = 0; t < KEPT; t++) d[t].each_word(f);
         f(unit), f(shift);
     }
 };
@@ -108,7 +116,7 @@ struct Derivative {
 
 struct Derivative {
     INLINE void start(const Constants&, Complex) {}
-    INLINE void step(const Constants&, Complex, Complex) {}
+    INLINE void step(const Constants&, Complex, Complex, Complex) {}
     INLINE void take(mask, const Derivative&) {}
     template <class First, class Second> INLINE void transform(mask, First, ints, Second, ints) {}
     INLINE bool keep_in_range(mask) { return false; }

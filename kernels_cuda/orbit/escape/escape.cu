@@ -30,26 +30,28 @@ struct FROM_HOST EscapeArguments {
 
 // Brent's method. An orbit that repeats exactly can never escape.
 struct RepeatFinder {
-    Complex mark;
+    Complex mark, mark_previous;
     int next_mark = 0;
     mask found = false;
 
-    INLINE mask still_new(Complex z, int spent, mask active) {
-        found = found | (active & (z.x == mark.x) & (z.y == mark.y));
-        if (spent >= next_mark) mark = z, next_mark = 2 * spent + 1;
+    INLINE mask still_new(Complex z, Complex previous, int spent, mask active) {
+        found = found | (active & (ZPREV ? (z == mark) & (previous == mark_previous) : z == mark));
+        if (spent >= next_mark) mark = z, mark_previous = previous, next_mark = 2 * spent + 1;
         return active & !found;
     }
 };
 
 struct EscapeOrbit {
-    Complex z, c;
+    Complex z, c, previous;
     ints n, index;
     Derivative derivative;
     Accumulators accumulators;
+    mask held;  // infinity does not attract for this c, so nothing escapes
 
     template <class F> INLINE void each_word(F& f) {
         z.each_word(f), f(n), f(index), derivative.each_word(f), accumulators.each_word(f);
         if constexpr (!JULIA) c.each_word(f);
+        if constexpr (ZPREV) previous.each_word(f);
     }
 
     INLINE mask start(const EscapeArguments& a, int column, int row, mask live) {
@@ -60,10 +62,11 @@ struct EscapeOrbit {
         }
         c = sample_point(a.grid, column, row, live);
         z = JULIA ? c : seed(a.constants, c);
-        n = 0;
+        if constexpr (THROUGH_INFINITY) z = kept_finite(z);
+        n = 0, previous = Complex(real(0));
         if constexpr (MAIN_COMPONENTS) n = select(in_main_components(c), ints(a.escape.max_iter), n);
         derivative.start(a.constants, c);
-        accumulators.start(a, z);
+        accumulators.start(a, z, c);
         return live;
     }
 
@@ -82,21 +85,23 @@ struct EscapeOrbit {
     }
 
     INLINE mask bounded(const EscapeArguments& a, Complex point) const {
-        return escape_measure(a.constants, point, c) <= a.escape.limit;
+        const mask within = escape_measure(a.constants, point, c) <= a.escape.limit;
+        return THROUGH_INFINITY ? within | held : within;
     }
 
     // Single steps, each one tested, while `more(steps taken, lanes left)`. Returns the lanes left.
     template <class More>
     INLINE mask checked_steps(const EscapeArguments& a, mask active, Outcome& outcome, More more) {
-        Complex ahead = z;  // runs on in finished lanes, so that no step waits for the tests
+        Complex ahead = z, behind = previous;  // runs on in finished lanes, so that no step waits for the tests
         Derivative derivative_ahead = derivative;
         Accumulators accumulators_ahead = accumulators;
-        RepeatFinder repeats{z};
+        RepeatFinder repeats{z, previous};
         ROLLED for (int spent = 0; more(spent, active); spent++) {
             if constexpr (!HAS_DEGREE)
                 outcome.measure_before = select(active, escape_measure(a.constants, ahead, c), outcome.measure_before);
-            derivative_ahead.step(a.constants, ahead, c);
-            ahead = step(a.constants, ahead, c);
+            derivative_ahead.step(a.constants, ahead, c, behind);
+            const Complex next = advanced(a.escape, a.constants, ahead, c, behind);
+            behind = ahead, ahead = next;
             const mask inside = bounded(a, ahead);
             mask moved = active;
             if constexpr (MAY_OVERFLOW) {
@@ -104,13 +109,14 @@ struct EscapeOrbit {
                 outcome.z_step = count_where(active & !moved, outcome.z_step, -1);
             }
             z = select(moved, ahead, z);
+            if constexpr (ZPREV) previous = select(moved, behind, previous);
             derivative.take(moved, derivative_ahead);
             n = count_where(active, n, 1);
-            accumulators_ahead.see(a, ahead, n);
+            accumulators_ahead.see(a, ahead, c, n);
             accumulators.take(active, accumulators_ahead);
             active = moved & inside & (n < a.escape.max_iter) & !accumulators.satisfied();
-            if (!UNCHECKED_STEPS && SHORTCUTS && spent % REPEAT_INTERVAL == REPEAT_INTERVAL - 1)
-                active = repeats.still_new(ahead, spent, active);
+            if (!UNCHECKED_STEPS && FIND_REPEATS && spent % REPEAT_INTERVAL == REPEAT_INTERVAL - 1)
+                active = repeats.still_new(ahead, behind, spent, active);
             if (!UNCHECKED_STEPS && derivative.keep_in_range(active)) derivative_ahead = derivative;
             if constexpr (COSTLY) ahead = select(active, ahead, Complex(real(1)));  // libm is slow on huge numbers
         }
@@ -120,16 +126,16 @@ struct EscapeOrbit {
     // Blocks of unchecked steps, kept only if they end bounded: sound where an orbit past the
     // bailout cannot return. Returns the lanes that can go on; the rest end within one block.
     INLINE mask unchecked_blocks(const EscapeArguments& a, mask active) {
-        RepeatFinder repeats{z};
+        RepeatFinder repeats{z, z};
         ROLLED for (int spent = 0; keep_going(a.pass, spent, active); spent += UNCHECKED_STEPS) {
             Complex ahead = z;
             Derivative derivative_ahead = derivative;
             Accumulators accumulators_ahead = accumulators;
             ROLLED for (int done = 0; done < UNCHECKED_STEPS; done += UNROLLED_STEPS) {
                 UNROLL for (int i = 0; i < UNROLLED_STEPS; i++) {
-                    derivative_ahead.step(a.constants, ahead, c);
+                    derivative_ahead.step(a.constants, ahead, c, ahead);
                     ahead = step(a.constants, ahead, c);
-                    accumulators_ahead.see(a, ahead, n + (done + i + 1));
+                    accumulators_ahead.see(a, ahead, c, n + (done + i + 1));
                 }
             }
             active = active & bounded(a, ahead) & (n < a.escape.max_iter - UNCHECKED_STEPS);
@@ -139,7 +145,7 @@ struct EscapeOrbit {
             accumulators.take(active, accumulators_ahead);
             n = count_where(active, n, UNCHECKED_STEPS);
             if (UNCHECKED_STEPS >= 16 || spent % BLOCK_REPEAT_INTERVAL == 0)
-                active = repeats.still_new(z, spent, active);
+                active = repeats.still_new(z, z, spent, active);
         }
         n = select(repeats.found, ints(a.escape.max_iter), n);
         return active;
@@ -148,6 +154,8 @@ struct EscapeOrbit {
     INLINE mask run(const EscapeArguments& a, mask live) {
         const Escape& e = a.escape;
         if constexpr (JULIA) c = Complex(real(0));  // it is among the formula's constants
+        if constexpr (!ZPREV) previous = Complex(real(0));
+        held = THROUGH_INFINITY ? pull_of_infinity(a.constants, c) < real(1) : mask(false);
         Outcome outcome;
         outcome.z_step = 0, outcome.measure_before = real(0);
         mask waiting = live & bounded(a, z) & (n < e.max_iter) & !accumulators.satisfied();
@@ -172,7 +180,8 @@ struct EscapeOrbit {
     }
 
     INLINE void finish(const EscapeArguments& a, Outcome& outcome, mask done) const {
-        outcome.index = index, outcome.z = z, outcome.c = c, outcome.derivative = derivative;
+        outcome.index = index, outcome.z = z, outcome.c = c, outcome.derivative = derivative,
+        outcome.previous = previous;
         outcome.escaped = done & (MAY_OVERFLOW ? (outcome.z_step < 0) | !bounded(a, z) : !bounded(a, z));
         outcome.iterations = select(outcome.escaped, n, ints(a.escape.max_iter));
         outcome.z_step = outcome.z_step + n;

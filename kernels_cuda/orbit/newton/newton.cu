@@ -1,4 +1,4 @@
-// Newton's method, stopped by a short step or by nearness to a known root.
+// Newton's method or Halley's, stopped by a short step or by nearness to a known root.
 #include "fields.h"
 #include "formula.h"
 #include "orbit/grid.cuh"
@@ -27,7 +27,7 @@ struct NewtonOrbit {
         index = sample_index(a.grid, column, row);
         z = sample_point(a.grid, column, row, live);
         n = 0;
-        accumulators.start(a, z);
+        accumulators.start(a, z, z);
         gap = STOP_AT_ROOT ? NearestRoot(a.newton, z).gap : reals(ENORMOUS);
         return live;
     }
@@ -40,17 +40,27 @@ struct NewtonOrbit {
             const Complex height = value(a.constants, ahead), f_prime = derivative(a.constants, ahead);
             const reals steepness = norm(f_prime);
             Complex stride = plain_quotient(height, f_prime, steepness);
+            reals least_gap = real(0);
             if (const mask unusual = active & !is_moderate(steepness); any_lane(unusual)) {
                 const mask on_root = (height.x == real(0)) & (height.y == real(0));  // 0 / 0 is a repeated root
                 stride = select(on_root, Complex(real(0)), height / f_prime);
             }
+            if constexpr (HALLEY) {
+                const Complex bend = second_derivative(a.constants, ahead) / (f_prime + f_prime);
+                const reals newtons = norm(stride);
+                stride = select(newtons > real(0), stride / (real(1) - stride * bend), stride);
+                // Halley's step is also short near a zero of f', where no root is.
+                least_gap = newtons * real(0.25) * (RELAXED ? norm(relaxation(a.constants)) : reals(real(1)));
+            }
+            if constexpr (RELAXED) stride = stride * relaxation(a.constants);
             ahead = ahead - stride;
+            const reals length = HALLEY ? greater(least_gap, norm(stride)) : norm(stride);
             z = select(active, ahead, z);
             if constexpr (FIELD_SMOOTH) gap_before = select(active, gap, gap_before);
-            gap = select(active, STOP_AT_ROOT ? NearestRoot(a.newton, ahead).gap : norm(stride), gap);
+            gap = select(active, STOP_AT_ROOT ? NearestRoot(a.newton, ahead).gap : length, gap);
             n = count_where(active, n, 1);
             Accumulators seen = accumulators;
-            seen.see(a, ahead, n);
+            seen.see(a, ahead, ahead, n);
             accumulators.take(active, seen);
             active = active & (gap >= a.newton.tolerance_squared) & (n < a.newton.max_iter);
         }

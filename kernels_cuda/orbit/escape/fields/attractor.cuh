@@ -13,12 +13,12 @@ struct FROM_HOST AttractorSettings {
 struct Attractor : Piece<Attractor> {
     ints cycle, capture_step;
 
-    template <class Arguments> INLINE void start(const Arguments& a, Complex z) {
+    template <class Arguments> INLINE void start(const Arguments& a, Complex z, Complex c) {
         cycle = -1, capture_step = a.escape.max_iter;
-        see(a, z, 0);
+        see(a, z, c, 0);
     }
 
-    template <class Arguments> INLINE void see(const Arguments& a, Complex z, ints n) {
+    template <class Arguments> INLINE void see(const Arguments& a, Complex z, Complex, ints n) {
         const AttractorSettings& s = a.fields.attractor_settings;
         for (int i = 0; i < s.count; i++) {
             const real* disc = s.discs + 3 * i;
@@ -31,7 +31,8 @@ struct Attractor : Piece<Attractor> {
         cycle = select(active, other.cycle, cycle), capture_step = select(active, other.capture_step, capture_step);
     }
 
-    INLINE mask satisfied() const { return SHORTCUTS && !EVERY_STEP ? cycle >= 0 : mask(false); }
+    static constexpr bool WATCHES = SHORTCUTS && !EVERY_STEP;
+    INLINE mask satisfied() const { return cycle >= 0; }
     template <class F> INLINE void each_word(F& f) { f(cycle), f(capture_step); }
 
     template <class Arguments> INLINE void write(const Arguments& a, const Outcome& o, mask done) const {

@@ -7,8 +7,10 @@
 struct LeastModulus : Piece<LeastModulus> {
     Minimum<FIELD_LEAST_INDEX> squared;
 
-    template <class Arguments> INLINE void start(const Arguments&, Complex) { squared.start(); }
-    template <class Arguments> INLINE void see(const Arguments&, Complex z, ints n) { squared.offer(norm(z), n); }
+    template <class Arguments> INLINE void start(const Arguments&, Complex, Complex) { squared.start(); }
+    template <class Arguments> INLINE void see(const Arguments&, Complex z, Complex, ints n) {
+        squared.offer(norm(z), n);
+    }
     INLINE void take(mask active, const LeastModulus& other) { squared.take(active, other.squared); }
     template <class F> INLINE void each_word(F& f) { squared.each_word(f); }
 

@@ -4,7 +4,7 @@
 #include "orbit/pieces.cuh"
 
 // The period of the attracting cycle on which z has settled, or 0.
-INLINE ints settled_period(const Constants& k, Complex settled, Complex c, mask active) {
+INLINE ints settled_period(const Escape& e, const Constants& k, Complex settled, Complex c, mask active) {
     constexpr int LONGEST = 4096;
     constexpr real CLOSED = real(1e-18), NEARLY = real(1e-12);  // squared gaps
     ints period = 0, first_near = 0;
@@ -12,7 +12,7 @@ INLINE ints settled_period(const Constants& k, Complex settled, Complex c, mask 
     ROLLED for (int p = 1; p <= LONGEST && any_lane(active); p++) {
         along_x = tangent(k, z, c, along_x, Complex(real(0)));
         along_y = HOLOMORPHIC ? along_x : tangent(k, z, c, along_y, Complex(real(0)));
-        z = step(k, z, c);
+        z = advanced(e, k, z, c);
         const reals gap = norm(z - settled);
         first_near = select((first_near == 0) & (gap < NEARLY), ints(p), first_near);
         const mask closed = active & (gap < CLOSED);
@@ -27,7 +27,9 @@ INLINE ints settled_period(const Constants& k, Complex settled, Complex c, mask 
 }
 
 struct Period : Piece<Period> {
+    INLINE mask satisfied() const { return false; }  // its cycle must close far more tightly than others need
+
     template <class Arguments> INLINE void write(const Arguments& a, const Outcome& o, mask done) const {
-        scatter(a.fields.period, o.index, settled_period(a.constants, o.z, o.c, done & !o.escaped), done);
+        scatter(a.fields.period, o.index, settled_period(a.escape, a.constants, o.z, o.c, done & !o.escaped), done);
     }
 };

@@ -24,8 +24,8 @@ INLINE reals trap_measure(const TrapSettings& trap, Complex z) {
 struct Trap : Piece<Trap> {
     Minimum<FIELD_TRAP_INDEX> nearest;
 
-    template <class Arguments> INLINE void start(const Arguments&, Complex) { nearest.start(); }
-    template <class Arguments> INLINE void see(const Arguments& a, Complex z, ints n) {
+    template <class Arguments> INLINE void start(const Arguments&, Complex, Complex) { nearest.start(); }
+    template <class Arguments> INLINE void see(const Arguments& a, Complex z, Complex, ints n) {
         nearest.offer(trap_measure(a.fields.trap_settings, z), n);
     }
     INLINE void take(mask active, const Trap& other) { nearest.take(active, other.nearest); }

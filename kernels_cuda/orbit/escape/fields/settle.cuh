@@ -1,0 +1,64 @@
+// The fields `settled` and `settle_steps`, for orbits that converge to a cycle of any period.
+// docs/mathematics.md explains the count. Lengths are measured on the Riemann sphere.
+#pragma once
+#include "orbit/escape/fields/smooth_count.cuh"
+#include "orbit/pieces.cuh"
+
+struct FROM_HOST SettleSettings {
+    SmoothSettings count;
+};
+
+struct Settle : Piece<Settle> {
+    static constexpr int FIRST = JULIA ? 0 : 1;  // a Mandelbrot set's z_0 is critical, so its derivative is 0
+    static constexpr real HALF_COUNTED = real(1e-2), FORGOTTEN = real(1e-7);  // values of the derivative
+    static constexpr real CLOSED = real(1e-12);                               // a squared gap
+
+    reals slope;  // abs(dz_n / dz_FIRST), times 1 + norm(z_FIRST)
+    reals steps;
+    Complex mark;  // an earlier point, as in Brent's method
+    reals mark_derivative;
+    ints mark_n;  // -1 once the orbit has converged
+
+    template <class Arguments> INLINE void start(const Arguments& a, Complex z, Complex c) {
+        slope = steps = mark_derivative = real(0), mark = z, mark_n = 0;
+        if constexpr (JULIA) see(a, z, c, 0);
+    }
+
+    template <class Arguments> INLINE void see(const Arguments& a, Complex z, Complex c, ints n) {
+        const reals size = norm(z) + real(1);
+        slope = select(n == FIRST, size, slope);
+        const reals derivative = slope / size;
+        const mask going = mark_n >= 0;
+        steps = select(going, steps + derivative / (derivative + HALF_COUNTED), steps);
+        // Back at the mark, and drawn in on the way round: a repelling cycle is passed as closely.
+        const mask closed = (norm(z - mark) < size * (norm(mark) + real(1)) * CLOSED) & (derivative < FORGOTTEN) &
+                            (derivative <= mark_derivative);
+        const mask due = going & (to_real(n - mark_n) * real(4) > to_real(mark_n));
+        mark = select(due, z, mark), mark_derivative = select(due, derivative, mark_derivative);
+        mark_n = select(closed, ints(-1), select(due, n, mark_n));
+        slope = clamped(slope * square_root(stretch_squared(a.constants, z, c)), MINUSCULE, ENORMOUS);
+    }
+
+    INLINE void take(mask active, const Settle& other) {
+        slope = select(active, other.slope, slope), steps = select(active, other.steps, steps);
+        mark = select(active, other.mark, mark), mark_n = select(active, other.mark_n, mark_n);
+        mark_derivative = select(active, other.mark_derivative, mark_derivative);
+    }
+
+    static constexpr bool WATCHES = SHORTCUTS && !EVERY_STEP;
+    INLINE mask satisfied() const { return mark_n < 0; }
+    template <class F> INLINE void each_word(F& f) {
+        f(slope), f(steps), mark.each_word(f), f(mark_derivative), f(mark_n);
+    }
+
+    template <class Arguments> INLINE void write(const Arguments& a, const Outcome& o, mask done) const {
+        const mask converged = satisfied() & !o.escaped;
+        if constexpr (FIELD_SETTLED)
+            scatter(a.fields.settled, o.index, select(converged | o.escaped, ints(1), ints(0)), done);
+        if constexpr (FIELD_SETTLE_STEPS) {
+            const SmoothCount count = smooth_count(a.fields.settle_settings.count, a.escape, a.constants, o);
+            scatter_sum(a.fields.settle_steps, o.index, select(converged, ints(0), count.whole),
+                        select(converged, steps, count.fraction), done);
+        }
+    }
+};

@@ -1,0 +1,46 @@
+// The continuous escape count. docs/mathematics.md derives the formulas.
+#pragma once
+#include "orbit/escape/outcome.cuh"
+
+struct FROM_HOST SmoothSettings {
+    real log_bailout;
+    real degree;
+    real per_log_degree;  // 1 / ln(degree)
+};
+
+struct SmoothCount {
+    ints whole;
+    reals fraction;
+};
+
+INLINE SmoothCount count_by_degree(const SmoothSettings& s, const Constants& k, const Outcome& o) {
+    Complex z = o.z, previous = o.previous;
+    ints n = o.z_step;
+    if constexpr (SMALL_BAILOUT) {  // go on until the leading term rules
+        mask near = o.escaped;
+        ROLLED for (int extra = 0; extra < 32 && any_lane(near); extra++) {
+            const Complex next = step(k, z, o.c, previous);
+            near = near & (norm(z) < real(65536)) & (norm(next) < ENORMOUS);
+            previous = z, z = select(near, next, z), n = count_where(near, n, 1);
+        }
+    }
+    reals twice_log = logarithm(clamped(norm(z), MINUSCULE, ENORMOUS));
+    if constexpr (!MONIC)
+        twice_log = twice_log + logarithm(clamped(norm(leading(k, o.c)), MINUSCULE, ENORMOUS)) / (s.degree - 1);
+    const reals ratio = greater(twice_log * (real(0.5) / s.log_bailout), reals(real(0x1p-20)));
+    return {n, fused(logarithm(ratio), reals(-s.per_log_degree), reals(real(1)))};
+}
+
+// With no degree to go by: how far through its last step the orbit crossed the limit.
+INLINE SmoothCount count_by_crossing(const Escape& e, const Constants& k, const Outcome& o) {
+    const auto level = [](reals measure) { return logarithm(clamped(measure, 0, ENORMOUS) + real(1)); };
+    const reals before = level(o.measure_before), after = level(lesser(escape_measure(k, o.z, o.c), reals(ENORMOUS)));
+    return {o.iterations, clamped((level(e.limit) - before) / (after - before), 0, 1)};
+}
+
+// max_iter where the orbit has not escaped.
+INLINE SmoothCount smooth_count(const SmoothSettings& s, const Escape& e, const Constants& k, const Outcome& o) {
+    if (!any_lane(o.escaped)) return {o.iterations, real(0)};
+    const SmoothCount found = HAS_DEGREE ? count_by_degree(s, k, o) : count_by_crossing(e, k, o);
+    return {select(o.escaped, found.whole, o.iterations), select(o.escaped, found.fraction, reals(real(0)))};
+}
