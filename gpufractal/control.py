@@ -2,10 +2,12 @@
 
 import contextlib
 import ctypes
+import threading
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import Future, wait
 from contextvars import ContextVar
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from gpufractal.errors import Error
 
@@ -18,6 +20,7 @@ class Progress(NamedTuple):
     total: int
 
 
+Result = TypeVar("Result")
 ProgressCallback = Callable[[Progress], object]
 
 
@@ -75,6 +78,22 @@ def break_silence() -> None:
     listener = _listener.get()
     if listener and listener.latest and not listener.compiling and time.monotonic() > listener.due:
         listener.tell(listener.latest)
+
+
+def interruptibly(stage: str, work: Callable[[], Result]) -> Result:
+    """For one long call of a library, which Ctrl-C could not otherwise cut short."""
+    future: Future[Result] = Future()
+
+    def run() -> None:
+        try:
+            future.set_result(work())
+        except BaseException as error:
+            future.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    while not wait([future], LONGEST_SILENCE / 4).done:
+        report_if_slow(stage, 0, 1)
+    return future.result()
 
 
 @contextlib.contextmanager

@@ -97,7 +97,7 @@ def _basin(canvas: Canvas) -> Layer:
     return Layer("labels", canvas.label_colors(canvas.subject.label_count()), label="root")
 
 
-def _by_attractor(name: str, steps: str) -> Colouring:
+def _by_attractor(name: str, steps: str, *others: str) -> Colouring:
     def layer(canvas: Canvas) -> Layer:
         return Layer(
             "labels", _attractor_colors(canvas), steps, _dimmed_by_steps(canvas.range(name)), label="attractor"
@@ -108,7 +108,7 @@ def _by_attractor(name: str, steps: str) -> Colouring:
         attractor, cycles = survey["attractor"], canvas.subject.label_count()
         return _steps_range(survey[steps][(attractor >= 0) & (attractor < max(1, cycles))])
 
-    return Colouring(("attractor", steps), layer, find_range, covers_inside=True, scale_free=True)
+    return Colouring(("attractor", steps, *others), layer, find_range, covers_inside=True, scale_free=True)
 
 
 def _attractor_colors(canvas: Canvas) -> np.ndarray:
@@ -164,7 +164,8 @@ KINDS = {
     "basin": Colouring(("root",), _basin, covers_inside=True, scale_free=True),
     "attractor": _by_attractor("attractor", "attractor_steps"),
     "convergence": _by_count("convergence", "settle_steps")._replace(region="settled", height="settle_steps"),
-    "fatou": _by_attractor("fatou", "settle_steps")._replace(height="settle_steps"),
+    # With `settled`, which its survey needs, one kernel serves both.
+    "fatou": _by_attractor("fatou", "settle_steps", "settled")._replace(height="settle_steps"),
     "certified": certified("pixel_verdict"),
     "density": Colouring(("hits",), _density, _density_range, _NIGHT, uses_scale=True),
     "word": Colouring(("word",), _word, background=_NIGHT, covers_inside=True),

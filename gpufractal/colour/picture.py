@@ -53,7 +53,15 @@ class Picture:
 
     @property
     def cost(self) -> int:
-        return self.source.cost if isinstance(self.source, Plan) else 1
+        return self.source.work if isinstance(self.source, Plan) else 1
+
+    @property
+    def memory_advice(self) -> str:
+        if isinstance(self.source, Terrain):
+            return "the height map does not fit, so free some, or lower landscape.grid"
+        if isinstance(self.source, Cutout):
+            return "the film's keyframe does not fit, so free some, or lower the size"
+        return self.source.memory_advice if isinstance(self.source, Plan) else Plan.memory_advice
 
     def symmetry(self) -> Symmetry | None:
         """A light and a dither depend on where a pixel is, and relabelled fields on which colour is whose."""

@@ -8,8 +8,7 @@ _FLOAT32_ROUNDING = 2.0**-24
 _FLOAT64_ROUNDING = 2.0**-53
 _LOOSEST_BLA = 2.0**-22  # about float32's rounding, and what other renderers use
 _BLA_SHIFT = 2.0**-14  # in samples: well under the nudge of 1e-3 by which a stable sample is defined
-HARMLESS_DRIFT = 2.0**-8  # in samples: below it, float32 needs no trial
-HOPELESS_DRIFT = 1.0  # and above it, a trial would only fail
+HOPELESS_DRIFT = 1.0  # in samples: above it, a trial of float32 would only fail
 
 
 def bla_tolerance(frame: Frame, exact: bool) -> float:

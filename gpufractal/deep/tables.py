@@ -63,8 +63,11 @@ def build_reference(
         points[:, :2] = parts * np.exp2(exponent.astype(float))[:, None]
         reach, shortest = points[:, 2], bla_steps[::2, 2]
         reach[1 : SHORTEST_BLA_STEP * len(shortest) : SHORTEST_BLA_STEP] = np.exp2(2.0 * (shortest + 1))
-        uses_bla = bool(tolerance and (reach.max() > tiny**2 or len(points) <= _SHORT_CYCLE))
+        cut_short = orbits[0].attracted  # so the orbits inside restart it, at any offset
+        uses_bla = bool(tolerance and (reach.max() > tiny**2 or len(points) <= _SHORT_CYCLE or cut_short))
         reach[0] = _RESTART_REACH if uses_bla else 0
+        if uses_bla and cut_short:
+            reach[:2] = np.inf
         np.maximum(reach, tiny**2, out=reach)
         return Reference(
             extended,

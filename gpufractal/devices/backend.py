@@ -52,6 +52,9 @@ class Backend(abc.ABC):
     def working(self) -> contextlib.AbstractContextManager[object]:
         return contextlib.nullcontext()
 
+    def require_exact_rounding(self, purpose: str) -> None:  # noqa: B027 - a card's compiler takes no flags but ours
+        """Raise DeviceError if the kernels' arithmetic is not IEEE's, operation by operation."""
+
     @abc.abstractmethod
     def prepare(self, variant: Variant) -> None:
         """Compile ahead of the first launch."""

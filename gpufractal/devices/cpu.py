@@ -1,6 +1,7 @@
 """The kernels on the host, in SIMD lanes."""
 
 import ctypes
+import math
 import os
 import threading
 
@@ -10,8 +11,9 @@ from numpy.typing import DTypeLike
 from gpufractal.control import check_stop, compiling, stop_flag
 from gpufractal.devices.backend import FEWEST_STEPS, MOST_WORK_PER_SAMPLE, Array, Backend
 from gpufractal.devices.compiler import find_compiler, load_library
-from gpufractal.devices.source import Variant, assemble
+from gpufractal.devices.source import Variant, assemble, kernel_text
 from gpufractal.devices.structs import Struct
+from gpufractal.errors import DeviceError
 from gpufractal.machine import usable_cores
 from gpufractal.memory import aligned
 
@@ -32,6 +34,14 @@ class CpuBackend(Backend):
     @property
     def threads(self) -> int:  # type: ignore[override]
         return usable_cores()
+
+    def require_exact_rounding(self, purpose: str) -> None:
+        probe = load_library(kernel_text("lanes/rounding_probe.cpp"))
+        if not probe.rounds_exactly(*map(ctypes.c_double, (1.0, 2.0**-60, 5.0, math.nan))):
+            raise DeviceError(
+                f"{purpose} needs exact IEEE arithmetic, and the compiler uses fast-math; "
+                "take -ffast-math, -Ofast and their kin out of CXX"
+            )
 
     def prepare(self, variant: Variant) -> None:
         with self._building.setdefault(variant, threading.Lock()):

@@ -3,11 +3,13 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+import numpy as np
+
 from gpufractal.errors import SpecError
-from gpufractal.formula.evaluate import Exact, values_of
+from gpufractal.formula.evaluate import Exact, limbs_of, precise_value, values_of
 from gpufractal.formula.magnitude import kept_in_range
 from gpufractal.formula.operations import OPERATIONS, is_real
-from gpufractal.formula.tree import DC, DPREVIOUS, DZ, IMAGINARY_UNIT, PREVIOUS, TWO, C, Node, Z, walk
+from gpufractal.formula.tree import DC, DPREVIOUS, DZ, IMAGINARY_UNIT, PREVIOUS, TWO, ZERO, C, Node, Z, walk
 
 MAX_CONSTANTS = 200  # they travel as kernel arguments, which CUDA caps at 4 KiB
 _VARIABLES = {Z: "z", C: "c", DZ: "dz", DC: "dc", PREVIOUS: "zprev", DPREVIOUS: "dzprev"}
@@ -16,6 +18,13 @@ _VARIABLES = {Z: "z", C: "c", DZ: "dz", DC: "dc", PREVIOUS: "zprev", DPREVIOUS: 
 class FormulaHeader(NamedTuple):
     text: str  # of formula.h
     constants: tuple[float, ...]  # for the kernel's Constants
+    trees: tuple[Node, ...]  # of those, a pair for each
+    values: Mapping[str, Exact]
+
+    def constant_limbs(self, count: int) -> np.ndarray:
+        """[part][limb], from the exact decimals."""
+        numbers = [precise_value(tree, self.values) for tree in self.trees or (ZERO,)]
+        return np.array([limbs_of(part, count) for number in numbers for part in (number.real, number.imag)])
 
 
 class Emitter:
@@ -30,7 +39,12 @@ class Emitter:
         if len(self._slots) > MAX_CONSTANTS:
             raise SpecError(f"it needs more than {MAX_CONSTANTS} constants, which is the limit", "fractal.formula")
         numbers = values_of(self._slots, {key: complex(value) for key, value in self._values.items()}) or [0j]
-        return FormulaHeader(self._text, tuple(part for number in numbers for part in (number.real, number.imag)))
+        return FormulaHeader(
+            self._text,
+            tuple(part for number in numbers for part in (number.real, number.imag)),
+            tuple(self._slots),
+            self._values,
+        )
 
     def function(self, name: str, parameters: str, tree: Node, result: str = "Complex", optional: str = "") -> None:
         """The `optional` parameters are 0 unless they are given."""
@@ -69,7 +83,7 @@ class Emitter:
 
     def _constant(self, node: Node) -> str:
         at = 2 * self._slots.setdefault(node, len(self._slots))
-        return f"reals(k.parts[{at}])" if is_real(node) else f"pair(k.parts + {at})"
+        return f"constant_{'part' if is_real(node) else 'pair'}(k, {at})"
 
     def _cheapest_form(self, node: Node) -> tuple[str, tuple[Node, ...]]:
         """Fused forms, where there is one. The compiler drops the parts that they leave unused."""

@@ -17,6 +17,7 @@ class Variant(NamedTuple):
     formula: str = ""  # the text of formula.h
     constant_parts: int = 2
     fields: str = ""  # the text of fields.h
+    limbs: int = 1
 
     @property
     def name(self) -> str:
@@ -36,6 +37,7 @@ def assemble(variant: Variant) -> str:
     """Includes are inlined, because CuPy's cache would not notice a changed header."""
     macros = {
         "REAL": {"float32": "float", "float64": "double"}[variant.real],
+        "LIMBS": variant.limbs,
         "VECTORS": variant.vectors,
         "CONSTANT_PARTS": variant.constant_parts,
         **{name: int(value) for name, value in variant.switches},

@@ -25,6 +25,10 @@ def require_potential(family: AnyFamily) -> None:
 def height_counts(job: Job, frame: Frame, max_iter: int) -> dict[str, np.ndarray]:
     """One sample to a cell. No device prefers float32 for them, since a decision may rest on them."""
     columns, rows = frame.size
-    require_memory(_BYTES_PER_CELL * columns * rows, f"a height map of {columns}x{rows}", "make it smaller")
+    require_memory(
+        _BYTES_PER_CELL * columns * rows,
+        f"a height map of {columns}x{rows}",
+        "lower landscape.grid, or a relief's size",
+    )
     (plan,) = replace(job, slow_float64=False).plans(replace(frame, samples=1), job.fields(HEIGHT_FIELDS), max_iter)
     return compute_fields(job.device, plan, stage="terrain")

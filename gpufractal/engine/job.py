@@ -52,7 +52,7 @@ class Job:
                 report("survey", 0, 1)
             return compute_fields(surveying_device(self.device), plan, stage="survey")
 
-        request = self._request(frame, _without_proofs(fields), max_iter=0)
+        request = self.request(frame, _without_proofs(fields), max_iter=0)
         survey = self.family.survey(replace(request, surveyed_in_numpy=in_numpy), run)
         max_iter = self.spec.max_iter
         if max_iter == "auto":
@@ -69,18 +69,18 @@ class Job:
         proved = tuple(field for field in fields if field not in own)
         plans: list[Plan] = [self.proof(frame, proved, max_iter, points)] if proved else []
         if own:
-            request = replace(self._request(frame, own, max_iter, points), slow_float64=self.slow_float64)
-            plans.insert(0, after_trial(self.device, self.family.plan, request))
+            request = replace(self.request(frame, own, max_iter, points), slow_float64=self.slow_float64)
+            plans.insert(0, after_trial(self.device, self.family, request))
         return plans
 
     def proof(self, frame: Frame, fields: Fields, max_iter: int, points: np.ndarray | None = None) -> ProofPlan:
-        return plan_proof(self._request(frame, fields, max_iter, points), self.family.certificate())
+        return plan_proof(self.request(frame, fields, max_iter, points), self.family.certificate())
 
     def precision_of(self, plan: Plan) -> str:
         """As results report it. The oracle works in float64 whatever the plan says."""
         return str(plan.arithmetic if self.device.backends else replace(plan.arithmetic, real="float64"))
 
-    def _request(self, frame: Frame, fields: Fields, max_iter: int, points: np.ndarray | None = None) -> Request:
+    def request(self, frame: Frame, fields: Fields, max_iter: int, points: np.ndarray | None = None) -> Request:
         spec = self.spec
         return Request(frame, fields, max_iter, spec.precision, spec.shortcuts, spec.trap, spec.certify, points=points)
 

@@ -18,7 +18,7 @@ from gpufractal.tiles.rectangle import Tile
 from gpufractal.tiles.schedule import on_threads
 
 _SMALLEST_SHARE = 1024  # samples
-_USUALLY_QUICK = {"survey"}
+_USUALLY_QUICK = {"survey", "trial"}
 
 
 def require_room_for_fields(size: tuple[int, int], fields: tuple[Field, ...]) -> int:

@@ -1,41 +1,73 @@
-"""Where reasoning cannot vouch for float32, it is tried against float64 on a few samples."""
+"""Where reasoning cannot vouch for a number type, it is tried against a wider one on some of the picture's samples."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from gpufractal.engine.device import Device
+from gpufractal.engine.device import Device, surveying_device
 from gpufractal.engine.run import compute_fields
+from gpufractal.errors import SpecError, warn
+from gpufractal.families.catalogue import AnyFamily
 from gpufractal.plan.field import ITERATIONS
-from gpufractal.plan.frame import Frame
 from gpufractal.plan.plan import Plan
+from gpufractal.plan.precision import NAMED_TYPES, USE_AUTO, can_resolve
 from gpufractal.plan.request import Request
-from gpufractal.spec.numbers import ROUGH
 
-_SAMPLES = 1024
-_NUDGE = 1e-3  # of the picture's spacing: a count that survives this is stable
-_WRONG_SHARE = 0.003  # of the stable samples, which is a third of what docs/deep-zoom.md allows
+_SAMPLES, _SAMPLES_IN_BIG_NUMBERS = 4096, 128
+_NUDGES = 1e-3 * np.array([1, -1, 1j, -1j])  # in samples: a count that survives these is stable
+_MOST_NUDGED = 1 / 4  # of the samples, which costs as much again as the rest of the judge's work
+# Shares of the stable samples that may be wrong. The first two are a quarter of what is promised, so that a
+# type which would break the promise is most unlikely to pass.
+_ALLOWED, _ALLOWED_BEYOND_FLOAT64, _GROSS = 0.003 / 4, 0.01 / 4, 0.05
 
 
-def after_trial(device: Device, plan_for: Callable[[Request], Plan], request: Request) -> Plan:
-    """The request's plan, or the one in float64 if the first is doubtful and fails."""
-    single = plan_for(request)
-    if not single.arithmetic.doubtful:
-        return single
-    double = plan_for(replace(request, slow_float64=False))
-    grid = request.frame.sparse(_SAMPLES)
+def after_trial(device: Device, family: AnyFamily, request: Request) -> Plan:
+    """The request's plan, in the cheapest number type that is enough."""
+    *doubtful, vouched = family.ladder(request)
+    judge = family.plan(replace(request, arithmetic=vouched))
+    if not device.backends:  # the oracle's one wide type is big numbers, which may as well be wide enough
+        doubtful = [each for each in doubtful if each.limbs == 1]
+    if not doubtful:
+        return judge
+    trial = _Trial(device if device.backends else surveying_device(device), judge)
+    allowed = _ALLOWED if can_resolve(request.frame.bits_needed(), limbs=1) else _ALLOWED_BEYOND_FLOAT64
+    for arithmetic in doubtful:
+        plan = family.plan(replace(request, arithmetic=arithmetic))
+        if (wrong := trial.share_wrong(plan)) <= allowed:
+            return plan
+    complaint = f"{plan.arithmetic} gets about {wrong:.0%} of this view wrong"
+    if request.precision in NAMED_TYPES:
+        if wrong > _GROSS:
+            warn(f"precision: {complaint}; {USE_AUTO}")
+        return plan
+    if not (vouched.big_number_bits and device.backends):
+        return judge
+    if wrong > _GROSS:
+        raise SpecError(f"even {complaint}, as its orbits pass too near a critical point; widen it", "view.width")
+    warn(f"even {complaint}, and there is no wider type")
+    return plan
 
-    def counts(plan: Plan, frame: Frame) -> np.ndarray:
-        found = compute_fields(device, replace(plan, frame=frame, fields=(ITERATIONS,)), stage="trial")
-        return np.asarray(found[ITERATIONS.name])
 
-    def nudged(side: int) -> Frame:
-        """Scaled about the centre, so that one reference orbit still serves."""
-        factor = 1 + side * _NUDGE / request.frame.half_diagonal
-        return replace(grid, width=ROUGH.multiply(grid.width, ROUGH.create_decimal(factor)))
+class _Trial:
+    def __init__(self, device: Device, judge: Plan) -> None:
+        self._device, self._judge = device, judge
+        self._samples = judge.frame.scattered(_SAMPLES_IN_BIG_NUMBERS if judge.arithmetic.big_number_bits else _SAMPLES)
+        self._truth = self._counts(judge, self._samples)
 
-    trusted = counts(double, grid)
-    stable = (counts(double, nudged(-1)) == trusted) & (counts(double, nudged(1)) == trusted)
-    wrong = np.count_nonzero((counts(single, grid) != trusted) & stable)
-    return single if wrong <= _WRONG_SHARE * stable.sum() else double
+    def share_wrong(self, plan: Plan) -> float:
+        """Of the stable samples. Only those that differ are nudged: the others are taken to be stable."""
+        differing = np.flatnonzero((self._counts(plan, self._samples) != self._truth).any(axis=0))
+        if not differing.size:
+            return 0.0
+        tried = differing[:: 1 + differing.size // (1 + int(_MOST_NUDGED * len(self._samples)))]
+        nudged = self._counts(self._judge, (self._samples[tried, None] + _NUDGES).ravel())
+        stable = (nudged.reshape(-1, len(tried), len(_NUDGES)) == self._truth[:, tried, None]).all(axis=(0, 2))
+        wrong = differing.size * float(stable.mean())
+        return wrong / max(1.0, len(self._samples) - differing.size + wrong)
+
+    def _counts(self, plan: Plan, samples: np.ndarray) -> np.ndarray:
+        """A row for each field that counts or labels. The other fields stay, so that the picture's kernel serves."""
+        fields = tuple(dict.fromkeys([*plan.fields, ITERATIONS]))
+        device = Device("numpy") if plan.arithmetic.big_number_bits else self._device
+        found = compute_fields(device, replace(plan, fields=fields, chosen=samples), stage="trial")
+        return np.concatenate([found[field.name].astype(np.int64) for field in fields if field.is_count])

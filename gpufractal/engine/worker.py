@@ -47,7 +47,7 @@ class KernelWorker:
             for name, target in targets.items():
                 self.backend.deliver(staged[name], target)
 
-        self._in_parts(tile, 1, plan.cost, fill)
+        self._in_parts(tile, 1, plan.work, fill, plan.memory_advice)
 
     def paint(self, picture: Picture, tile: Tile, out: np.ndarray) -> None:
         def fill(part: Tile) -> None:
@@ -56,9 +56,11 @@ class KernelWorker:
             paint(self.backend, picture, part, staged)
             self.backend.deliver(staged, target)
 
-        self._in_parts(tile, picture.frame.samples**2, picture.cost, fill)
+        self._in_parts(tile, picture.frame.samples**2, picture.cost, fill, picture.memory_advice)
 
-    def _in_parts(self, tile: Tile, samples_per_cell: int, cost: int, fill: Callable[[Tile], None]) -> None:
+    def _in_parts(
+        self, tile: Tile, samples_per_cell: int, cost: int, fill: Callable[[Tile], None], advice: str
+    ) -> None:
         """Split the tile to suit the backend, and split it further whenever memory runs out."""
         backend, pending = self.backend, [tile]
         with backend.working():
@@ -72,8 +74,6 @@ class KernelWorker:
                     fill(part)
                 except MemoryError as error:
                     if part.area * samples_per_cell <= _FEWEST_SAMPLES:
-                        raise DeviceError(
-                            f"{backend.name} is out of memory even for a tiny tile; free some, or lower max_iter"
-                        ) from error
+                        raise DeviceError(f"{backend.name} is out of memory even for a tiny tile; {advice}") from error
                     backend.tile_samples = min(backend.tile_samples, part.area * samples_per_cell // 2)
                     pending.append(part)

@@ -2,14 +2,19 @@
 
 import abc
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import ClassVar, Generic, TypeVar
 
+import numpy as np
+
 from gpufractal.errors import SpecError
 from gpufractal.families.survey import Run, Survey
+from gpufractal.plan.arithmetic import FLOAT64, Ladder
 from gpufractal.plan.field import Field
 from gpufractal.plan.frame import Box, Frame
 from gpufractal.plan.plan import Plan
+from gpufractal.plan.precision import surest
 from gpufractal.plan.request import Request
 from gpufractal.proof.certificate import UNPROVABLE, Certificate
 from gpufractal.spec.fractals import Fractal
@@ -76,6 +81,19 @@ class Family(abc.ABC, Generic[FractalType]):
     @abc.abstractmethod
     def plan(self, request: Request) -> Plan:
         """For any fields but those that need a proof."""
+
+    def ladder(self, request: Request) -> Ladder:
+        """The number types that could serve the request. One of them is then given to `plan`."""
+        return (FLOAT64,)
+
+    def surest_plan(self, request: Request) -> Plan:
+        return self.plan(replace(request, arithmetic=surest(request, self.ladder(request))))
+
+    def why_featureless(self, found: Mapping[str, np.ndarray], max_iter: int) -> str:
+        """From `region`, and `iterations` if it has them, over a view that came out flat. Empty if they do vary."""
+        return (
+            "" if len(np.unique(found[self.region] > 0)) > 1 else "the view shows no edge of the set; move or widen it"
+        )
 
     def certificate(self) -> Certificate:
         raise SpecError(UNPROVABLE, "fractal")

@@ -16,8 +16,15 @@ from gpufractal.plan.request import Request
 Run = Callable[[Plan], dict[str, np.ndarray]]
 
 _GROWTH = 4  # of the limit from one try to the next, so that all the earlier tries cost a third of the last
+_VERY_LONG, _SAMPLES_IF_VERY_LONG = 1 << 22, 256  # steps in several limbs, of which a full survey would take minutes
 _MOST_DELAYS = 64  # an orbit may be held up again and again, each time for as long as the slowest
 _LATE_SHARE = 0.002  # of samples, that may end late under a limit that is enough
+
+
+def raised_past(limit: int, steps: float) -> int:
+    while limit < steps:
+        limit *= _GROWTH
+    return limit
 
 
 class Survey(Protocol):
@@ -55,8 +62,7 @@ class OrbitSurvey:
             return limit
         self._follow_to(limit)
         slowest = 0 if self._found[self._search.ended.name].all() else self._search.slowest()
-        while self._search.late * limit < slowest:
-            limit *= _GROWTH
+        limit = raised_past(limit, slowest / self._search.late)
         return self._raised(limit, max(self._search.ceiling, _MOST_DELAYS * slowest))
 
     def _raised(self, limit: int, ceiling: float) -> int:
@@ -84,10 +90,13 @@ class OrbitSurvey:
             return
         # Planned for the whole picture, it has the picture's number type, kernel and reference orbit.
         fields = tuple(dict.fromkeys([*self._request.fields, self._search.ended, self._search.steps]))
-        plan = replace(self._plan_for(replace(self._request, fields=fields, max_iter=limit)), frame=self._grid)
+        plan = self._plan_for(replace(self._request, fields=fields, max_iter=limit))
+        if not self._found and plan.arithmetic.limbs > 1 and limit > _VERY_LONG:
+            self._grid = self._request.frame.sparse(_SAMPLES_IF_VERY_LONG)
+        plan = replace(plan, frame=self._grid)
         if self._found:
             unfinished = np.flatnonzero(~self._found[self._search.ended.name])
-            for name, values in self._run(replace(plan, chosen=unfinished)).items():
+            for name, values in self._run(replace(plan, chosen=self._grid.offsets(unfinished))).items():
                 self._found[name].put(unfinished, values)
         else:
             self._found = self._run(plan)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gpufractal.errors import SpecError
-from gpufractal.formula.degree import MAX_DEGREE, total_degree
+from gpufractal.formula.degree import MAX_TOTAL_DEGREE, total_degree
 from gpufractal.formula.evaluate import Exact, value_of, values_of
 from gpufractal.formula.operations import applied_to, not_holomorphic, step_cost
 from gpufractal.formula.rational import Polynomial, Rational, as_polynomial, as_rational
@@ -48,8 +48,8 @@ def analyse_formula(tree: Node, exact: Mapping[str, Exact]) -> Formula:
     values = {key: complex(value) for key, value in exact.items()}
     varying, nodes = {*ORBIT_NAMES, "c"} - values.keys(), walk(tree)
     degree = total_degree(tree, ORBIT_NAMES, values)
-    if degree > MAX_DEGREE:
-        raise SpecError(f"its total degree in z is {degree}; the limit is {MAX_DEGREE}", "fractal.formula")
+    if degree > MAX_TOTAL_DEGREE:
+        raise SpecError(f"its total degree in z is {degree}; the limit is {MAX_TOTAL_DEGREE}", "fractal.formula")
     fixed_parts = {arg for node in nodes if node.names & varying for arg in node.args if not arg.names & varying}
     constants = values_of(fixed_parts, values)
     divisors = [node.args[1] for node in nodes if node.op == "div" and node.args[1] in fixed_parts]

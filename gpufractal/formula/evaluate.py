@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Callable, Iterable, Mapping
+from fractions import Fraction
 from typing import Any, Protocol
 
 import numpy as np
@@ -51,6 +52,15 @@ def precise_value(root: Node, values: Mapping[str, Exact]) -> Any:
 
     with gmpy2.context(precision=_AMPLE_BITS):
         return evaluate(root, {key: big_number(values[key]) for key in root.names}, multiprecision())
+
+
+def limbs_of(value: Any, count: int) -> list[float]:
+    """A real number of any kind as a sum of floats, largest first."""
+    limbs = [float(value)]
+    rest = Fraction(*map(int, value.as_integer_ratio())) if limbs[0] and np.isfinite(limbs[0]) else None
+    while len(limbs) < count:
+        limbs.append(0.0 if rest is None else float(rest := rest - Fraction(limbs[-1])))
+    return limbs
 
 
 def evaluate(root: Node, values: Mapping[str, Any], arithmetic: Arithmetic = NUMPY) -> Any:

@@ -32,17 +32,17 @@ NAMED = {
     "burning-ship": Named("(abs(re(z)) + i abs(im(z)))^2 + c", "0.87-1.52i"),
     "tricorn": Named("conj(z)^2 + c", "-1.18+0.06i"),
     "celtic": Named("abs(re(z^2)) + i im(z^2) + c", "-0.8+0.19i"),
-    "buffalo": Named("abs(re(z^2)) + i abs(im(z^2)) + c", "-0.9-0.3i"),
+    "buffalo": Named("abs(re(z^2)) + i abs(im(z^2)) + c", "-1.65-0.1i"),
     "phoenix": Named("z^2 + c + p zprev", "0.5667", {"p": "-0.5"}),
     "mcmullen": Named("z^n + c / z^m", "0.125i", {"n": "3", "m": "3"}),
-    "nova": Named("z - r (z^d - 1) / (d z^(d - 1)) + c", "-0.4+0.2i", {"d": "3", "r": "1"}, z0="1"),
+    "nova": Named("z - r (z^d - 1) / (d z^(d - 1)) + c", "-0.42+0.04i", {"d": "3", "r": "1"}, z0="1"),
     "magnet-1": Named("((z^2 + c - 1) / (2 z + c - 2))^2", "1.3+1.1i"),
     "magnet-2": Named(
-        "((z^3 + 3 (c - 1) z + (c - 1) (c - 2)) / (3 z^2 + 3 (c - 2) z + (c - 1) (c - 2) + 1))^2", "1.3+1.1i"
+        "((z^3 + 3 (c - 1) z + (c - 1) (c - 2)) / (3 z^2 + 3 (c - 2) z + (c - 1) (c - 2) + 1))^2", "1.6+0.7i"
     ),
     "tan": Named("c tan(z)", "1+0.4i"),
 }
-_ALIASES = {
+ALIASES = {
     "milnor-cubic": "milnor",
     "burningship": "burning-ship",
     "mandelbar": "tricorn",
@@ -58,7 +58,7 @@ _ALIASES = {
 def look_up(formula: str) -> Named:
     """The named formula, or else `formula` itself with the usual defaults."""
     key = "-".join(formula.lower().replace("_", " ").split())
-    return NAMED.get(_ALIASES.get(key, key)) or Named(formula)
+    return NAMED.get(ALIASES.get(key, key)) or Named(formula)
 
 
 def read_formula(formula: str, variables: set[str], params: Mapping[str, Exact]) -> Node:

@@ -7,11 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gpufractal.control import interruptibly
 from gpufractal.formula.evaluate import values_of
 from gpufractal.formula.tree import ONE, PREVIOUS, ZERO, Node, Z, fold, number
 
 Polynomial = dict[int, Node]  # power of z -> coefficient
 MAX_TERMS = 65
+_QUICKLY_SOLVED = 128  # terms
 _UNIT: Polynomial = {0: ONE}
 
 
@@ -137,7 +139,10 @@ def roots(polynomial: Polynomial, values: Mapping[str, complex]) -> np.ndarray:
     stride = math.gcd(*(k - lowest for k in polynomial)) or 1
     terms = coefficients({(k - lowest) // stride: term for k, term in polynomial.items()}, values)
     with np.errstate(all="ignore"):
-        found = np.roots(terms).astype(complex) if np.isfinite(np.divide(terms, terms[0])).all() else np.empty(0)
+        if not np.isfinite(np.divide(terms, terms[0])).all():
+            return np.empty(0, complex)
+    found = np.roots(terms) if len(terms) <= _QUICKLY_SOLVED else interruptibly("roots", lambda: np.roots(terms))
+    found = found.astype(complex)
     if stride > 1:
         found = np.outer(found ** (1 / stride), np.exp(2j * np.pi * np.arange(stride) / stride)).ravel()
     return np.concatenate([found, np.zeros(lowest)])

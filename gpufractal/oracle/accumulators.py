@@ -101,7 +101,7 @@ class Settling:
         stretch = np.max(
             [np.abs(apply(self._tangent, self._formula, z, self._c[index], dz=way)) for way in ways], axis=0
         )
-        self._slope[index] = np.nan_to_num(slope * stretch).clip(2.0**-1000, 2.0**1000)
+        self._slope[index] = np.where(stretch < 2.0**500, slope * stretch, slope).clip(2.0**-1000, 2.0**1000)
 
     def fields(self, escaped: np.ndarray, iterations: np.ndarray) -> dict[str, np.ndarray]:
         """The counts of escaped orbits are filled in afterwards."""

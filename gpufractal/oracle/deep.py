@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from gpufractal.control import check_stop
+from gpufractal.control import report_if_slow
 from gpufractal.oracle.floatexp import FloatExp, rounded, where
 from gpufractal.oracle.orbits import Orbits
 from gpufractal.spec.numbers import ExactComplex, log2, split_binary
@@ -29,7 +29,7 @@ def _reference(
         mantissas: list[complex] = []
         exponents: list[int] = []
         while True:
-            check_stop()
+            report_if_slow("reference", len(mantissas), steps)
             exponents.append(max((gmpy2.get_exp(part) for part in (z.real, z.imag) if part), default=0))
             mantissas.append(complex(z * gmpy2.exp2(-exponents[-1])))
             if len(mantissas) > steps or (len(mantissas) > 1 and exponents[-1] > math.log2(radius) + 2):

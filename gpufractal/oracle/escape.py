@@ -13,9 +13,10 @@ from gpufractal.formula.calculus import tangent
 from gpufractal.formula.tree import DZ, Z
 from gpufractal.oracle import grid
 from gpufractal.oracle.accumulators import Accumulator, accumulators_for
+from gpufractal.oracle.big_numbers import needs_big_numbers
 from gpufractal.oracle.deep import PerturbedOrbits
 from gpufractal.oracle.floatexp import FloatExp, rounded
-from gpufractal.oracle.orbits import LARGEST, Orbits, advanced, apply
+from gpufractal.oracle.orbits import LARGEST, BigOrbits, Orbits, advanced, apply
 from gpufractal.plan.field import Needs
 from gpufractal.spec.numbers import split_binary
 from gpufractal.tiles.rectangle import Tile
@@ -47,7 +48,10 @@ class Ends:
 
 def escape_fields(plan: EscapePlan, tile: Tile) -> Fields:
     c = grid.points(plan, tile)
-    return _fields_of(plan, Orbits(plan.dynamics, c, Needs.DERIVATIVE in plan.needs), c)
+    with_derivatives = Needs.DERIVATIVE in plan.needs
+    if needs_big_numbers(plan):
+        return _fields_of(plan, BigOrbits(plan, tile, with_derivatives), c)
+    return _fields_of(plan, Orbits(plan.dynamics, c, with_derivatives), c)
 
 
 def perturbed_fields(plan: PerturbedPlan, tile: Tile) -> Fields:
@@ -154,10 +158,10 @@ def _distances(plan: EscapePlan, ends: Ends) -> Fields:
         "distance_lower": lower / green * (1 + leeway) ** -1.5,
         "distance_upper": upper / green * (1 - leeway) ** -1.5,
     }
-    return {
-        name: np.where(ends.escaped, np.maximum(rounded(estimate * factor), 1e-305), 0)
-        for name, factor in factors.items()
-    }
+    found = {name: rounded(estimate * factor) for name, factor in factors.items()}
+    found["distance_lower"] = np.where(found["distance_lower"] < 2.0**-1020, 0, found["distance_lower"])
+    found["distance_upper"] = found["distance_upper"] + 2.0**-1072
+    return {name: np.where(ends.escaped, values, 0) for name, values in found.items()}
 
 
 def _periods(dynamics: Dynamics, ends: Ends, c: np.ndarray) -> np.ndarray:

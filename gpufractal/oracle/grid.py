@@ -12,9 +12,10 @@ def offsets(plan: Plan, tile: Tile) -> np.ndarray:
     right, up = frame.axes
     if plan.chosen is None:
         rows, columns = np.ogrid[tile.top : tile.top + tile.rows, tile.left : tile.left + tile.columns]
+        across, above = columns + 0.5 - frame.columns / 2, frame.rows / 2 - rows - 0.5
     else:
-        rows, columns = np.divmod(plan.chosen[tile.left : tile.left + tile.columns], frame.columns)
-    across, above = columns + 0.5 - frame.columns / 2, frame.rows / 2 - rows - 0.5
+        chosen = plan.chosen[tile.left : tile.left + tile.columns]
+        across, above = chosen.real, chosen.imag
     return np.asarray(across * right + above * up).ravel()
 
 

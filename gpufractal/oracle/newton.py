@@ -8,8 +8,9 @@ import numpy as np
 
 from gpufractal.control import check_stop
 from gpufractal.formula.calculus import derivative
-from gpufractal.formula.tree import ZERO, Z
+from gpufractal.formula.tree import IMAGINARY_UNIT, TWO, Node, Z, number
 from gpufractal.oracle import grid
+from gpufractal.oracle.big_numbers import BigNumbers, needs_big_numbers
 from gpufractal.oracle.orbits import apply
 from gpufractal.tiles.rectangle import Tile
 
@@ -19,17 +20,30 @@ if TYPE_CHECKING:
 
 def _nearest(roots: np.ndarray, z: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     which, gap = np.full(len(z), -1), np.full(len(z), np.inf)
-    for number, root in enumerate(roots):
+    for index, root in enumerate(roots):
         closer = np.abs(z - root) < gap
-        which[closer], gap[closer] = number, np.abs(z[closer] - root)
+        which[closer], gap[closer] = index, np.abs(z[closer] - root)
     return which, gap
 
 
+def _step_trees(plan: NewtonPlan) -> tuple[Node, ...]:
+    """The function, Newton's step, the method's own step, and the point that it leads to."""
+    f, relaxation = plan.formula.tree, number(plan.relaxation.real) + IMAGINARY_UNIT * number(plan.relaxation.imag)
+    slope = derivative(f, Z)
+    newtons = relaxation * f / slope
+    step = relaxation * TWO * f * slope / (TWO * slope**2 - f * derivative(slope, Z)) if plan.halley else newtons
+    return f, newtons, step, Z - step
+
+
 def newton_fields(plan: NewtonPlan, tile: Tile) -> dict[str, np.ndarray]:
-    formula, roots = plan.formula, plan.roots
-    f_prime, relaxation = derivative(formula.tree, Z), complex(plan.relaxation)
-    trees = formula.tree, f_prime, derivative(f_prime, Z) if plan.halley else ZERO
-    z = grid.points(plan, tile).copy()
+    formula, roots, trees = plan.formula, plan.roots, _step_trees(plan)
+    big = BigNumbers(plan, formula) if needs_big_numbers(plan) else None
+    exact = big.points(tile) if big else grid.points(plan, tile).copy()
+    z = exact.astype(complex)
+
+    def value_at(tree: Node, at: np.ndarray) -> np.ndarray:
+        return big.apply(tree, {"z": at}) if big else apply(tree, formula, at, at)
+
     gap = _nearest(roots, z)[1] if plan.stop_at_root else np.full(len(z), np.inf)
     gap_before, steps = gap.copy(), np.zeros(len(z), int)
     going = np.flatnonzero(gap >= plan.tolerance)
@@ -37,17 +51,20 @@ def newton_fields(plan: NewtonPlan, tile: Tile) -> dict[str, np.ndarray]:
         if not going.size:
             break
         check_stop()
-        height, slope, bend = (apply(tree, formula, z[going], z[going]) for tree in trees)
-        newtons = relaxation * height / slope
-        step = relaxation * 2 * height * slope / (2 * slope**2 - height * bend) if plan.halley else newtons
-        step, length = (np.where(height == 0, 0, each) for each in (step, np.maximum(abs(step), abs(newtons) / 2)))
-        z[going] -= step
+        at = exact[going]
+        height, newtons, step, moved = (value_at(tree, at) for tree in trees)
+        on_root, step = height == 0, step.astype(complex)
+        length = np.where(on_root, 0, np.maximum(abs(step), abs(newtons.astype(complex)) / 2))
+        exact[going] = np.where(on_root, at, moved)
+        z[going] = exact[going]
         gap_before[going], steps[going] = gap[going], n
         gap[going] = _nearest(roots, z[going])[1] if plan.stop_at_root else length
-        going = going[(gap[going] >= plan.tolerance) & np.isfinite(step)]
+        going = going[(gap[going] >= plan.tolerance) & np.isfinite(z[going])]
     converged = gap < plan.tolerance
     which, miss = _nearest(roots, z)
-    listed = miss <= (np.inf if plan.has_every_root else max(1e-4, 100 * plan.tolerance / min(1, abs(relaxation))))
+    listed = miss <= (
+        np.inf if plan.has_every_root else max(1e-4, 100 * plan.tolerance / min(1, abs(complex(plan.relaxation))))
+    )
     before, limit, after = (
         np.log(np.log1p(np.clip(g, 2.0**-500, 1e3) ** -2.0)) for g in (gap_before, plan.tolerance, gap)
     )

@@ -1,6 +1,8 @@
 """A set of orbits that step together, by plain iteration."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -10,17 +12,20 @@ from gpufractal.formula.calculus import tangent
 from gpufractal.formula.evaluate import evaluate
 from gpufractal.formula.magnitude import kept_in_range
 from gpufractal.formula.tree import DC, DPREVIOUS, DZ, PREVIOUS, PREVIOUS_NAME, C, Node, Z
+from gpufractal.oracle.big_numbers import BigNumbers
 from gpufractal.oracle.floatexp import FloatExp
+from gpufractal.tiles.rectangle import Tile
+
+if TYPE_CHECKING:
+    from gpufractal.families.escape.plan import EscapePlan
 
 LARGEST = 2.0**500
+_CHANGES = {"dz": DZ, "dc": DC, "dp": DPREVIOUS}  # the arguments of a tangent
 _INFINITY = 2.0**400  # what stands for it, in an orbit that passes through
 
 
-def apply(
-    tree: Node, formula: Formula, z: np.ndarray, c: np.ndarray, previous: Any = 0, dz: Any = 0, dc: Any = 0, dp: Any = 0
-) -> np.ndarray:
-    """`dp` is the change in the `previous` point."""
-    changes = {str(DZ.value): dz, str(DC.value): dc, str(DPREVIOUS.value): dp}
+def apply(tree: Node, formula: Formula, z: np.ndarray, c: np.ndarray, previous: Any = 0, **change: Any) -> np.ndarray:
+    changes = {str(node.value): change.get(key, 0) for key, node in _CHANGES.items()}
     values = {"c": c, **formula.values, "z": z, PREVIOUS_NAME: previous, **changes}
     return np.broadcast_to(evaluate(kept_in_range(tree), values), z.shape)
 
@@ -80,3 +85,33 @@ class Orbits:
         self.z, self.c, self.previous = self.z[chosen], self.c[chosen], self.previous[chosen]
         self.derivatives = [derivative[chosen] for derivative in self.derivatives]
         self._previous_derivatives = [derivative[chosen] for derivative in self._previous_derivatives]
+
+
+class BigOrbits(Orbits):
+    """The points are followed in big numbers, and `z` is their rounding."""
+
+    def __init__(self, plan: EscapePlan, tile: Tile, with_derivatives: bool) -> None:
+        self._big = BigNumbers(plan, plan.dynamics.formula)
+        samples = self._big.points(tile)
+        super().__init__(plan.dynamics, samples.astype(complex), with_derivatives)
+        start = self._big.apply(Z if plan.dynamics.julia else plan.dynamics.seed, {"z": samples, "c": samples})
+        self._exact = {"z": start, "c": samples, PREVIOUS_NAME: self._big.of(self.previous)}
+        self._exact["z"] = self._in_range(start, self.z)
+
+    def _in_range(self, z: np.ndarray, stand_in: np.ndarray) -> np.ndarray:
+        """An orbit that passes through infinity goes where it does in float64."""
+        lost = ~(np.abs(z.astype(complex)) < LARGEST) & (not self.dynamics.infinity.always_attracts)
+        return np.where(lost, self._big.of(stand_in), z) if lost.any() else z
+
+    def _stepped(self) -> np.ndarray:
+        z = self._in_range(self._big.apply(self.formula.tree, self._exact), super()._stepped())
+        self._exact |= {"z": z, PREVIOUS_NAME: self._exact["z"]}
+        return z.astype(complex)
+
+    def _tangent_at(self, **change: Any) -> np.ndarray:
+        changes = {str(node.value): self._big.of(change.get(key, 0)) for key, node in _CHANGES.items()}
+        return self._big.apply(self._tangent, self._exact | changes).astype(complex)
+
+    def keep(self, chosen: np.ndarray) -> None:
+        super().keep(chosen)
+        self._exact = {key: values[chosen] for key, values in self._exact.items()}

@@ -44,7 +44,14 @@ class Field(NamedTuple):
     symmetric: bool = True  # a symmetry of the fractal is one of this field too
     of_area: bool = False  # it describes a whole pixel, so a lone point has none
     in_pixels: bool = False  # it is a length, measured in pixels
+    in_plane: bool = False  # it is a length in the plane, which a deep view puts out of range
+    smoothed_steps: bool = False  # it counts steps that no field of whole numbers does
     usual: bool = False  # saved unless other fields are named
+
+    @property
+    def is_count(self) -> bool:
+        """Whether its whole part is what makes a sample right or wrong."""
+        return self.dtype != "float64" or self.smoothed_steps
 
     def written_by(self, piece: Piece) -> "Field":
         return self._replace(piece=piece)

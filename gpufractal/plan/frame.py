@@ -11,6 +11,7 @@ import numpy as np
 from gpufractal.spec.numbers import ROUGH, ExactComplex, log2, read_complex, read_real
 
 SURVEY_SAMPLES = 4096
+_GOLDEN = (math.sqrt(5) - 1) / 2
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,19 @@ class Frame:
         """How many binary digits it takes to tell neighbouring samples apart."""
         scale = max(least_scale, abs(complex(self.center)))
         return max(math.log2(scale) if scale else -math.inf, self.log2_radius) - log2(self.spacing)
+
+    def offsets(self, numbers: np.ndarray) -> np.ndarray:
+        """Of the samples with these numbers in reading order: across + i above, in samples from the centre."""
+        rows, columns = np.divmod(numbers, self.columns)
+        return np.asarray(columns + (1 - self.columns) / 2 + 1j * ((self.rows - 1) / 2 - rows))
+
+    def scattered(self, count: int) -> np.ndarray:
+        """The offsets of `count` samples that are spread evenly but in no rows, or of all if it has no more."""
+        if self.columns * self.rows <= count:
+            return self.offsets(np.arange(self.columns * self.rows))
+        places = np.arange(count)
+        rows, columns = (places + 0.5) / count * self.rows, (places * _GOLDEN + 0.3) % 1 * self.columns
+        return self.offsets(rows.astype(np.int64) * self.columns + columns.astype(np.int64))
 
     def sparse(self, count: int = SURVEY_SAMPLES) -> "Frame":
         """The same view with about `count` samples. It depends on the picture's shape, not on its size."""

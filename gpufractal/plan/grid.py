@@ -1,12 +1,14 @@
 """The host's side of kernels_cuda/orbit/grid.cuh."""
 
 import contextlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from gpufractal.devices.backend import Backend
+from gpufractal.formula.evaluate import limbs_of
+from gpufractal.plan.arithmetic import Arithmetic
 from gpufractal.plan.frame import Frame
 from gpufractal.plan.plan import Plan
 from gpufractal.tiles.rectangle import Tile
@@ -19,8 +21,13 @@ def grid_values(frame: Frame, spacing: float, center: complex, real: str) -> dic
     return {"center": rounded, "residue": center - rounded, "right": right * spacing / 2, "up": up * spacing / 2}
 
 
-def plain_grid_values(frame: Frame, real: str) -> dict[str, Any]:
-    return grid_values(frame, float(frame.spacing), complex(frame.center), real)
+def plain_grid_values(frame: Frame, arithmetic: Arithmetic) -> dict[str, Any]:
+    values = grid_values(frame, float(frame.spacing), complex(frame.center), arithmetic.real)
+    if arithmetic.limbs > 1:
+        values["lower_limbs"] = [
+            limb for part in (frame.center.real, frame.center.imag) for limb in limbs_of(part, 4)[1:]
+        ]
+    return values
 
 
 def place(frame: Frame, tile: Tile) -> dict[str, int]:
@@ -28,20 +35,17 @@ def place(frame: Frame, tile: Tile) -> dict[str, int]:
     return {"left": 2 * tile.left + 1 - frame.columns, "top": frame.rows - 1 - 2 * tile.top, "columns": tile.columns}
 
 
-def _listed_points(plan: Plan, tile: Tile, shared: Mapping[str, complex]) -> np.ndarray | None:
-    part = slice(tile.left, tile.left + tile.columns)
-    if plan.chosen is None:
-        return None if plan.points is None else plan.points[part]
-    rows, columns = np.divmod(plan.chosen[part], plan.frame.columns)
-    across, above = 2 * columns + 1 - plan.frame.columns, plan.frame.rows - 1 - 2 * rows
-    return np.asarray(across * shared["right"] + (above * shared["up"] + shared["residue"]) + shared["center"])
-
-
 @contextlib.contextmanager
-def tile_grid(backend: Backend, plan: Plan, tile: Tile, shared: Mapping[str, complex]) -> Iterator[dict[str, Any]]:
-    """The members of a Grid that `shared`, from `grid_values`, lacks. A list of points lives until the block ends."""
-    grid = {**place(plan.frame, tile), "stride": 2}
-    if (listed := _listed_points(plan, tile, shared)) is not None:
-        points = backend.upload(listed.view(float))
-        grid["points"] = backend.address(points)
+def tile_grid(backend: Backend, plan: Plan, tile: Tile) -> Iterator[dict[str, Any]]:
+    """The members of a Grid that are the tile's own. A list of samples lives until the block ends."""
+    grid: dict[str, Any] = {**place(plan.frame, tile), "stride": 2}
+    part, offsets = slice(tile.left, tile.left + tile.columns), None
+    if plan.chosen is not None:
+        offsets = 2 * plan.chosen[part]
+    elif plan.points is not None:  # each is its own offset, in a grid of unit steps from 0
+        offsets = plan.points[part]
+        grid |= {"center": 0j, "residue": 0j, "right": 1 + 0j, "up": 1j}
+    if offsets is not None:
+        listed = backend.upload(offsets.view(float))
+        grid["listed"] = backend.address(listed)
     yield grid

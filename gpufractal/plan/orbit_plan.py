@@ -40,23 +40,24 @@ class OrbitPlan(Plan):
 
     @cached_property
     def grid(self) -> dict[str, Any]:
-        return plain_grid_values(self.frame, self.arithmetic.real)
+        return plain_grid_values(self.frame, self.arithmetic)
 
     @cached_property
-    def _compiled_with(self) -> tuple[Variant, tuple[float, ...]]:
+    def _compiled_with(self) -> tuple[Variant, FormulaHeader]:
         kernel = self.kernel()
-        constants = kernel.formula.constants
+        limbs = self.arithmetic.limbs
         switches = field_switches(self, self.offered, self.fields) | kernel.switches
         variant = Variant(
             kernel.path,
             self.arithmetic.real,
-            kernel.vectors,
+            kernel.vectors if limbs == 1 else 1,  # limbs alone fill the registers
             tuple(switches.items()),
             kernel.formula.text,
-            len(constants),
+            len(kernel.formula.constants),
             fields_header(self.offered, pieces_of(self.fields)),
+            limbs,
         )
-        return variant, constants
+        return variant, kernel.formula
 
     @property
     def variant(self) -> Variant:
@@ -64,21 +65,26 @@ class OrbitPlan(Plan):
 
     def _arguments(self, backend: Backend) -> Any:
         """Everything but the tile and its arrays."""
-        variant, constants = self._compiled_with
+        variant, formula = self._compiled_with
+        constants: dict[str, Any] = {"parts": formula.constants}
+        if variant.limbs > 1:
+            backend.require_exact_rounding(str(self.arithmetic))
+            limbs = formula.constant_limbs(variant.limbs)
+            constants = {"parts": limbs[:, 0], "lower_limbs": backend.table(self, "lower limbs", limbs[:, 1:])}
         return struct(
             variant,
             f"{variant.name.title()}Arguments",
             grid=self.grid,
             fields=field_settings(self, self.fields, backend),
-            constants={"parts": constants},
+            constants=constants,
             **self.own_arguments(backend),
         )
 
     def measure(self, backend: Backend, tile: Tile, out: Mapping[str, Array]) -> None:
-        with tile_grid(backend, self, tile, self.grid) as grid:
+        with tile_grid(backend, self, tile) as grid:
             self.follow(backend, out, grid=grid)
 
     def follow(self, backend: Backend, out: Mapping[str, Array], **for_this_tile: Any) -> None:
         arguments = backend.once(self, "arguments", lambda: self._arguments(backend)).copy()
         arguments.set(fields={name: backend.address(array) for name, array in out.items()}, **for_this_tile)
-        run_passes(backend, self.variant, arguments, next(iter(out.values())).shape, self.cost)
+        run_passes(backend, self.variant, arguments, next(iter(out.values())).shape, self.work)

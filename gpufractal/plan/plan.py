@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
+from gpufractal.plan.arithmetic import Arithmetic
 from gpufractal.plan.field import Field, Needs, needs_of
 from gpufractal.plan.frame import Frame
-from gpufractal.plan.precision import Arithmetic
 from gpufractal.plan.symmetry import Symmetry
 from gpufractal.tiles.rectangle import Tile
 
@@ -25,6 +25,7 @@ class Plan(abc.ABC):
     """Each family derives its own, with the tables and the kernel that it needs."""
 
     twin: ClassVar[str]  # its entry in oracle/twin.py
+    memory_advice: ClassVar[str] = "free some"  # when even a tiny tile does not fit on the device
     frame: Frame
     fields: tuple[Field, ...]
     max_iter: int
@@ -32,7 +33,7 @@ class Plan(abc.ABC):
     shortcuts: bool
     # At most one of these is given. Either makes the samples a single row.
     points: np.ndarray | None = None  # complex numbers, in place of the frame's samples
-    chosen: np.ndarray | None = None  # some of the frame's samples, by their number in reading order
+    chosen: np.ndarray | None = None  # some of the frame's samples, as across + i above, in samples from its centre
 
     @cached_property
     def needs(self) -> Needs:
@@ -46,8 +47,13 @@ class Plan(abc.ABC):
 
     @property
     def cost(self) -> int:
-        """The work in one step of one sample, where z^2 + c is 1. It bounds the size of a launch."""
+        """The work in one step of one sample, where z^2 + c is 1."""
         return 1
+
+    @property
+    def work(self) -> int:
+        """The same in its own number type. It bounds the size of a launch."""
+        return self.cost * self.arithmetic.slowdown
 
     @abc.abstractmethod
     def measure(self, backend: Backend, tile: Tile, out: Mapping[str, Array]) -> None:

@@ -1,44 +1,94 @@
-"""Number types, and the rules for them that hold in every family. docs/devices.md has them in a table.
+"""The rules for number types that hold in every family. docs/devices.md explains them.
 
-"Bits" are the binary digits between the size of the coordinates and the spacing of the samples.
+A view's "bits" are the binary digits between the size of its coordinates and the spacing of its samples.
 """
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
 
 from gpufractal.errors import SpecError
+from gpufractal.plan.arithmetic import FLOAT32, FLOAT64, Arithmetic, Ladder
 from gpufractal.plan.field import Needs
 from gpufractal.plan.frame import Frame
 from gpufractal.plan.request import Request
 from gpufractal.spec.numbers import ROUGH, log2
 
-MOST_BITS = {"float32": 21, "float64": 50}  # three short of the mantissa; beyond these a picture turns blocky
+NAMED_TYPES = {"float32": FLOAT32, "float64": FLOAT64}
 USE_AUTO = 'use precision = "auto"'
 ONLY_POWERS_GO_DEEP = "only z^d + c and the burning ship, started at 0, can go deeper"
 MOST_FLOAT32_DEGREE = 4  # a higher power of an escaping point overflows
 
-_AMPLE_FLOAT32_BITS = 13  # which leaves 11 for the roundings along an orbit
-_MOST_FLOAT32_STEPS = 20_000  # and those add up
+_PLAIN_TYPES = (FLOAT64, Arithmetic(limbs=2), Arithmetic(limbs=4))
+_NUDGE_BITS = 10  # a sample is stable if its count survives a nudge of 1e-3 of the spacing
+_BLOCKY = 3  # spare bits, with fewer of which neighbouring samples fall together
+_WORTH_A_TRIAL = 7
+_SPARE = {"auto": _NUDGE_BITS + 3, "exact": _NUDGE_BITS + 6}
+_EXACT_SPARE = 27  # in any case: half of float64
+_RARE_BITS = 5  # a disc this much smaller than the view holds a thousandth of its samples
+_GROSS_SHORTFALL = 14  # bits by which a type that the spec names may fall short before it is checked
+_JUDGES_MARGIN = 32
+
+_AMPLE_FLOAT32_BITS = 13
+_MOST_FLOAT32_STEPS = 20_000  # its roundings add up
 _FLOAT32_CONSTANTS = 1e6  # constants within this factor of 1 can be multiplied without leaving its range
 
 
-@dataclass(frozen=True)
-class Arithmetic:
-    real: str = "float64"
-    perturbed: bool = False
-    doubtful: bool = False  # float32 that must pass a trial against float64 before it is used
-
-    def __str__(self) -> str:
-        return f"{self.real} perturbation" if self.perturbed else self.real
+def promise_of(request: Request) -> str:
+    return "exact" if request.precision == "exact" else "auto"
 
 
-def plain(real: str, bits: float, frame: Frame, mend: str) -> Arithmetic:
-    """Plain iteration in this type, or an error that says how deep it would go."""
-    if bits > MOST_BITS[real]:
-        narrowest = ROUGH.power(2, math.ceil(log2(frame.width) + bits - MOST_BITS[real]))
-        raise SpecError(f"{real} resolves this picture down to a width of about {narrowest:.1e}; {mend}", "view.width")
-    return Arithmetic(real)
+def bits_to_vouch(request: Request, lost: float) -> float:
+    """What a type must have for reasoning to vouch for it, where the orbit's roundings can cost `lost` bits."""
+    spare = _SPARE[promise_of(request)] + lost
+    return request.frame.bits_needed() + (max(spare, _EXACT_SPARE) if request.precision == "exact" else spare)
+
+
+def lost_at_critical_point(request: Request, degree: int, scale: float) -> float:
+    """If the view holds a critical point of this degree, or a preimage, in a map whose numbers have this scale.
+
+    An offset r from it becomes r^degree, so the rounding of the next step counts r^(1 - degree) times over.
+    "auto" can neglect the rare samples with the least r. For "exact", only a nudge bounds it.
+    """
+    frame = request.frame
+    log2_offset = log2(frame.spacing) - _NUDGE_BITS if request.precision == "exact" else frame.log2_radius - _RARE_BITS
+    return math.log2(scale) + (degree - 1) * max(0.0, math.log2(scale) - log2_offset)
+
+
+def plain_ladder(request: Request, bits: float, needed: float, mend: str) -> Ladder:
+    """float64 and the types of several limbs, as far as the first that has the `needed` bits."""
+    require_resolution(_PLAIN_TYPES[-1], bits, request.frame, mend, _WORTH_A_TRIAL)
+    usable = [each for each in _PLAIN_TYPES if each.bits >= bits + _WORTH_A_TRIAL]
+    doubtful = [each for each in usable if each.bits < needed]
+    if len(doubtful) == len(usable):
+        judge = Arithmetic(big_number_bits=math.ceil(needed) + _JUDGES_MARGIN)
+        return (*(doubtful[-1:] if request.precision == "exact" else doubtful), judge)
+    return (*(() if request.precision == "exact" else doubtful), usable[len(doubtful)])  # a trial cannot vouch for all
+
+
+def named_ladder(request: Request, bits: float, needed: float, automatic: Callable[[], Ladder]) -> Ladder:
+    """The type that the spec names. If that may be far too coarse, also a judge that can say so."""
+    named = NAMED_TYPES[request.precision]
+    require_resolution(named, bits, request.frame, USE_AUTO)
+    return (named, automatic()[-1]) if needed > named.bits + _GROSS_SHORTFALL else (named,)
+
+
+def surest(request: Request, ladder: Ladder) -> Arithmetic:
+    """For a survey, which is too small to be worth a trial."""
+    if request.precision in NAMED_TYPES:
+        return ladder[0]
+    return ladder[-2] if ladder[-1].big_number_bits else ladder[-1]
+
+
+def can_resolve(bits: float, limbs: int) -> bool:
+    return bits + _WORTH_A_TRIAL <= Arithmetic(limbs=limbs).bits
+
+
+def require_resolution(arithmetic: Arithmetic, bits: float, frame: Frame, mend: str, spare: int = _BLOCKY) -> None:
+    if (excess := bits + spare - arithmetic.bits) > 0:
+        narrowest = ROUGH.power(2, math.ceil(log2(frame.width) + excess))
+        raise SpecError(
+            f"{arithmetic} resolves this picture down to a width of about {narrowest:.1e}; {mend}", "view.width"
+        )
 
 
 def float32_is_welcome(request: Request, constants: Iterable[complex]) -> bool:
@@ -47,5 +97,5 @@ def float32_is_welcome(request: Request, constants: Iterable[complex]) -> bool:
     return wanted and all(1 / _FLOAT32_CONSTANTS < abs(value) < _FLOAT32_CONSTANTS for value in constants if value)
 
 
-def plain_float32_is_ample(bits: float, max_iter: int) -> bool:
+def plain_float32_may_do(bits: float, max_iter: int) -> bool:
     return bits <= _AMPLE_FLOAT32_BITS and max_iter <= _MOST_FLOAT32_STEPS

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from gpufractal.plan.arithmetic import FLOAT64, Arithmetic
 from gpufractal.plan.field import Field, Needs, needs_of
 from gpufractal.plan.frame import Frame
 from gpufractal.spec.sections import Certify, Trap
@@ -21,6 +22,7 @@ class Request:
     certify: Certify
     slow_float64: bool = False  # the one thing that a plan knows of its device
     surveyed_in_numpy: bool = False  # for want of a compiler, so that a long orbit takes too long to follow
+    arithmetic: Arithmetic = FLOAT64  # one from the family's ladder
     points: np.ndarray | None = None  # one row of points to use in place of the frame's samples, always in float64
 
     @property
@@ -29,4 +31,4 @@ class Request:
 
     def plan_keys(self) -> dict[str, Any]:
         """What every plan takes over unchanged."""
-        return {key: getattr(self, key) for key in ("frame", "fields", "max_iter", "shortcuts", "points")}
+        return {key: getattr(self, key) for key in ("frame", "fields", "max_iter", "arithmetic", "shortcuts", "points")}

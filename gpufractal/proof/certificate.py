@@ -5,10 +5,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
+from gpufractal.control import report_if_slow
 from gpufractal.errors import SpecError
-from gpufractal.formula.evaluate import evaluate
+from gpufractal.formula.degree import MAX_TOTAL_DEGREE
+from gpufractal.formula.evaluate import evaluate, precise_value
 from gpufractal.formula.rational import as_polynomial
-from gpufractal.formula.tree import ZERO, Node, walk
+from gpufractal.formula.tree import ZERO, Node, fold
 from gpufractal.proof.gaussian import EXACT, Gaussian
 from gpufractal.spec.numbers import ExactComplex
 
@@ -66,18 +68,29 @@ def polynomial_certificate(
 
 
 def require_whole_exponents(as_typed: Node, params: Mapping[str, ExactComplex]) -> None:
-    """Reading a formula takes an exponent for whole if float64 does, which is not enough for a proof."""
+    """Reading a formula takes an exponent for whole if it rounds to that, which is not enough for a proof."""
     values = {key: Gaussian.of(value) for key, value in params.items()}
 
-    def is_whole(exponent: Node) -> bool:
+    def combine(node: Node, *args: tuple[Node, int]) -> tuple[Node, int]:
+        """The tree with "power" nodes, and the product of the exponents above its most raised leaf."""
+        trees, raised = [tree for tree, _ in args], max((power for _, power in args), default=1)
+        if node.op != "pow":
+            return Node(node.op, *trees, value=node.value), raised
         try:
-            value = evaluate(exponent, values, EXACT)
+            exponent = evaluate(trees[1], values, EXACT)
         except (KeyError, ZeroDivisionError):
-            return False
-        return not value.imag and value.real.denominator == 1
+            exponent = None
+        if exponent is None or exponent.imag or exponent.real.denominator != 1 or exponent != _as_read(node, params):
+            raise SpecError("only whole exponents can be certified", "fractal.formula")
+        if (raised := raised * abs(int(exponent.real))) > MAX_TOTAL_DEGREE:  # exact powers of it would never end
+            raise SpecError(f"its nested exponents multiply to over {MAX_TOTAL_DEGREE}, the limit", "fractal.formula")
+        return trees[0] ** int(exponent.real), raised
 
-    if not all(is_whole(node.args[1]) for node in walk(as_typed) if node.op == "pow"):
-        raise SpecError("only whole exponents can be certified", "fractal.formula")
+    fold(as_typed, combine)
+
+
+def _as_read(power: Node, params: Mapping[str, ExactComplex]) -> Gaussian:
+    return Gaussian.of(complex(precise_value(power.args[1], params)))
 
 
 def exact_coefficients(formula: Node, constants: Mapping[str, ExactComplex]) -> Coefficients:
@@ -131,6 +144,7 @@ def _trapping_disc(coefficients: Coefficients, cycle: Sequence[complex]) -> Disc
     """The widest disc tried whose image, one turn of the cycle later, lies strictly inside it."""
     center = cycle[-1]  # near a critical point the basin is widest
     for halvings in range(_DISCS_TRIED):
+        report_if_slow("trapping discs", halvings, _DISCS_TRIED)
         start = image = Disc(center, 2 ** (-halvings / 2))
         for _ in cycle:
             if (image := disc_image(coefficients, image)).radius > _HOPELESS_RADIUS:

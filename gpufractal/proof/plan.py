@@ -13,9 +13,9 @@ from gpufractal.devices.passes import run_passes
 from gpufractal.devices.source import Variant
 from gpufractal.devices.structs import struct
 from gpufractal.errors import SpecError
+from gpufractal.plan.arithmetic import FLOAT64
 from gpufractal.plan.grid import plain_grid_values, tile_grid
 from gpufractal.plan.plan import Plan
-from gpufractal.plan.precision import Arithmetic
 from gpufractal.plan.request import Request
 from gpufractal.proof.balls import finish_verdicts, uses_balls
 from gpufractal.proof.certificate import Certificate
@@ -52,7 +52,7 @@ class ProofPlan(Plan):
 
     @cached_property
     def _grid(self) -> dict[str, Any]:
-        return plain_grid_values(self.frame, "float64")
+        return plain_grid_values(self.frame, FLOAT64)
 
     def measure(self, backend: Backend, tile: Tile, out: Mapping[str, Array]) -> None:
         for name, verdicts in out.items():
@@ -68,11 +68,12 @@ class ProofPlan(Plan):
 
     def _search(self, backend: Backend, tile: Tile, verdicts: Array, whole_pixels: bool) -> None:
         arguments = backend.once(self, whole_pixels, lambda: self._arguments(backend, whole_pixels)).copy()
-        with tile_grid(backend, self, tile, self._grid) as grid:
+        with tile_grid(backend, self, tile) as grid:
             arguments.set(grid=grid, verdicts=backend.address(verdicts))
             run_passes(backend, self.variant, arguments, tile.shape, self.cost)
 
     def _arguments(self, backend: Backend, whole_pixels: bool) -> Any:
+        backend.require_exact_rounding("a proof")
         certificate, frame = self.certificate, self.frame
         terms = [(complex(term).real, complex(term).imag, float(term.above())) for term in certificate.coefficients]
         traps = [(disc.center.real, disc.center.imag, disc.radius) for disc in certificate.traps]
@@ -99,4 +100,4 @@ def plan_proof(request: Request, certificate: Certificate) -> ProofPlan:
         raise SpecError(
             "this view is too deep to certify: proofs use float64, with pixels wider than 1e-13", "view.width"
         )
-    return ProofPlan(**request.plan_keys(), arithmetic=Arithmetic(), certificate=certificate, settings=request.certify)
+    return ProofPlan(**request.plan_keys(), certificate=certificate, settings=request.certify)

@@ -1,4 +1,5 @@
 // Kernels are written once over `reals`, `ints` and `mask`: one lane on a card, many on the host.
+// A lane of `reals` is one of `floats`, or the sum of several.
 #pragma once
 #include "lanes/target.cuh"
 
@@ -7,6 +8,15 @@
 #else
 #include "lanes/many_lanes.cuh"
 #endif
+
+#if LIMBS > 1
+#include "lanes/many_limbs.cuh"
+#else
+using reals = floats;
+INLINE floats rounded(const floats& x) { return x; }
+INLINE reals from_limbs(real first, const real*) { return first; }
+#endif
+template <class Word, class F> INLINE void each_limb(Word& word, F& f) { f(word); }
 
 constexpr real LN_2 = real(0.693147180559945309417);
 constexpr real ENORMOUS = real(SINGLE ? 0x1p120 : 0x1p1000);  // with room to spare below overflow
@@ -38,24 +48,25 @@ INLINE void scatter_sum(double* table, ints index, ints whole, reals fraction, m
 
 // Natural logarithm for MINUSCULE <= x <= ENORMOUS, within 3 ulp. The series for 2 atanh(s) gives
 // the same bits on every device, and unlike libm it is vectorised.
-INLINE reals logarithm(reals x) {
+INLINE reals logarithm(reals number) {
+    const floats x = rounded(number);
     const ints e = exponent_of(x * real(1.4142135623730951));
-    const reals m = x * two_to(-e);
-    const reals s = (m - real(1)) / (m + real(1)), s2 = s * s;
+    const floats m = x * two_to(-e);
+    const floats s = (m - real(1)) / (m + real(1)), s2 = s * s;
     constexpr int TERMS = SINGLE ? 5 : 10;
-    reals sum = real(2.0 / (2 * TERMS - 1));
-    UNROLL for (int k = TERMS - 2; k >= 0; k--) sum = fused(sum, s2, reals(real(2) / real(2 * k + 1)));
-    return fused(to_real(e), reals(LN_2), sum * s);
+    floats sum = real(2.0 / (2 * TERMS - 1));
+    UNROLL for (int k = TERMS - 2; k >= 0; k--) sum = fused(sum, s2, floats(real(2) / real(2 * k + 1)));
+    return fused(to_real(e), floats(LN_2), sum * s);
 }
 
-#define LIBM_FUNCTION(name)                                          \
-    template <class... Lanes> INLINE reals lane_##name(Lanes... x) { \
-        return map_reals(                                            \
-            [](auto... v) {                                          \
-                if constexpr (SINGLE) return LIBM(name##f)(v...);    \
-                else return LIBM(name)(v...);                        \
-            },                                                       \
-            x...);                                                   \
+#define LIBM_FUNCTION(name)                                           \
+    template <class... Lanes> INLINE floats lane_##name(Lanes... x) { \
+        return map_reals(                                             \
+            [](auto... v) {                                           \
+                if constexpr (SINGLE) return LIBM(name##f)(v...);     \
+                else return LIBM(name)(v...);                         \
+            },                                                        \
+            x...);                                                    \
     }
 LIBM_FUNCTION(exp)
 LIBM_FUNCTION(expm1)
@@ -69,3 +80,7 @@ LIBM_FUNCTION(tanh)
 LIBM_FUNCTION(asinh)
 LIBM_FUNCTION(atan2)
 LIBM_FUNCTION(hypot)
+
+#if LIMBS > 1
+#include "lanes/limb_functions.cuh"
+#endif

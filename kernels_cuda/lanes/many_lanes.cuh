@@ -47,7 +47,7 @@ template <class Vector> INLINE unsigned set_lanes(Vector m) {
     return bits;
 }
 
-typedef float Floats __attribute__((vector_size(VECTOR_BYTES)));
+typedef float Singles __attribute__((vector_size(VECTOR_BYTES)));
 typedef double Doubles __attribute__((vector_size(VECTOR_BYTES)));
 typedef int Ints __attribute__((vector_size(VECTOR_BYTES)));
 typedef int64 Longs __attribute__((vector_size(VECTOR_BYTES)));
@@ -56,29 +56,31 @@ typedef int64 Longs __attribute__((vector_size(VECTOR_BYTES)));
 INLINE unsigned set_lanes(Ints m) { return __builtin_ia32_cvtd2mask512(m); }
 INLINE unsigned set_lanes(Longs m) { return __builtin_ia32_cvtq2mask512(m); }
 #elif defined(WITH_AVX2)
-INLINE unsigned set_lanes(Ints m) { return __builtin_ia32_movmskps256((Floats)m); }
+INLINE unsigned set_lanes(Ints m) { return __builtin_ia32_movmskps256((Singles)m); }
 INLINE unsigned set_lanes(Longs m) { return __builtin_ia32_movmskpd256((Doubles)m); }
 #endif
 #if defined(WITH_AVX512) && !defined(__clang__)  // every lane, in the current rounding mode
-INLINE Floats fused(Floats a, Floats b, Floats c) { return __builtin_ia32_vfmaddps512_mask(a, b, c, -1, 4); }
+INLINE Singles fused(Singles a, Singles b, Singles c) { return __builtin_ia32_vfmaddps512_mask(a, b, c, -1, 4); }
 INLINE Doubles fused(Doubles a, Doubles b, Doubles c) { return __builtin_ia32_vfmaddpd512_mask(a, b, c, -1, 4); }
-INLINE Floats square_root(Floats x) { return __builtin_ia32_sqrtps512_mask(x, x, -1, 4); }
+INLINE Singles square_root(Singles x) { return __builtin_ia32_sqrtps512_mask(x, x, -1, 4); }
 INLINE Doubles square_root(Doubles x) { return __builtin_ia32_sqrtpd512_mask(x, x, -1, 4); }
 #elif defined(WITH_AVX2) && !defined(__clang__)
-INLINE Floats fused(Floats a, Floats b, Floats c) { return __builtin_ia32_vfmaddps256(a, b, c); }
+INLINE Singles fused(Singles a, Singles b, Singles c) { return __builtin_ia32_vfmaddps256(a, b, c); }
 INLINE Doubles fused(Doubles a, Doubles b, Doubles c) { return __builtin_ia32_vfmaddpd256(a, b, c); }
-INLINE Floats blend(Ints which, Floats yes, Floats no) { return __builtin_ia32_blendvps256(no, yes, (Floats)which); }
+INLINE Singles blend(Ints which, Singles yes, Singles no) {
+    return __builtin_ia32_blendvps256(no, yes, (Singles)which);
+}
 INLINE Doubles blend(Longs which, Doubles yes, Doubles no) {
     return __builtin_ia32_blendvpd256(no, yes, (Doubles)which);
 }
 INLINE IntVector blend(IntVector which, IntVector yes, IntVector no) {
     return (IntVector)blend(which, (RealVector)yes, (RealVector)no);
 }
-INLINE Floats lesser(Floats a, Floats b) { return __builtin_ia32_minps256(a, b); }
+INLINE Singles lesser(Singles a, Singles b) { return __builtin_ia32_minps256(a, b); }
 INLINE Doubles lesser(Doubles a, Doubles b) { return __builtin_ia32_minpd256(a, b); }
-INLINE Floats greater(Floats a, Floats b) { return __builtin_ia32_maxps256(a, b); }
+INLINE Singles greater(Singles a, Singles b) { return __builtin_ia32_maxps256(a, b); }
 INLINE Doubles greater(Doubles a, Doubles b) { return __builtin_ia32_maxpd256(a, b); }
-INLINE Floats square_root(Floats x) { return __builtin_ia32_sqrtps256(x); }
+INLINE Singles square_root(Singles x) { return __builtin_ia32_sqrtps256(x); }
 INLINE Doubles square_root(Doubles x) { return __builtin_ia32_sqrtpd256(x); }
 #endif
 
@@ -93,10 +95,10 @@ struct mask {
     INLINE mask(bool all) { UNROLL for (int i = 0; i < VECTORS; i++) v[i] = IntVector{} - integer(all); }
 };
 
-struct reals {
+struct floats {
     RealVector v[VECTORS];
-    reals() = default;
-    INLINE reals(real x) { UNROLL for (int i = 0; i < VECTORS; i++) v[i] = x - RealVector{}; }
+    floats() = default;
+    INLINE floats(real x) { UNROLL for (int i = 0; i < VECTORS; i++) v[i] = x - RealVector{}; }
 };
 
 struct ints {
@@ -124,14 +126,14 @@ struct ints {
         EACH_VECTOR(Pack, blend(which.v[i], yes.v[i], no.v[i]));             \
     }
 
-ARITHMETIC(reals)
+ARITHMETIC(floats)
 ARITHMETIC(ints)
-OPERATOR(reals, reals, /)
+OPERATOR(floats, floats, /)
 OPERATOR(ints, ints, &)
 OPERATOR(mask, mask, &)
 OPERATOR(mask, mask, |)
-INLINE reals lesser(const reals& a, const reals& b) { EACH_VECTOR(reals, lesser(a.v[i], b.v[i])); }
-INLINE reals greater(const reals& a, const reals& b) { EACH_VECTOR(reals, greater(a.v[i], b.v[i])); }
+INLINE floats lesser(const floats& a, const floats& b) { EACH_VECTOR(floats, lesser(a.v[i], b.v[i])); }
+INLINE floats greater(const floats& a, const floats& b) { EACH_VECTOR(floats, greater(a.v[i], b.v[i])); }
 INLINE mask operator!(const mask& a) { EACH_VECTOR(mask, ~a.v[i]); }
 
 INLINE unsigned long long set_lanes(const mask& active) {
@@ -149,12 +151,12 @@ INLINE ints count_where(const mask& active, const ints& count, int amount) {
     EACH_VECTOR(ints, amount == 1 ? count.v[i] - active.v[i] : count.v[i] + (active.v[i] & amount));
 }
 
-INLINE reals fused(const reals& a, const reals& b, const reals& c) {
-    EACH_VECTOR(reals, fused(a.v[i], b.v[i], c.v[i]));
+INLINE floats fused(const floats& a, const floats& b, const floats& c) {
+    EACH_VECTOR(floats, fused(a.v[i], b.v[i], c.v[i]));
 }
-INLINE reals square_root(const reals& x) { EACH_VECTOR(reals, square_root(x.v[i])); }
+INLINE floats square_root(const floats& x) { EACH_VECTOR(floats, square_root(x.v[i])); }
 INLINE IntVector magnitude_bits(RealVector x) { return (IntVector)x & ~(IntVector)-RealVector{}; }
-INLINE reals absolute(const reals& x) { EACH_VECTOR(reals, (RealVector)magnitude_bits(x.v[i])); }
+INLINE floats absolute(const floats& x) { EACH_VECTOR(floats, (RealVector)magnitude_bits(x.v[i])); }
 
 // AVX2 cannot convert 64-bit integers, so small ones ride in the mantissa of 1.5 * 2^52.
 INLINE RealVector to_real(IntVector n) {
@@ -162,15 +164,15 @@ INLINE RealVector to_real(IntVector n) {
     const RealVector carrier = real(0x1.8p52) - RealVector{};
     return (RealVector)(n + (IntVector)carrier) - carrier;
 }
-INLINE reals to_real(const ints& n) { EACH_VECTOR(reals, to_real(n.v[i])); }
-INLINE ints truncated(const reals& x) { EACH_VECTOR(ints, __builtin_convertvector(x.v[i], IntVector)); }
-INLINE ints exponent_of(const reals& x) {
+INLINE floats to_real(const ints& n) { EACH_VECTOR(floats, to_real(n.v[i])); }
+INLINE ints truncated(const floats& x) { EACH_VECTOR(ints, __builtin_convertvector(x.v[i], IntVector)); }
+INLINE ints exponent_of(const floats& x) {
     typedef unsigned long long Words __attribute__((vector_size(VECTOR_BYTES)));  // nor shift them with a sign
     EACH_VECTOR(ints, (SINGLE ? magnitude_bits(x.v[i]) >> MANTISSA_BITS
                               : (IntVector)((Words)magnitude_bits(x.v[i]) >> MANTISSA_BITS)) -
                           EXPONENT_BIAS);
 }
-INLINE reals two_to(const ints& e) { EACH_VECTOR(reals, (RealVector)((e.v[i] + EXPONENT_BIAS) << MANTISSA_BITS)); }
+INLINE floats two_to(const ints& e) { EACH_VECTOR(floats, (RealVector)((e.v[i] + EXPONENT_BIAS) << MANTISSA_BITS)); }
 
 // A pack laid out in memory, where single lanes are cheap to reach.
 template <class Lane> struct Spread {
@@ -179,7 +181,8 @@ template <class Lane> struct Spread {
         UNROLL for (int i = 0; i < VECTORS; i++) __builtin_memcpy(at + i * WIDTH, &pack.v[i], VECTOR_BYTES);
     }
 };
-INLINE Spread<real> spread(const reals& x) { return x; }
+INLINE Spread<real> spread(const floats& x) { return x; }
+template <class Limbs> INLINE Spread<real> spread(const Limbs& x) { return rounded(x); }
 INLINE Spread<integer> spread(const ints& n) { return n; }
 
 template <class Pack, class F, class... Spreads> INLINE Pack map_spread(F f, const Spreads&... values) {
@@ -191,8 +194,8 @@ template <class Pack, class F, class... Spreads> INLINE Pack map_spread(F f, con
     }
     return result;
 }
-template <class F, class... Packs> INLINE reals map_reals(F f, const Packs&... packs) {
-    return map_spread<reals>(f, spread(packs)...);
+template <class F, class... Packs> INLINE floats map_reals(F f, const Packs&... packs) {
+    return map_spread<floats>(f, spread(packs)...);
 }
 template <class F, class... Packs> INLINE ints map_ints(F f, const Packs&... packs) {
     return map_spread<ints>(f, spread(packs)...);
@@ -220,8 +223,8 @@ template <class Row> struct Rows {
     const Row* table;
     Spread<integer> index;
     INLINE Rows(const Row* table, const ints& index) : table(table), index(index) {}
-    template <class F> INLINE reals reals_of(F member) const {
-        return map_spread<reals>([&](integer i) { return member(table[i]); }, index);
+    template <class F> INLINE floats reals_of(F member) const {
+        return map_spread<floats>([&](integer i) { return member(table[i]); }, index);
     }
     template <class F> INLINE ints ints_of(F member) const {
         return map_spread<ints>([&](integer i) { return member(table[i]); }, index);

@@ -4,50 +4,53 @@
 #include "lanes/target.cuh"
 
 constexpr int LANES = 1;
-using reals = real;
+using floats = real;
 using ints = int;
 using mask = bool;
 
 INLINE ints lane_numbers() { return 0; }
 INLINE bool any_lane(mask active) { return active; }
 INLINE int count_lanes(mask active) { return active; }
-INLINE reals select(mask which, reals yes, reals no) { return which ? yes : no; }
+INLINE floats select(mask which, floats yes, floats no) { return which ? yes : no; }
 INLINE ints select(mask which, ints yes, ints no) { return which ? yes : no; }
-INLINE reals lesser(reals a, reals b) { return a < b ? a : b; }  // both give b when a is NaN
-INLINE reals greater(reals a, reals b) { return a > b ? a : b; }
+INLINE floats lesser(floats a, floats b) { return a < b ? a : b; }  // both give b when a is NaN
+INLINE floats greater(floats a, floats b) { return a > b ? a : b; }
 INLINE ints count_where(mask active, ints count, int amount) { return active ? count + amount : count; }
 
-INLINE reals to_real(ints n) { return real(n); }
-INLINE ints truncated(reals x) { return int(x); }
+INLINE floats to_real(ints n) { return real(n); }
+INLINE ints truncated(floats x) { return int(x); }
 
 // floor(log2 |x|) of a normal number; -EXPONENT_BIAS for zero.
-INLINE ints exponent_of(reals x) { return ((high_word(x) & 0x7fffffff) >> (MANTISSA_BITS % 32)) - EXPONENT_BIAS; }
+INLINE ints exponent_of(floats x) { return ((high_word(x) & 0x7fffffff) >> (MANTISSA_BITS % 32)) - EXPONENT_BIAS; }
 
 // 2^e for -EXPONENT_BIAS < e <= EXPONENT_BIAS, and 0 at -EXPONENT_BIAS.
-INLINE reals two_to(ints e) {
+INLINE floats two_to(ints e) {
     const int word = (e + EXPONENT_BIAS) << (MANTISSA_BITS % 32);
     if constexpr (SINGLE) return float_from_word(word);
     else return real(double_from_high_word(word));
 }
 
+// A number of several limbs has its own.
+template <class Value> INLINE Value rounded(Value value) { return value; }
+
 // Call a scalar function on each lane's values: for its result, or in active lanes for its effect.
-template <class F, class... Values> INLINE reals map_reals(F f, Values... values) { return f(values...); }
+template <class F, class... Values> INLINE floats map_reals(F f, Values... values) { return f(values...); }
 template <class F, class... Values> INLINE ints map_ints(F f, Values... values) { return f(values...); }
 template <class F, class... Values> INLINE void each_lane(mask active, F f, Values... values) {
-    if (active) f(values...);
+    if (active) f(rounded(values)...);
 }
 
 // table[index] = f(values...) in the active lanes. Indices rise from lane to lane.
 template <class T, class F, class... Values>
 INLINE void store(T* table, ints index, mask active, F f, Values... values) {
-    if (active) table[index] = f(values...);
+    if (active) table[index] = f(rounded(values)...);
 }
 
 // A row of a table for each lane, and the members of those rows.
 template <class Row> struct Rows {
     const Row row;
     INLINE Rows(const Row* table, ints index) : row(table[index]) {}
-    template <class F> INLINE reals reals_of(F member) const { return member(row); }
+    template <class F> INLINE floats reals_of(F member) const { return member(row); }
     template <class F> INLINE ints ints_of(F member) const { return member(row); }
 };
 

@@ -15,6 +15,7 @@ constexpr int EXPONENT_BIAS = SINGLE ? 127 : 1023;
 #ifdef __CUDACC__
 
 #define INLINE __device__ __forceinline__
+#define OUTLINE static __device__ __noinline__
 #define UNROLL _Pragma("unroll")
 #define ROLLED _Pragma("unroll 1")
 #define LIBM(name) ::name
@@ -45,6 +46,7 @@ INLINE double absolute(double x) { return ::fabs(x); }
 #else
 
 #define INLINE inline __attribute__((always_inline))
+#define OUTLINE static __attribute__((noinline))
 #define UNROLL _Pragma("GCC unroll 64")
 #define ROLLED _Pragma("GCC unroll 1")
 #define LIBM(name) __builtin_##name

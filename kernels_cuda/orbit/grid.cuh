@@ -13,21 +13,28 @@ struct FROM_HOST Grid {
     real residue[2];  // what rounding took from center
     real right[2];    // one half-sample
     real up[2];
-    const double* points;  // [samples][2]; when given, used instead of all the above
+    real lower_limbs[6];   // [2][3]: those of center, for a type that has them
+    const double* listed;  // [samples][2]; when given, the offsets of the tile's samples
 };
 
 INLINE ints sample_index(const Grid& grid, int column, int row) {
     return lane_numbers() + (row * grid.columns + column);
 }
 
+INLINE Complex grid_point(const Grid& grid, reals across, reals above) {
+    const auto part = [&](int k) {
+        return fused(across, reals(grid.right[k]), fused(above, reals(grid.up[k]), reals(grid.residue[k]))) +
+               from_limbs(grid.center[k], grid.lower_limbs + 3 * k);
+    };
+    return {part(0), part(1)};
+}
+
 INLINE Complex sample_point(const Grid& grid, int column, int row, mask live) {
-    if (grid.points) {
+    if (grid.listed) {
         const ints at = select(live, sample_index(grid, column, row), ints(0));
-        return {gather(grid.points, at + at), gather(grid.points + 1, at + at)};
+        return grid_point(grid, gather(grid.listed, at + at), gather(grid.listed + 1, at + at));
     }
-    const reals across =
-        fused(to_real(lane_numbers()), reals(real(grid.stride)), reals(real(grid.left + column * grid.stride)));
-    const real above = real(grid.top - row * grid.stride);
-    return {fused(across, reals(grid.right[0]), reals(fused(above, grid.up[0], grid.residue[0]))) + grid.center[0],
-            fused(across, reals(grid.right[1]), reals(fused(above, grid.up[1], grid.residue[1]))) + grid.center[1]};
+    const floats across =
+        fused(to_real(lane_numbers()), floats(real(grid.stride)), floats(real(grid.left + column * grid.stride)));
+    return grid_point(grid, across, real(grid.top - row * grid.stride));
 }

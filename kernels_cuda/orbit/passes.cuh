@@ -41,6 +41,12 @@ struct QueueWriter {
     }
 };
 
+// A queue holds the limbs of a number apart.
+template <class Orbit, class F> INLINE void each_stored_word(Orbit& orbit, F& f) {
+    auto by_limb = [&](auto& word) { each_limb(word, f); };
+    orbit.each_word(by_limb);
+}
+
 // Whether a pack that has taken `spent` steps in this launch should take more.
 INLINE bool keep_going(const Pass& pass, int spent, mask active) {
     if constexpr (LANES == 1) return any_lane(active) && spent < pass.budget;
@@ -56,19 +62,20 @@ template <class Orbit, class Arguments> INLINE void run_pass(const Arguments& a,
         if (!any_lane(live)) return;
     } else {
         QueueReader reader{a.pass.queue_in, a.pass.capacity, column, live};
-        orbit.each_word(reader);
+        each_stored_word(orbit, reader);
     }
     const mask waiting = orbit.run(a, live);
     if (any_lane(waiting)) {
         QueueWriter writer{a.pass.queue_out, a.pass.capacity, claim(a.pass.waiting, count_lanes(waiting)), waiting};
-        orbit.each_word(writer);
+        each_stored_word(orbit, writer);
     }
 }
 
 template <class Orbit> INLINE void count_state_words(const Description& a, int, int, mask) {
     int words = 0;
     auto count = [&](auto&) { words++; };
-    Orbit().each_word(count);
+    Orbit orbit;
+    each_stored_word(orbit, count);
     *a.state_words = words;
 }
 

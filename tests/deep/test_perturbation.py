@@ -143,6 +143,24 @@ def test_float32_is_tried_and_dropped_where_it_fails(card, monkeypatch):
     assert gf.compute(probed("nested-e28"), "iterations", "cuda").precision == "float64 perturbation"
 
 
+def test_a_reference_that_outgrows_memory_is_refused(monkeypatch):
+    monkeypatch.setattr("gpufractal.machine.free_memory", lambda: 1 << 20)
+    with pytest.raises(gf.OutputError, match=r"reference orbit of over \d+ steps needs .* lower max_iter"):
+        gf.compute({"size": (4, 4), "max_iter": 10**9, "view": {"center": 0.25, "width": "1e-70"}}, device="cpu")
+
+
+@pytest.mark.parametrize("width", ["1e-290", "1e-312", "1e-400"])
+def test_distances_below_the_range_of_float64_are_not_made_up(width, device, recwarn):
+    spec = gf.Spec(size=(4, 1), max_iter=900, view=gf.View(center=-2, width=width))
+    found = gf.compute(spec, ["distance_lower", "distance", "distance_upper"], device)
+    lower, estimate, upper = (Decimal(values[0, 0]) for values in found.values())
+    truth = Decimal(width) * 3 / 8  # from the first pixel to the tip of the needle
+    assert lower <= truth <= upper
+    assert estimate <= 3 * truth
+    assert (lower > 0) == (not recwarn) == (width == "1e-290")
+
+
+@pytest.mark.filterwarnings("ignore:the picture is one flat colour")
 def test_ten_thousand_digits_survive():
     digits = "-1." + gmpy2.digits(gmpy2.mpz(7) ** 12000)[:10000]
     Path("spec.toml").write_text(
@@ -170,8 +188,10 @@ def test_a_long_reference_reports_and_can_be_stopped():
 @pytest.mark.parametrize(
     ("keys", "message"),
     [
-        ({"max_iter": 2_000_000_000}, "reference orbit of 2000000000 steps needs .* lower max_iter"),
-        ({"fractal": {"formula": "sin"}}, r"down to a width of about 1\.\de-12; only z\^d \+ c and the burning ship"),
+        (
+            {"fractal": {"formula": "sin"}},
+            r"float64x4 .* down to a width of about \d\.\de-55; only z\^d \+ c and the burning ship",
+        ),
         ({"fractal": {"formula": "z^3 + z + c"}}, "down to a width"),
         ({"fractal": "newton"}, "down to a width"),
         ({"coloring": {"inside": "period"}}, "the field period cannot go deeper"),
@@ -179,4 +199,4 @@ def test_a_long_reference_reports_and_can_be_stopped():
 )
 def test_limits_are_named(keys, message):
     with pytest.raises(gf.Error, match=message):
-        gf.render({"view": {"center": "1i", "width": "1e-40"}, **keys}, "cpu")
+        gf.render({"view": {"center": "1i", "width": "1e-70"}, **keys}, "cpu")

@@ -25,7 +25,8 @@ def test_one_survey_follows_no_escaped_sample_twice(monkeypatch):
     limits, followed, escaped = zip(*rounds, strict=True)
     assert limits == (1000, 4000, 16_000, 64_000)
     assert followed[1:] == tuple(np.subtract(followed, escaped)[:-1])
-    assert [state.done for state in stages if state.stage == "survey"] == [0, 1]
+    surveying = [state[1:] for state in stages if state.stage == "survey"]
+    assert (surveying[0], surveying[-1]) == ((0, 1), (1, 1))
 
 
 def assert_deepening_changes_nothing(name, first_limit, device):

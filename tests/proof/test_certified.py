@@ -17,6 +17,7 @@ from gpufractal.devices.source import Variant, assemble
 from gpufractal.oracle import certify as oracle
 from gpufractal.proof.certificate import Disc, disc_image
 from gpufractal.proof.gaussian import Gaussian
+from tests.conftest import command, run_process
 
 BOTH = ["verdict", "pixel_verdict"]
 PAPER = {"0.4433256+0.3729624i": (1717, 13696), "-0.1226+0.7449i": (29409, 8578), "-0.222+0.71838i": (11381, 25262)}
@@ -243,3 +244,28 @@ def test_a_coefficient_too_small_for_float64_is_not_ignored():
 def test_what_cannot_be_certified_says_so(keys, message):
     with pytest.raises(gf.SpecError, match=message):
         gf.compute(grid(0, **keys), "verdict", "cpu")
+
+
+@pytest.mark.parametrize("turns", [0, 100, 2000])
+def test_a_rotation_is_taken_at_its_exact_decimal(turns, device):
+    """The second pixel lies 1e-14 outside the unit circle."""
+    center = "-1.00174380527918602509196310963+0.998253148547399389951892178082i"
+    view = gf.View(center=center, width=4, rotation=f"{360 * turns}.1")
+    spec = gf.Spec(size=(2, 1), fractal=gf.Julia(c=0), view=view)
+    assert gf.compute(spec, "verdict", device)["verdict"][0, 1] != 1
+    assert gf.compute(spec.replace({"certify.retry_digits": 50}), "verdict", device)["verdict"][0, 1] == -1
+
+
+def test_so_is_an_exponent():
+    cubic = gf.Spec(fractal=gf.Mandelbrot(formula="z^(1e16+3-1e16)+c"))
+    assert gf.evaluate(cubic, -1, ["verdict", "escaped"], "cpu") == {"verdict": -1, "escaped": True}
+    for formula in ("z^(2 + 1e-30) + c", "z^2 + c + ((0.9^99)^99)^99"):
+        with pytest.raises(gf.SpecError, match="exponents"):
+            gf.evaluate({"fractal": {"formula": formula}}, -1, "verdict", "cpu")
+
+
+@pytest.mark.parametrize("flag", ["-ffast-math", "-funsafe-math-optimizations", "-ffinite-math-only"])
+def test_fast_math_is_refused(flag):
+    done = run_process(command("certify", "julia", "--size", "4x4", "-d", "cpu"), {"CXX": f"g++ {flag}"})
+    assert done.returncode == 1
+    assert "a proof needs exact IEEE arithmetic, and the compiler uses fast-math" in done.stderr

@@ -24,6 +24,7 @@ class Tolerance(NamedTuple):
 TOLERANCES = {
     "float64": Tolerance(1e-6, 0.0, 0.05, 1e-9),
     "float32": Tolerance(1e-3, 0.002, 0.10, 1e-4),
+    "limbs": Tolerance(1e-3, 0.0, 0.05, 1e-9),
     "exact perturbation": Tolerance(1e-6, 0.0, 0.05, 1e-7),
     "float64 perturbation": Tolerance(1e-3, 0.002, 0.10, 1e-4),
     "float32 perturbation": Tolerance(1e-3, 0.01, 0.20, 1e-3),
@@ -35,6 +36,8 @@ _EXACT = Context(prec=30_000)
 
 
 def tolerance_for(spec, precision):
+    if precision.startswith("float64x"):
+        return TOLERANCES["limbs"]
     return TOLERANCES["exact perturbation" if spec.precision == "exact" and "perturbation" in precision else precision]
 
 
@@ -48,7 +51,7 @@ def nudged(spec, pixels):
 def assert_matches_oracle(spec, names, device):
     found = gf.compute(spec, names, device)
     tolerance = tolerance_for(spec, found.precision)
-    exact = spec.replace(precision="exact" if "perturbation" in found.precision else "float64")
+    exact = spec.replace(precision="float64" if found.precision in ("float32", "float64") else "exact")
     expected, *others = (gf.compute(each, names, "numpy") for each in [exact, *nudged(exact, tolerance.nudge)])
     whole = [name for name in names if expected[name].dtype.kind != "f"]
     stable = np.all([other[name] == expected[name] for other in others for name in whole], axis=0)

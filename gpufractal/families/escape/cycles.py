@@ -9,7 +9,6 @@ import numpy as np
 
 from gpufractal.control import check_stop, report_if_slow
 from gpufractal.errors import SpecError
-from gpufractal.families.escape.critical import critical_points
 from gpufractal.families.escape.dynamics import Dynamics
 from gpufractal.formula.calculus import derivative as derivative_of
 from gpufractal.formula.scalar import ScalarFunction
@@ -55,7 +54,7 @@ class _Map:
             raise SpecError("attracting cycles can be found only for polynomial and rational maps", "fractal.formula")
         # From the tree, since the coefficients of a long formula may cancel to nothing.
         self._step = ScalarFunction((formula.tree, derivative_of(formula.tree, Z)), formula.values)
-        self.critical_points = critical_points(dynamics)
+        self.critical_points = dynamics.critical_orbits.points
 
     def orbit(self, z: complex, steps: int) -> Iterator[tuple[complex, complex]]:
         """Each point with the derivative so far, until the orbit goes far away."""

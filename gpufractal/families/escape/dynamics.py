@@ -1,6 +1,7 @@
 """All that is known of a formula before it is iterated, and which shortcuts that allows."""
 
 import functools
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +11,7 @@ from gpufractal.families.escape.infinity import Infinity, behaviour_at_infinity
 from gpufractal.families.escape.seed import Seed, find_seed
 from gpufractal.formula import rational
 from gpufractal.formula.analysis import Formula, analyse_formula
+from gpufractal.formula.critical import CriticalOrbits
 from gpufractal.formula.evaluate import precise_value, value_of
 from gpufractal.formula.named import read_formula
 from gpufractal.formula.operations import OPERATIONS
@@ -58,6 +60,12 @@ class Dynamics:
     def is_quadratic(self) -> bool:
         """Whether this is z^2 + c, for a Mandelbrot set started at 0."""
         return self.power_map is not None and self.power_map.degree == 2 and not self.power_map.ship
+
+    @functools.cached_property
+    def critical_orbits(self) -> CriticalOrbits:
+        """Of a Julia set's map."""
+        limit = self.escape_limit if self.infinity.always_attracts else math.inf
+        return CriticalOrbits(self.formula.tree, self.formula.values, self.escape_measure, limit, bool(self.power_map))
 
     @functools.cached_property
     def stays_out(self) -> bool:

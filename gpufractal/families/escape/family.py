@@ -2,8 +2,9 @@
 
 import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -12,20 +13,21 @@ from attrs import evolve
 from gpufractal.deep.accuracy import bla_tolerance
 from gpufractal.deep.cache import ReferenceCache
 from gpufractal.errors import SpecError, warn
-from gpufractal.families.escape.critical import critical_points
 from gpufractal.families.escape.cycles import Cycle, find_captures, find_cycles
 from gpufractal.families.escape.dynamics import Dynamics, analyse
+from gpufractal.families.escape.featureless import why_featureless
 from gpufractal.families.escape.fields import ATTRACTOR, JULIA_FIELDS, MANDELBROT_FIELDS, SETTLE_STEPS, SETTLED
 from gpufractal.families.escape.framing import whole_set
 from gpufractal.families.escape.perturbed import PerturbedPlan
 from gpufractal.families.escape.plain import PlainPlan
-from gpufractal.families.escape.precision import choose_arithmetic
+from gpufractal.families.escape.precision import escape_ladder
 from gpufractal.families.escape.seed import ASK_FOR_Z0, seed_text
 from gpufractal.families.family import Family
-from gpufractal.families.survey import LimitSearch, OrbitSurvey, Run, Survey
+from gpufractal.families.survey import LimitSearch, OrbitSurvey, Run, Survey, raised_past
 from gpufractal.formula.named import as_typed
 from gpufractal.formula.operations import applied_to
 from gpufractal.formula.tree import ORBIT_NAMES, ZERO
+from gpufractal.plan.arithmetic import Ladder
 from gpufractal.plan.field import Field, Needs
 from gpufractal.plan.frame import Box, Frame
 from gpufractal.plan.plan import Plan
@@ -47,6 +49,7 @@ _CRITICAL_WORK, _CRITICAL_WORK_IN_NUMPY = 1 << 22, 1 << 15  # steps of z^2 + c a
 _POINTS_AT_ONCE = 8
 _LATE_TO_SETTLE = 1 / 6  # an orbit is known to have converged only after some four times its smoothed steps
 
+_TINY = Decimal("1e-300")
 _MOST_DEGREE_WITH_BASINS = 16  # above it the search for cycles is too slow to be made unasked
 
 
@@ -112,11 +115,11 @@ class EscapeFamily(Family[Mandelbrot | Julia]):
             search = search._replace(ended=SETTLED, steps=SETTLE_STEPS, late=_LATE_TO_SETTLE)
         if self.dynamics.julia:
             search = search._replace(slowest=lambda: self._slowest_critical_orbit(request, search, run))
-        return OrbitSurvey(self.plan, request, search, run)
+        return OrbitSurvey(self.surest_plan, request, search, run)
 
     def _slowest_critical_orbit(self, request: Request, search: LimitSearch, run: Run) -> int:
         """Of those that end. In dust, whole regions wait that long, and none of their samples ends sooner."""
-        if not (points := critical_points(self.dynamics)):
+        if not (points := self.dynamics.critical_orbits.points):
             return 0
         work = _CRITICAL_WORK_IN_NUMPY if request.surveyed_in_numpy else _CRITICAL_WORK
         limit = work // (self.dynamics.formula.cost * math.ceil(len(points) / _POINTS_AT_ONCE))
@@ -131,16 +134,30 @@ class EscapeFamily(Family[Mandelbrot | Julia]):
         depth = octaves**_NESTED_GROWTH if self.dynamics.power_map else octaves
         patience = _FIRST_LIMIT + _PATIENCE_PER_OCTAVE * depth
         ceiling = _SHALLOW_CEILING * (1 + octaves / _CEILING_OCTAVES) ** 2 + _CEILING_PER_PATIENCE * patience
-        return LimitSearch(_FIRST_LIMIT, min(ceiling, MAX_ITER), patience, lambda: self._references.center_settles)
+        first = _FIRST_LIMIT
+        if power_map := self.dynamics.power_map:  # no step parts neighbours by more than a factor of 2 d
+            first = raised_past(first, octaves / math.log2(2 * power_map.degree))
+        return LimitSearch(first, min(ceiling, MAX_ITER), patience, lambda: self._references.center_settles)
+
+    def ladder(self, request: Request) -> Ladder:
+        def reference_ends(steps: int) -> bool:
+            assert self.dynamics.power_map, "only those are perturbed"
+            return request.max_iter <= steps or self._references.end_within(
+                self.dynamics.power_map, request.frame, steps
+            )
+
+        return escape_ladder(self.dynamics, request, reference_ends)
 
     def plan(self, request: Request) -> Plan:
         dynamics = self.dynamics
         for field in request.fields:
             if field.obstacle and (reason := field.obstacle(dynamics)):
                 raise SpecError(reason, "fields")
+        if lengths := [field.name for field in request.fields if field.in_plane and request.frame.spacing < _TINY]:
+            warn(f"{lengths[0]} underflows at this depth, since it is a float64; use distance_px")
         captures = find_captures(dynamics) if any(field.piece == ATTRACTOR for field in request.fields) else ()
-        arithmetic = choose_arithmetic(dynamics, request)
-        keys: dict[str, Any] = request.plan_keys() | {"offered": self.fields, "arithmetic": arithmetic}
+        arithmetic = request.arithmetic
+        keys: dict[str, Any] = request.plan_keys() | {"offered": self.fields}
         keys |= {"dynamics": dynamics, "trap": request.trap, "captures": captures}
         if not (arithmetic.perturbed and dynamics.power_map):
             return PlainPlan(**keys)
@@ -150,6 +167,9 @@ class EscapeFamily(Family[Mandelbrot | Julia]):
             dynamics.power_map, request.frame, request.max_iter, arithmetic.real, tolerance
         )
         return PerturbedPlan(**keys, power_map=dynamics.power_map, reference=reference, exact=exact)
+
+    def why_featureless(self, found: Mapping[str, np.ndarray], max_iter: int) -> str:
+        return why_featureless(self.dynamics, found, max_iter)
 
     def certificate(self) -> proofs.Certificate:
         return _certificate(self.fractal)

@@ -103,7 +103,7 @@ DISTANCE_PX = Field(
     usual=True,
 )
 DISTANCE_LOWER = Field(
-    "distance_lower", "float64", "A lower bound on the true distance", _DISTANCE, _BOUND, _why_no_bounds
+    "distance_lower", "float64", "A lower bound on the true distance", _DISTANCE, _BOUND, _why_no_bounds, in_plane=True
 )
 PERIOD = Field("period", "int32", "Of the attracting cycle reached; 0 for none", needs=_CYCLE, obstacle=_why_no_cycles)
 SETTLED = Field("settled", "bool", "Whether the orbit escaped or converged to a cycle", _SETTLE, _CYCLE, _why_no_cycles)
@@ -114,6 +114,7 @@ SETTLE_STEPS = Field(
     _SETTLE,
     _CYCLE,
     _why_no_cycles,
+    smoothed_steps=True,
 )
 
 _IN_BOTH_PLANES = (
@@ -124,13 +125,22 @@ _IN_BOTH_PLANES = (
     Field(
         "distance",
         "float64",
-        "The estimated distance to the set, down to about 1e-300; 0 where not escaped",
+        "The estimated distance to the set; 0 where not escaped, or below the range of float64",
         _DISTANCE,
         Needs.DERIVATIVE,
+        in_plane=True,
     ),
     DISTANCE_PX,
     DISTANCE_LOWER,
-    Field("distance_upper", "float64", "An upper bound on the true distance", _DISTANCE, _BOUND, _why_no_bounds),
+    Field(
+        "distance_upper",
+        "float64",
+        "An upper bound on the true distance",
+        _DISTANCE,
+        _BOUND,
+        _why_no_bounds,
+        in_plane=True,
+    ),
     Field(
         "trap", "float64", "The least distance from z_1, z_2, ... to the trap", _TRAP, Needs.EVERY_STEP, symmetric=False
     ),

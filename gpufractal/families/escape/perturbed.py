@@ -15,6 +15,7 @@ from gpufractal.plan.orbit_plan import Kernel
 @dataclass(frozen=True, eq=False, kw_only=True)
 class PerturbedPlan(EscapePlan):
     twin: ClassVar[str] = "perturbed"
+    memory_advice: ClassVar[str] = "the reference orbit does not fit, so free some, or lower max_iter"
     power_map: PowerMap
     reference: Reference
     exact: bool

@@ -41,14 +41,18 @@ class PlainPlan(EscapePlan):
             "UNROLLED_STEPS": 8 if formula.cost <= _CHEAP else 2,
             "MAIN_COMPONENTS": in_main_components and self._may_cut_short() and Needs.EVERY_STEP not in self.needs,
             "MAY_OVERFLOW": self._may_overflow(),
-            "FIND_REPEATS": self.shortcuts and not {SETTLED, SETTLE_STEPS} & set(self.fields),
+            "FIND_REPEATS": self.shortcuts and not self._settles,
             "DISC_SKIPPING": self.ink_reach is not None,
         }
         return Kernel("orbit/escape/escape", formula_header(self.dynamics), switches, self._vectors(block))
 
+    @property
+    def _settles(self) -> bool:
+        return SETTLED in self.fields or SETTLE_STEPS in self.fields
+
     def _vectors(self, block: int) -> int:
         formula = self.dynamics.formula
-        if formula.costly:  # a long formula hides its own latency
+        if formula.costly or self._settles:  # a long step hides its own latency
             return 1
         return 4 if block == _LONG_BLOCK and formula.cost <= _CHEAP else 2
 

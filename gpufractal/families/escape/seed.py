@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from gpufractal.errors import SpecError
-from gpufractal.families.escape.singular import singular_points
 from gpufractal.formula.analysis import GENERIC_C, Formula
 from gpufractal.formula.evaluate import evaluate, value_of
 from gpufractal.formula.magnitude import kept_in_range
 from gpufractal.formula.named import look_up
 from gpufractal.formula.operations import not_holomorphic
 from gpufractal.formula.parse import parse
+from gpufractal.formula.singular import singular_points
 from gpufractal.formula.tree import PREVIOUS, PREVIOUS_NAME, ZERO, Node, constant, substitute
 from gpufractal.formula.write import write
 from gpufractal.spec.fractals import Mandelbrot
@@ -39,18 +39,18 @@ def find_seed(fractal: Mandelbrot, formula: Formula) -> Seed:
         return Seed(parse(named, ()).tree)
     first_step = substitute(formula.tree, {PREVIOUS: ZERO})
     is_folded = bool(not_holomorphic(first_step, {"z"}))
-    if is_folded and _is_free(formula, ZERO):  # where the folds meet
+    if is_folded and is_free(formula, ZERO):  # where the folds meet
         return Seed(ZERO)
     for point in singular_points(first_step, [{**formula.values, "c": c} for c in _TRIAL_C]):
-        if _is_free(formula, point):
+        if is_free(formula, point):
             return Seed(point)
     has_critical_points = formula.rational is not None and formula.degree > 1
-    if has_critical_points or not _is_free(formula, ZERO):
+    if has_critical_points or not is_free(formula, ZERO):
         raise SpecError(f"{ASK_FOR_Z0}; give one, or any starting value", "fractal.z0")
     return Seed(ZERO, is_guess=not formula.uses_zprev)
 
 
-def _is_free(formula: Formula, point: Node) -> bool:
+def is_free(formula: Formula, point: Node) -> bool:
     values = {**formula.values, "c": np.array(_TRIAL_C)}
     orbit = [evaluate(point, values) + np.zeros(len(_TRIAL_C), complex)]
     step, previous = kept_in_range(formula.tree), 0j

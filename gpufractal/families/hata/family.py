@@ -14,7 +14,7 @@ from gpufractal.families.hata.plan import HataPlan
 from gpufractal.families.survey import Run, Survey
 from gpufractal.plan.frame import Box
 from gpufractal.plan.plan import Plan
-from gpufractal.plan.precision import plain
+from gpufractal.plan.precision import require_resolution
 from gpufractal.plan.request import Request
 from gpufractal.spec.fractals import Hata
 from gpufractal.spec.load import SpecLike, load
@@ -45,8 +45,8 @@ class HataFamily(Family[Hata]):
 
 
 def _plan(hata: Hata, request: Request) -> Plan:
-    arithmetic = plain("float64", request.frame.bits_needed(), request.frame, "widen the view")
-    return HataPlan(**request.plan_keys(), arithmetic=arithmetic, hata=hata, tables=build_tables(hata, request.frame))
+    require_resolution(request.arithmetic, request.frame.bits_needed(), request.frame, "widen the view")
+    return HataPlan(**request.plan_keys(), hata=hata, tables=build_tables(hata, request.frame))
 
 
 @dataclass(frozen=True)

@@ -1,16 +1,22 @@
 """Newton's method, as the engine sees it."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
+import numpy as np
 from attrs import evolve
 
 from gpufractal.errors import SpecError
 from gpufractal.families.family import Family
 from gpufractal.families.newton.fields import FIELDS
+from gpufractal.families.newton.method import analyse, critical_orbits
 from gpufractal.families.newton.plan import NewtonPlan
-from gpufractal.families.newton.roots import analyse, find_roots
+from gpufractal.families.newton.roots import find_roots
 from gpufractal.families.survey import LimitSearch, OrbitSurvey, Run, Survey
+from gpufractal.formula.conditioning import conditioning
 from gpufractal.plan import precision
+from gpufractal.plan.arithmetic import FLOAT32, FLOAT64, Ladder
 from gpufractal.plan.frame import Box, Frame
 from gpufractal.plan.plan import Plan
 from gpufractal.plan.request import Request
@@ -23,6 +29,8 @@ _RELAXED_SEARCH = _LIMIT_SEARCH._replace(ceiling=25_600, patience=6400)  # it co
 _LEAST_SCALE = 1e-100  # of coordinates: the method keeps relative precision, so a view of 0 can go very deep
 _FINEST_FLOAT32_TOLERANCE = 2e-7  # about its rounding
 _AMPLE_FLOAT32_TOLERANCE = 1e-4
+_TOO_RELAXED = "a simple root attracts only if abs(1 - relaxation) < 1"
+_CLEAR_OF_NOISE = 12  # bits between the last step and the roundings in it
 
 
 class NewtonFamily(Family[Newton]):
@@ -48,13 +56,14 @@ class NewtonFamily(Family[Newton]):
         return len(find_roots(self.fractal, ()))
 
     def survey(self, request: Request, run: Run) -> Survey:
-        return OrbitSurvey(self.plan, request, _LIMIT_SEARCH if self.fractal.relaxation == 1 else _RELAXED_SEARCH, run)
+        return OrbitSurvey(
+            self.surest_plan, request, _LIMIT_SEARCH if self.fractal.relaxation == 1 else _RELAXED_SEARCH, run
+        )
 
     def plan(self, request: Request) -> Plan:
         return NewtonPlan(
             **request.plan_keys(),
             offered=FIELDS,
-            arithmetic=self._arithmetic(request),
             formula=analyse(self.fractal),
             halley=self.fractal.method == "halley",
             relaxation=self.fractal.relaxation,
@@ -64,17 +73,44 @@ class NewtonFamily(Family[Newton]):
             has_every_root=self._has_every_root,
         )
 
-    def _arithmetic(self, request: Request) -> precision.Arithmetic:
+    def why_featureless(self, found: Mapping[str, np.ndarray], max_iter: int) -> str:
+        if not found["escaped"].any():
+            causes = "the formula may have no root, or max_iter is too low"
+            diverges = abs(1 - complex(self.fractal.relaxation)) >= 1
+            return f"nothing converges in {max_iter} steps; {_TOO_RELAXED if diverges else causes}"
+        if "root" in found and found["root"].max() < 0:
+            unlisted = "no orbit ends at a listed root; delete fractal.roots to have them found again"
+            return unlisted if self.fractal.roots else "no root was found; the formula may have none"
+        in_one_basin = not np.ptp(found.get("root", found["iterations"]))
+        return "the view lies within one basin; move or widen it" if in_one_basin else ""
+
+    def ladder(self, request: Request) -> Ladder:
         if request.points is not None:
-            return precision.Arithmetic()
-        frame, bits = request.frame, request.frame.bits_needed(_LEAST_SCALE)
+            return (FLOAT64,)
+        bits, needed = request.frame.bits_needed(_LEAST_SCALE), self._bits_needed(request)
         if request.precision == "float32" and self.fractal.tolerance < _FINEST_FLOAT32_TOLERANCE:
             raise SpecError(f"float32 cannot meet a tolerance below 2e-7; {precision.USE_AUTO}", "precision")
-        if request.precision in precision.MOST_BITS:
-            return precision.plain(request.precision, bits, frame, precision.USE_AUTO)
-        if self._suits_float32(request) and precision.plain_float32_is_ample(bits, request.max_iter):
-            return precision.Arithmetic("float32")
-        return precision.plain("float64", bits, frame, precision.ONLY_POWERS_GO_DEEP)
+        if request.precision in precision.NAMED_TYPES:
+            automatic = replace(request, precision="auto")
+            return precision.named_ladder(request, bits, needed, lambda: self.ladder(automatic))
+        wider = precision.plain_ladder(request, bits, needed, precision.ONLY_POWERS_GO_DEEP)
+        return (
+            (FLOAT32, *wider)
+            if self._suits_float32(request) and precision.plain_float32_may_do(bits, request.max_iter)
+            else wider
+        )
+
+    def _bits_needed(self, request: Request) -> float:
+        """The method's map is critical where f'' is 0. And near a root of order m, f is a step to the power m."""
+        formula = analyse(self.fractal)
+        step = conditioning(formula)
+        lost = precision.lost_at_critical_point(request, step.degree, 1.0)
+        if precision.bits_to_vouch(request, lost) > FLOAT64.bits and formula.rational:
+            lost = min(lost, critical_orbits(self.fractal).sensitivity)
+        needed = precision.bits_to_vouch(request, lost)
+        order = max(formula.polynomial or [0]) - self.label_count() + 1 if self._has_every_root else 1
+        noise = order * -math.log2(self.fractal.tolerance) + _CLEAR_OF_NOISE if order > 1 else 0
+        return step.cancelled_bits + max(needed, noise)
 
     def _suits_float32(self, request: Request) -> bool:
         formula = analyse(self.fractal)

@@ -8,12 +8,13 @@ import numpy as np
 
 from gpufractal.control import report_if_slow
 from gpufractal.errors import SpecError
+from gpufractal.families.newton.method import analyse, step_of
 from gpufractal.formula import rational
-from gpufractal.formula.analysis import Formula, analyse_formula
+from gpufractal.formula.analysis import Formula
 from gpufractal.formula.calculus import derivative
 from gpufractal.formula.evaluate import big_number, evaluate, multiprecision
 from gpufractal.formula.magnitude import kept_in_range
-from gpufractal.formula.tree import ONE, TWO, ZERO, Z, constant
+from gpufractal.formula.tree import ZERO, Z, constant
 from gpufractal.plan.frame import Frame
 from gpufractal.spec.fractals import MAX_ROOTS, Newton
 
@@ -28,11 +29,6 @@ _LARGEST_ROOT = 1e8  # beyond it, float64 cannot tell a root from a slow drift
 _SAME_ROOT = 1e-5  # limits near a repeated root scatter this widely
 _ZERO_ROOT = 1e-10
 _LONGEST_STEP_AT_ROOT = 1e-3  # generous, as people round the roots that they type
-
-
-@functools.lru_cache(maxsize=32)
-def analyse(fractal: Newton) -> Formula:
-    return analyse_formula(fractal._tree(), fractal.params)
 
 
 def find_roots(fractal: Newton, frames: Sequence[Frame]) -> np.ndarray:
@@ -83,6 +79,7 @@ def _polynomial_roots(fractal: Newton) -> np.ndarray:
         p = [evaluate(terms.get(k, ZERO), values, multiprecision()) for k in range(max(terms), -1, -1)]
         common, remainder = p, _derivative(p)
         while remainder:
+            report_if_slow("roots", len(p) - len(remainder), len(p))
             common, remainder = remainder, _divide(common, remainder)[1]
         simple = _divide(p, common)[0]
         monic = {len(simple) - 1 - k: constant(complex(term / simple[0])) for k, term in enumerate(simple) if term}
@@ -124,12 +121,7 @@ def _polish(p: list[Any], guesses: np.ndarray) -> list[complex]:
 
 
 def _after_own_steps(fractal: Newton, z: np.ndarray) -> np.ndarray:
-    formula = analyse(fractal)
-    slope = derivative(formula.tree, Z)
-    step = formula.tree / slope
-    if fractal.method == "halley":
-        step = step / (ONE - step * derivative(slope, Z) / (TWO * slope))
-    step = kept_in_range(constant(complex(fractal.relaxation)) * step)
+    formula, step = analyse(fractal), kept_in_range(step_of(fractal))
     for _ in range(_OWN_STEPS):
         z = z - np.nan_to_num(evaluate(step, {**formula.values, "z": z}), posinf=0, neginf=0)
     return z

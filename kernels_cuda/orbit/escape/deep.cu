@@ -158,8 +158,10 @@ struct DeepOrbit {
     INLINE mask has_returned(const DeepArguments& a, mask active) {
         const mask starting = active & (m <= 1) & (n > 1);
         if (!any_lane(starting)) return starting;
+        // At a superattracting cycle of a Julia set the offset vanishes, though its mantissa never repeats.
+        const mask vanished = JULIA ? z.e == ZERO_EXPONENT : mask(false);
         const mask same = starting & (m == mark_m) & (z.e == mark.e) & (n > mark_n) &
-                          (larger_part(z.m - mark.m) <= larger_part(z.m) * a.cycle_tolerance);
+                          (vanished | (larger_part(z.m - mark.m) <= larger_part(z.m) * a.cycle_tolerance));
         const mask due = starting & (to_real(n - mark_n) * real(8) > to_real(mark_n));
         mark = select(due, z, mark), mark_m = select(due, m, mark_m), mark_n = select(due, n, mark_n);
         return same;

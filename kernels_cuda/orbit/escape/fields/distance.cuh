@@ -10,15 +10,19 @@ struct FROM_HOST DistanceSettings {
     real widen_upper;
 };
 
-// value * 2^shift in float64, saturating so that a tiny distance never becomes 0.
+// value * 2^shift in float64. A bound that underflows still holds: a lower one is 0, and an upper one is not.
+enum Bound { NEITHER, LOWER, UPPER };
+template <Bound BOUND = NEITHER>
 INLINE void write_scaled(double* field, const Outcome& o, reals value, ints shift, mask done) {
-    const ints bounded = lesser(greater(shift, ints(-1000)), ints(1000));
-    value = select(o.escaped, value, reals(real(0)));
-    if constexpr (SINGLE)
-        store(
-            field, o.index, done, [](real v, int e) { return v * double_from_high_word((e + 1023) << 20); }, value,
-            bounded);
-    else scatter(field, o.index, value * two_to(bounded), done);
+    const ints first = lesser(greater(shift, ints(-1000)), ints(1000));
+    const auto scaled = [](real v, auto e, auto rest) {
+        const auto two_to = [](int power) { return double_from_high_word((power + 1023) << 20); };
+        const double product = v * two_to(e) * two_to(rest);
+        if (BOUND == NEITHER || v == 0 || product >= 0x1p-1020) return product;
+        return BOUND == LOWER ? 0.0 : product + 0x1p-1072;
+    };
+    store(field, o.index, done, scaled, select(o.escaped, value, reals(real(0))), first,
+          lesser(greater(shift - first, ints(-1000)), ints(0)));
 }
 
 struct Distance : Piece<Distance> {
@@ -37,10 +41,12 @@ struct Distance : Piece<Distance> {
             const reals g = log_modulus * power_of_two(greater((JULIA ? 0 : 1) - o.z_step, ints(-60)));
             const reals lower = JULIA ? lane_tanh(g * real(0.5)) : lane_expm1(g * real(-2)) * real(-0.25);
             if constexpr (FIELD_DISTANCE_LOWER)
-                write_scaled(a.fields.distance_lower, o, estimate * (lower / g) * s.widen_lower, -gradient.shift, done);
+                write_scaled<LOWER>(a.fields.distance_lower, o, estimate * (lower / g) * s.widen_lower, -gradient.shift,
+                                    done);
             if constexpr (FIELD_DISTANCE_UPPER) {
                 const reals upper = (JULIA ? lane_tanh(g) : lane_sinh(g)) * real(2);
-                write_scaled(a.fields.distance_upper, o, estimate * (upper / g) * s.widen_upper, -gradient.shift, done);
+                write_scaled<UPPER>(a.fields.distance_upper, o, estimate * (upper / g) * s.widen_upper, -gradient.shift,
+                                    done);
             }
         }
     }

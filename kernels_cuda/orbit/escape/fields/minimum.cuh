@@ -17,7 +17,7 @@ template <bool WITH_STEP> struct Minimum {
         if constexpr (WITH_STEP) step = select(active, other.step, step);
     }
     // An orbit that starts outside has no z_1, and its least value is infinite.
-    INLINE reals result() const { return select(least == ENORMOUS, least * ENORMOUS, least); }
+    INLINE reals result() const { return select(least == ENORMOUS, reals(rounded(least) * ENORMOUS), least); }
     template <class F> INLINE void each_word(F& f) {
         f(least);
         if constexpr (WITH_STEP) f(step);

@@ -36,7 +36,8 @@ struct Settle : Piece<Settle> {
         const mask due = going & (to_real(n - mark_n) * real(4) > to_real(mark_n));
         mark = select(due, z, mark), mark_derivative = select(due, derivative, mark_derivative);
         mark_n = select(closed, ints(-1), select(due, n, mark_n));
-        slope = clamped(slope * square_root(stretch_squared(a.constants, z, c)), MINUSCULE, ENORMOUS);
+        const reals squared = stretch_squared(a.constants, z, c);  // it overflows only at infinity or a pole
+        slope = clamped(select(squared < ENORMOUS, slope * square_root(squared), slope), MINUSCULE, ENORMOUS);
     }
 
     INLINE void take(mask active, const Settle& other) {
