@@ -5,7 +5,7 @@ from typing import Any
 
 from attrs import evolve
 
-from gpufractal.api.render import fields_of, image_of
+from gpufractal.api.render import checked_image_of, fields_of
 from gpufractal.colour.picture import Picture, StoredFields
 from gpufractal.colour.scheme import coloured_by_escape, scheme_for
 from gpufractal.control import ProgressCallback, reporting_to
@@ -68,7 +68,7 @@ def recolor(path: PathLike, changes: Mapping[str, Any] | None = None, device: st
     resolution = resolve_picture(_with_stored_decisions(drawn, saved), chosen, saved.survey or None)
     frame, stored = frame_of(resolution.spec), StoredFields({name: saved.fields[name] for name in names})
     picture = Picture(frame, scheme_for(resolution.spec, resolution.job.family).shading(frame), stored)
-    return image_of(spec, chosen, Composition(picture, saved.precision, saved.max_iter, resolution.spec))
+    return checked_image_of(spec, chosen, Composition(picture, saved.precision, saved.max_iter, resolution.spec))
 
 
 def _with_stored_decisions(changed: Spec, saved: SavedFields) -> Spec:

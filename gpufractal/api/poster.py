@@ -5,9 +5,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from gpufractal.api.render import image_of, render
+from gpufractal.api.render import checked_image_of, render
 from gpufractal.colour.picture import Picture
 from gpufractal.control import ProgressCallback, reporting_to
+from gpufractal.engine.blank import warn_if_flat
 from gpufractal.engine.compose import compose, preparing_to_paint, resolve_and_compose
 from gpufractal.engine.device import Device, open_device
 from gpufractal.engine.resolve import resolve_picture
@@ -89,7 +90,7 @@ def render_file(
         pieces: PieceMaker = functools.partial(local_pieces, chosen, picture, layout)
         if cluster is not None:
             pieces = functools.partial(cluster_pieces, cluster, device, picture, layout)
-        stream(target, layout, journal, pieces)
+        warn_if_flat(stream(target, layout, journal, pieces), composed.resolved, chosen)
     return Written(target, chosen.name if client is None else device, composed.precision, composed.max_iter)
 
 
@@ -142,4 +143,4 @@ def preview(
             samples=spec.samples if scale == 1 else _PREVIEW_SAMPLES,
             dpi=None,
         )
-        return Preview(image_of(small, chosen, resolve_and_compose(small, chosen)), *cost)
+        return Preview(checked_image_of(small, chosen, resolve_and_compose(small, chosen)), *cost)

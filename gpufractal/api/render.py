@@ -9,6 +9,7 @@ from attrs import evolve
 from numpy.typing import ArrayLike
 
 from gpufractal.control import ProgressCallback, reporting_to
+from gpufractal.engine.blank import flat_colour, warn_if_flat
 from gpufractal.engine.compose import Composition, resolve_and_compose
 from gpufractal.engine.device import Device, open_device
 from gpufractal.engine.framing import frame_of
@@ -34,6 +35,13 @@ class Fields(dict[str, Any]):
 def image_of(spec: Spec, device: Device, composed: Composition) -> Image:
     pixels = render_pixels(device, composed.picture)
     return Image(pixels, spec, device.name, composed.precision, composed.max_iter, composed.resolved)
+
+
+def checked_image_of(spec: Spec, device: Device, composed: Composition) -> Image:
+    """With a warning if it is blank."""
+    image = image_of(spec, device, composed)
+    warn_if_flat([flat_colour(np.asarray(image))], composed.resolved, device)
+    return image
 
 
 def fields_of(
@@ -68,7 +76,7 @@ def render(spec: SpecLike, device: str = "auto", *, progress: ProgressCallback |
     require_memory(3 * width * height, f"a picture of {width}x{height}", "stream it to .png or .tif with render_file")
     chosen = open_device(device)
     with reporting_to(progress):
-        return image_of(given, chosen, resolve_and_compose(start, chosen))
+        return checked_image_of(given, chosen, resolve_and_compose(start, chosen))
 
 
 def compute(
@@ -127,7 +135,7 @@ def evaluate(
     if not np.isfinite(samples).all():
         raise SpecError("every point must be finite", "points")
     # The view still gives the size of a pixel, and the place to judge an automatic limit.
-    resolution = resolve_fields(evolve(spec, precision="exact"), chosen, wanted)
+    resolution = resolve_fields(evolve(spec, precision="auto"), chosen, wanted)
     result = fields_of(resolution, wanted, points=samples.ravel())
     result.update({name: values.reshape(samples.shape) for name, values in result.items()})
     return result

@@ -15,6 +15,7 @@ DEFLATE_LEVEL = 3
 class Piece(NamedTuple):
     data: bytes
     notes: list[int]  # what the format needs to know of it at the end
+    flat_colour: tuple[int, ...] | None = None  # if all its pixels are one
 
 
 class Placed(NamedTuple):

@@ -12,7 +12,7 @@ from gpufractal.colour.picture import Picture
 from gpufractal.engine.device import open_device
 from gpufractal.errors import DeviceError, Error, import_extra
 from gpufractal.files.layout import Layout, Piece
-from gpufractal.poster.pieces import painted
+from gpufractal.poster.pieces import painted, piece_of
 from gpufractal.tiles.rectangle import Tile
 from gpufractal.tiles.schedule import in_order
 
@@ -41,7 +41,7 @@ def connected(client: Any) -> Iterator[Any]:
 def _piece(job: tuple[Picture, Layout], device: str, tile: Tile) -> Piece:
     picture, layout = job
     workers = open_device(device).workers
-    return layout.encode(painted(workers[next(_turns) % len(workers)], picture, tile))
+    return piece_of(layout, painted(workers[next(_turns) % len(workers)], picture, tile))
 
 
 def cluster_pieces(

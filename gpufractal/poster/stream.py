@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from gpufractal.control import report
+from gpufractal.engine.blank import Colour
 from gpufractal.files.journal import Journal
 from gpufractal.files.layout import Layout, Piece, Placed, crc32
 from gpufractal.files.output import beside, put_in_place
@@ -20,7 +21,8 @@ def draft_of(target: Path) -> Path:
     return beside(target, ".part")
 
 
-def stream(target: Path, layout: Layout, journal: Journal, make_pieces: PieceMaker) -> None:
+def stream(target: Path, layout: Layout, journal: Journal, make_pieces: PieceMaker) -> list[Colour | None]:
+    """Returns the one colour of each piece, if it has only one."""
     draft, tiles = draft_of(target), layout.tiles()
     try:
         with open(os.open(draft, os.O_RDWR | os.O_CREAT, 0o666), "r+b") as file:
@@ -33,14 +35,19 @@ def stream(target: Path, layout: Layout, journal: Journal, make_pieces: PieceMak
                     placed.append(Placed(file.tell(), piece.notes))
                     file.write(piece.data)
                     file.flush()
-                    journal.add(length=len(piece.data), crc=_seal(piece), notes=piece.notes)
+                    journal.add(length=len(piece.data), crc=_seal(piece), notes=piece.notes, **_if_flat(piece))
                     report("render", len(placed), len(tiles))
             layout.finish(file, placed)
         put_in_place(draft, target)
         journal.finished = True
+        return [record.get("flat") for record in journal.records]
     finally:
         if not journal.worth_keeping:
             draft.unlink(missing_ok=True)
+
+
+def _if_flat(piece: Piece) -> dict[str, Colour]:
+    return {"flat": piece.flat_colour} if piece.flat_colour else {}
 
 
 def _seal(piece: Piece) -> int:
