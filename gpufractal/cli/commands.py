@@ -7,7 +7,8 @@ import click
 
 import gpufractal as gf
 from gpufractal.cli.options import device_option, output_option, restart_option, set_option, takes_spec
-from gpufractal.cli.terminal import in_words, progress_bar, tell, text_picture
+from gpufractal.cli.progress import in_words, progress_bar
+from gpufractal.cli.terminal import tell, text_picture
 from gpufractal.control import reporting_to
 from gpufractal.files.output import PICTURE_FORMATS, checked_target
 from gpufractal.machine import in_bytes
@@ -83,7 +84,9 @@ def preview(recipe: Recipe, output: str | None, device: str) -> None:
 @click.option("--color/--no-color", default=None, help="By default, colour on a terminal and plain text in a pipe.")
 def show(spec: gf.Spec, device: str, columns: int | None, color: bool | None) -> None:
     """Draw SPEC in the terminal."""
-    click.echo(text_picture(spec, device, columns, color), color=color)
+    with progress_bar() as progress:
+        text = text_picture(spec, device, columns, color, progress)
+    click.echo(text, color=color)
 
 
 @cli.command()

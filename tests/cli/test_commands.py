@@ -95,7 +95,7 @@ def test_progress_shows_on_a_terminal_and_not_in_a_pipe():
     words = ["render", "mandelbrot", "-o", "out.png", "-d", "cpu", "--size", "600x400"]
     piped = run_process(command(*words))
     assert (piped.returncode, piped.stdout, piped.stderr) == (0, "", "")
-    code = "import gpufractal.cli.terminal as t; t._QUIET_SECONDS = 0; from gpufractal.cli.main import main; main()"
+    code = "import gpufractal.cli.progress as t; t._QUIET_SECONDS = 0; from gpufractal.cli.main import main; main()"
     ours, theirs = pty.openpty()
     termios.tcsetwinsize(theirs, (24, 80))
     subprocess.run([sys.executable, "-c", code, *words], stderr=theirs, check=True)
