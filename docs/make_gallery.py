@@ -7,7 +7,12 @@ import gpufractal as gf
 from gpufractal.spec.presets import presets
 
 DOCS = Path(__file__).parent
-GROUPS = {"showpieces": ("Showpieces", 3), "classics": ("The 24 classic views", 4), "hata": ("Hata maps", 3)}
+GROUPS = {
+    "showpieces": ("Showpieces", 3),
+    "formulas": ("Other formulas", 3),
+    "classics": ("The 24 classic views", 4),
+    "hata": ("Hata maps", 3),
+}
 
 
 def cell(name: str, about: str, across: int) -> str:

@@ -37,7 +37,7 @@ def test_a_picture_renders_again_and_fields_recolour():
 
 
 def test_a_checkpoint_resumes():
-    spec, seen = SPEC.replace(size=(600, 400), coloring={"kind": "solid"}), []
+    spec, seen = SPEC.replace(size=(600, 400), coloring=gf.Coloring(kind="solid")), []
     for ending in ("part", "journal"):
         shutil.copy(STORED / f"checkpoint-{ending}", f"out.png.{ending}")
     gf.render_file(spec, "out.png", "numpy", progress=seen.append)
@@ -76,7 +76,7 @@ def test_resolved_specs(name):
 
 
 def test_a_checkpoint_with_a_resolved_spec_resumes():
-    spec = SPEC.replace(size=(600, 400), coloring={"kind": "count"})
+    spec = SPEC.replace(size=(600, 400), coloring=gf.Coloring(kind="count"))
     pixels, kept = resume("resolved-checkpoint", spec, "numpy")
     assert kept == 1
     assert_same_picture(pixels, gf.render("out.png", "numpy"))

@@ -5,7 +5,9 @@ import tomllib
 from pathlib import Path
 from typing import Any, NamedTuple
 
-GROUPS = ("showpieces", "classics", "hata")
+from gpufractal.formula.named import ALIASES
+
+GROUPS = ("showpieces", "formulas", "classics", "hata")
 
 
 class Preset(NamedTuple):
@@ -26,4 +28,5 @@ def presets() -> dict[str, Preset]:
 
 def find_preset(name: str) -> Preset | None:
     """It reads no more files than it must."""
+    name = ALIASES.get(name, name)
     return next((found[name] for found in map(_group, GROUPS) if name in found), None)
