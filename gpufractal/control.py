@@ -5,7 +5,7 @@ import ctypes
 import threading
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future, wait
+from concurrent.futures import Future
 from contextvars import ContextVar
 from typing import NamedTuple, TypeVar
 
@@ -29,6 +29,7 @@ class Cancelled(Error):
 
 
 LONGEST_SILENCE = 1.0  # seconds
+_POLL_SECONDS = 0.25
 
 
 class _Listener:
@@ -80,6 +81,17 @@ def break_silence() -> None:
         listener.tell(listener.latest)
 
 
+def awaited(future: Future[Result]) -> Result:
+    """Its result, with `break_silence` in the meantime."""
+    while True:
+        try:
+            future.exception(_POLL_SECONDS)
+        except TimeoutError:
+            break_silence()
+        else:
+            return future.result()
+
+
 def interruptibly(stage: str, work: Callable[[], Result]) -> Result:
     """For one long call of a library, which Ctrl-C could not otherwise cut short."""
     future: Future[Result] = Future()
@@ -91,9 +103,8 @@ def interruptibly(stage: str, work: Callable[[], Result]) -> Result:
             future.set_exception(error)
 
     threading.Thread(target=run, daemon=True).start()
-    while not wait([future], LONGEST_SILENCE / 4).done:
-        report_if_slow(stage, 0, 1)
-    return future.result()
+    report_if_slow(stage, 0, 1)
+    return awaited(future)
 
 
 @contextlib.contextmanager

@@ -8,7 +8,7 @@ from gpufractal.colour.terrain import elevation, height_range
 from gpufractal.control import ProgressCallback, report, reporting_to
 from gpufractal.engine.device import Device, open_device
 from gpufractal.engine.framing import frame_of
-from gpufractal.engine.heights import HEIGHT_FIELDS, height_counts, require_potential
+from gpufractal.engine.heights import height_counts, require_potential
 from gpufractal.engine.resolve import resolve_fields
 from gpufractal.engine.worker import Worker
 from gpufractal.errors import SpecError
@@ -50,7 +50,7 @@ def export_relief(
     family, landscape = family_of(spec.fractal), spec.landscape or Landscape()
     require_potential(family)
     with reporting_to(progress):
-        resolution = resolve_fields(spec, open_device(device), checked_fields(HEIGHT_FIELDS, family))
+        resolution = resolve_fields(spec, open_device(device), checked_fields(family.height_fields, family))
         counts = height_counts(resolution.job, frame_of(resolution.spec), resolution.max_iter)
     levels = elevation(**counts, span=landscape.range or height_range(**counts))
     if mesh:

@@ -1,6 +1,7 @@
 """The kernels on the host, in SIMD lanes."""
 
 import ctypes
+import functools
 import math
 import os
 import threading
@@ -35,9 +36,13 @@ class CpuBackend(Backend):
     def threads(self) -> int:  # type: ignore[override]
         return usable_cores()
 
-    def require_exact_rounding(self, purpose: str) -> None:
+    @functools.cached_property
+    def _rounds_exactly(self) -> bool:
         probe = load_library(kernel_text("lanes/rounding_probe.cpp"))
-        if not probe.rounds_exactly(*map(ctypes.c_double, (1.0, 2.0**-60, 5.0, math.nan))):
+        return bool(probe.rounds_exactly(*map(ctypes.c_double, (1.0, 2.0**-60, 5.0, math.nan))))
+
+    def require_exact_rounding(self, purpose: str) -> None:
+        if not self._rounds_exactly:
             raise DeviceError(
                 f"{purpose} needs exact IEEE arithmetic, and the compiler uses fast-math; "
                 "take -ffast-math, -Ofast and their kin out of CXX"

@@ -90,7 +90,7 @@ class Emitter:
         first, last = node.args[0], node.args[-1]
         if node.op == "mul" and first is TWO:
             return "{0} + {0}", (last,)
-        if node.op == "mul" and (first is Node("conj", last) or last is Node("conj", first)):
+        if node.op == "mul" and _are_conjugates(first, last) and not is_real(first):
             return "Complex(norm(Complex({})))", (first,)  # an fma would leave a speck of an imaginary part
         if node.op == "conj" and is_real(first):
             return "{}", (first,)
@@ -104,6 +104,10 @@ class Emitter:
             if product.op == "mul":
                 return "multiply_add({}, {}, Complex({}))", (*product.args, rest)
         return OPERATIONS[node.op].kernel, node.args
+
+
+def _are_conjugates(first: Node, second: Node) -> bool:
+    return first is Node("conj", second) or second is Node("conj", first)
 
 
 def _is_i_times_real(node: Node) -> bool:

@@ -11,7 +11,6 @@ from gpufractal.families.catalogue import AnyFamily
 from gpufractal.machine import require_memory
 from gpufractal.plan.frame import Frame
 
-HEIGHT_FIELDS = ("smooth", "escaped")
 _BYTES_PER_CELL = 60  # the counts, and the copies that are made on the way to heights
 
 
@@ -30,5 +29,7 @@ def height_counts(job: Job, frame: Frame, max_iter: int) -> dict[str, np.ndarray
         f"a height map of {columns}x{rows}",
         "lower landscape.grid, or a relief's size",
     )
-    (plan,) = replace(job, slow_float64=False).plans(replace(frame, samples=1), job.fields(HEIGHT_FIELDS), max_iter)
-    return compute_fields(job.device, plan, stage="terrain")
+    counts, ended = names = job.family.height_fields
+    (plan,) = replace(job, slow_float64=False).plans(replace(frame, samples=1), job.fields(names), max_iter)
+    found = compute_fields(job.device, plan, stage="terrain")
+    return {"smooth": found[counts], "escaped": found[ended]}

@@ -57,6 +57,11 @@ class Family(abc.ABC, Generic[FractalType]):
         """Whether a card's float64 is known to give the very bits that the host's does."""
         return False
 
+    @property
+    def height_fields(self) -> tuple[str, str]:
+        """The counts from which terrain is raised, and the field that says where they have a value."""
+        return "smooth", "escaped"
+
     @abc.abstractmethod
     def whole(self) -> Box:
         """What a view with no centre or width shows."""

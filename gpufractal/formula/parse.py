@@ -123,7 +123,7 @@ class _Parser:
         """The exponent of e^2z, 2^cz or z^ic runs on. That of z^2c or z^dc does not."""
         named_power_of_number = _is_literal(base) and not _is_literal(exponent)
         runs_on = base is _E or named_power_of_number or _unsigned(exponent) in (IMAGINARY_UNIT, PI)
-        if self.joined_factor_follows() and self.peek().text != "(" and base is not _E:
+        if self.joined_factor_follows() and base is not _E and (runs_on or self.peek().text != "("):
             self.in_doubt |= not (base.names and _is_literal(exponent)) or self.peek().text in ("i", "j")
         while runs_on and self.joined_factor_follows() and not (self.peek().text == "(" and "z" in exponent.names):
             exponent = Node("mul", exponent, self.power(depth))

@@ -5,10 +5,10 @@ import contextvars
 import itertools
 import queue
 from collections.abc import Callable, Generator, Iterable, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor, wait
-from typing import Generic, Protocol, TypeVar
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Protocol, TypeVar
 
-from gpufractal.control import LONGEST_SILENCE, break_silence, check_stop, stop_flag, stopped_by
+from gpufractal.control import awaited, check_stop, stop_flag, stopped_by
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -20,18 +20,6 @@ class Pending(Protocol[Result_co]):
     def result(self) -> Result_co: ...
 
 
-class _Watched(Generic[Result]):
-    """A future that keeps the progress callback informed while it is waited for."""
-
-    def __init__(self, future: Future[Result]) -> None:
-        self._future = future
-
-    def result(self) -> Result:
-        while not (self._future.done() or wait([self._future], LONGEST_SILENCE / 4).done):
-            break_silence()
-        return self._future.result()
-
-
 def in_order(
     submit: Callable[[Item], Pending[Result]], items: Iterable[Item], window: int
 ) -> Generator[Result, None, None]:
@@ -39,7 +27,8 @@ def in_order(
     submitted = map(submit, items)
     flying = collections.deque(itertools.islice(submitted, window))
     while flying:
-        result = flying.popleft().result()
+        pending = flying.popleft()
+        result = awaited(pending) if isinstance(pending, Future) else pending.result()
         flying.extend(itertools.islice(submitted, 1))
         yield result
 
@@ -65,8 +54,8 @@ def on_threads(
         finally:
             idle.put(worker)
 
-    def submit(item: Item) -> Pending[Result]:
-        return _Watched(pool.submit(contextvars.copy_context().run, run, item))
+    def submit(item: Item) -> Future[Result]:
+        return pool.submit(contextvars.copy_context().run, run, item)
 
     with ThreadPoolExecutor(len(workers), "gpufractal") as pool:
         try:

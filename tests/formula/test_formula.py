@@ -93,6 +93,7 @@ def test_spellings(text, expected):
         ("z^1/2", "z^(1/2)"),
         ("z e^2πi/5", "z*exp(2*pi*i/5)"),
         ("2^iz", "2^(i*z)"),
+        ("z^π(z + 1)", "z^(pi*(z + 1))"),
         ("z^2i", "z^2*i"),
         ("√2z", "sqrt(2*z)"),
     ],

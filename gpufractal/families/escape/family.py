@@ -79,6 +79,10 @@ class EscapeFamily(Family[Mandelbrot | Julia]):
             each.same_on_every_device for tree in trees for each in applied_to(tree, {*ORBIT_NAMES, "c"}).values()
         )
 
+    @property
+    def height_fields(self) -> tuple[str, str]:
+        return super().height_fields if self.dynamics.infinity.always_attracts else (SETTLE_STEPS.name, SETTLED.name)
+
     def whole(self) -> Box:
         return whole_set(self.dynamics)
 

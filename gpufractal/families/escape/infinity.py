@@ -8,7 +8,7 @@ from gpufractal.formula import rational
 from gpufractal.formula.analysis import GENERIC_C, Formula
 from gpufractal.formula.evaluate import evaluate, value_of
 from gpufractal.formula.magnitude import kept_in_range, log_size
-from gpufractal.formula.tree import ONE, PREVIOUS_NAME, ZERO, Node, Z, constant, number, substitute
+from gpufractal.formula.tree import ONE, PREVIOUS_NAME, ZERO, Node, Z, constant, number, substitute, walk
 
 _DIRECTIONS = np.exp(1j * np.arange(1, 26))
 _FAR_RADII = (2.0**14, 2.0**15)  # where lower terms no longer count, and high powers do not yet overflow
@@ -91,10 +91,12 @@ def _measured_pull(formula: Formula) -> Infinity:
     with np.errstate(all="ignore"):
         gains = np.abs(_sizes(tree, formula, z) / z)
     near, far = gains.max(axis=(0, 2))
-    if not far <= 2 * near:
+    exponents = (node.args[1] for node in walk(formula.tree) if node.op == "pow")
+    varies = "c" not in formula.values and any("c" in exponent.names for exponent in exponents)
+    if not (far <= 2 * near or varies):
         return Infinity()
     steepest = constant(complex(z[0, gains[:, 0].max(axis=0).argmax()]))
     gain = substitute(tree, {Z: steepest}) / steepest
-    if far <= near / 2:
+    if far <= near / 2 and not varies:
         return Infinity(pull=ZERO, far_step=gain * steepest)
     return Infinity(pull=Node("norm", gain), far_step=gain * Z)

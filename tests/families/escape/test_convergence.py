@@ -1,6 +1,9 @@
 """Orbits that converge, and the defaults that people get for the classics."""
 
+from pathlib import Path
+
 import numpy as np
+import PIL.Image
 import pytest
 
 import gpufractal as gf
@@ -106,3 +109,15 @@ def test_the_automatic_limit_follows_the_critical_orbit_through_dust(formula, c)
 @pytest.mark.parametrize("c", [-1, 0.25, -2])
 def test_a_critical_orbit_that_stays_does_not_raise_it(c):
     assert gf.resolve(gf.Spec(fractal=gf.Julia(c=c))).max_iter <= 4000
+
+
+def test_terrain_rises_from_the_steps_to_converge():
+    gf.export_relief({"size": (40, 30), "fractal": {"formula": NOVA}}, "heights.png", "cpu")
+    assert len(np.unique(PIL.Image.open("heights.png"))) > 300
+
+
+def test_a_zoom_film_keeps_their_colours():
+    spec = gf.load("nova").replace(size=(48, 32), samples=1, max_iter=300)
+    gf.animate(spec, "%d.png", "cpu", seconds=1, fps=12, start_width=2)
+    last = np.asarray(PIL.Image.open(max(Path().glob("*.png"), key=lambda path: int(path.stem))), int)
+    assert np.median(np.abs(last - np.asarray(gf.render(spec, "cpu")))) < 16

@@ -88,6 +88,8 @@ def test_infinity_is_escape_only_where_it_attracts(formula, attracts, device):
 def test_in_a_parameter_plane_that_depends_on_c(device):
     spec = gf.Spec(max_iter=50, fractal=gf.Mandelbrot(formula="c (z + 1/z)", z0=1000))
     assert gf.evaluate(spec, [0.99j, 1.01j], "escaped", device)["escaped"].tolist() == [False, True]
+    power = spec.replace({"fractal.formula": "z^c + 1"})
+    assert gf.evaluate(power, [-2, 0.5, 2], "escaped", device)["escaped"].tolist() == [False, False, True]
 
 
 @pytest.mark.parametrize(
