@@ -1,9 +1,7 @@
 """Mandelbrot and Julia sets, as the engine sees them."""
 
 import functools
-import math
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
@@ -18,12 +16,13 @@ from gpufractal.families.escape.dynamics import Dynamics, analyse
 from gpufractal.families.escape.featureless import why_featureless
 from gpufractal.families.escape.fields import ATTRACTOR, JULIA_FIELDS, MANDELBROT_FIELDS, SETTLE_STEPS, SETTLED
 from gpufractal.families.escape.framing import whole_set
+from gpufractal.families.escape.limit import limit_search
 from gpufractal.families.escape.perturbed import PerturbedPlan
 from gpufractal.families.escape.plain import PlainPlan
 from gpufractal.families.escape.precision import escape_ladder
 from gpufractal.families.escape.seed import ASK_FOR_Z0, seed_text
 from gpufractal.families.family import Family
-from gpufractal.families.survey import LimitSearch, OrbitSurvey, Run, Survey, raised_past
+from gpufractal.families.survey import OrbitSurvey, Run, Survey
 from gpufractal.formula.named import as_typed
 from gpufractal.formula.operations import applied_to
 from gpufractal.formula.tree import ORBIT_NAMES, ZERO
@@ -35,21 +34,8 @@ from gpufractal.plan.request import Request
 from gpufractal.proof import certificate as proofs
 from gpufractal.spec.fractals import Julia, Mandelbrot
 from gpufractal.spec.load import SpecLike, load
-from gpufractal.spec.model import MAX_ITER
-from gpufractal.spec.numbers import log2
 
-# The automatic max_iter. Depth is counted in octaves, which are halvings of the view's width.
-_FIRST_LIMIT = 1000  # enough for any whole set; a costly formula gets no more
-_PATIENCE_PER_OCTAVE = 300  # steps that a deep view may take before its first sample escapes
-_NESTED_GROWTH = 1.5  # the power of the depth with which that grows past minibrots, where perturbation goes
-_SHALLOW_CEILING = 16_000
-_CEILING_OCTAVES = 8  # the ceiling grows as the square of the depth in these units
-_CEILING_PER_PATIENCE = 16  # which leaves two more tries after the first samples escape
-_CRITICAL_WORK, _CRITICAL_WORK_IN_NUMPY = 1 << 22, 1 << 15  # steps of z^2 + c along a Julia set's critical orbits
-_POINTS_AT_ONCE = 8
-_LATE_TO_SETTLE = 1 / 6  # an orbit is known to have converged only after some four times its smoothed steps
-
-_TINY = Decimal("1e-300")
+_TINY = Decimal("1e-300")  # a length that float64 barely holds
 _MOST_DEGREE_WITH_BASINS = 16  # above it the search for cycles is too slow to be made unasked
 
 
@@ -114,41 +100,17 @@ class EscapeFamily(Family[Mandelbrot | Julia]):
         return len(find_cycles(self.dynamics))
 
     def survey(self, request: Request, run: Run) -> Survey:
-        search = self._limit_search(request.frame)
-        if self.dynamics.convergent:
-            search = search._replace(ended=SETTLED, steps=SETTLE_STEPS, late=_LATE_TO_SETTLE)
-        if self.dynamics.julia:
-            search = search._replace(slowest=lambda: self._slowest_critical_orbit(request, search, run))
+        def follow(some: Request) -> dict[str, np.ndarray]:
+            return run(self.plan(some))
+
+        search = limit_search(self.dynamics, request, follow, lambda: self._references.center_settles)
         return OrbitSurvey(self.surest_plan, request, search, run)
-
-    def _slowest_critical_orbit(self, request: Request, search: LimitSearch, run: Run) -> int:
-        """Of those that end. In dust, whole regions wait that long, and none of their samples ends sooner."""
-        if not (points := self.dynamics.critical_orbits.points):
-            return 0
-        work = _CRITICAL_WORK_IN_NUMPY if request.surveyed_in_numpy else _CRITICAL_WORK
-        limit = work // (self.dynamics.formula.cost * math.ceil(len(points) / _POINTS_AT_ONCE))
-        fields = tuple(dict.fromkeys([*request.fields, search.ended, search.steps]))
-        found = run(self.plan(replace(request, fields=fields, max_iter=limit, points=np.array(points, complex))))
-        return int(found[search.steps.name].max(where=found[search.ended.name], initial=0))
-
-    def _limit_search(self, frame: Frame) -> LimitSearch:
-        if self.dynamics.formula.costly:
-            return LimitSearch(_FIRST_LIMIT, ceiling=_FIRST_LIMIT)
-        octaves = max(0.0, -log2(frame.width))
-        depth = octaves**_NESTED_GROWTH if self.dynamics.power_map else octaves
-        patience = _FIRST_LIMIT + _PATIENCE_PER_OCTAVE * depth
-        ceiling = _SHALLOW_CEILING * (1 + octaves / _CEILING_OCTAVES) ** 2 + _CEILING_PER_PATIENCE * patience
-        first = _FIRST_LIMIT
-        if power_map := self.dynamics.power_map:  # no step parts neighbours by more than a factor of 2 d
-            first = raised_past(first, octaves / math.log2(2 * power_map.degree))
-        return LimitSearch(first, min(ceiling, MAX_ITER), patience, lambda: self._references.center_settles)
 
     def ladder(self, request: Request) -> Ladder:
         def reference_ends(steps: int) -> bool:
-            assert self.dynamics.power_map, "only those are perturbed"
-            return request.max_iter <= steps or self._references.end_within(
-                self.dynamics.power_map, request.frame, steps
-            )
+            power_map = self.dynamics.power_map
+            assert power_map, "only those are perturbed"
+            return request.max_iter <= steps or self._references.end_within(power_map, request.frame, steps)
 
         return escape_ladder(self.dynamics, request, reference_ends)
 
