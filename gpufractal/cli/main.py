@@ -1,6 +1,7 @@
 """The entry point. Whatever goes wrong that a user can mend ends as one line, with no traceback."""
 
 import atexit
+import functools
 import gc
 import os
 import sys
@@ -30,7 +31,8 @@ def _load_commands() -> click.Group:
 
 
 def main() -> None:
-    warnings.showwarning = lambda message, *_, **__: click.echo(f"gpufractal: warning: {message}", err=True)
+    tell_once = functools.cache(lambda text: click.echo(f"gpufractal: warning: {text}", err=True))
+    warnings.showwarning = lambda message, *_, **__: tell_once(str(message))
     try:
         _load_commands().main(sys.argv[1:] or ["--help"], prog_name="gpufractal", standalone_mode=False)
     except click.ClickException as error:

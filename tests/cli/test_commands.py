@@ -113,3 +113,9 @@ def test_a_missing_extra_names_its_install_command(cli, monkeypatch):
 def test_the_command_prints_the_resolved_spec(cli):
     status, out, _ = cli("spec", "spiral", "--size", "64x40", "--resolve")
     assert (status, gf.load(tomllib.loads(out))) == (0, gf.resolve(gf.load("spiral").replace(size=(64, 40))))
+
+
+@pytest.mark.filterwarnings("always")
+def test_a_warning_is_given_once(cli):
+    status, _, errors = cli("render", "julia", "-o", "out.png", "--size", "9x9", "-s", "fractal.formula=z^2+c/2z")
+    assert (status, errors.count("add brackets")) == (0, 1)
