@@ -36,7 +36,11 @@ class _Listener:
     def __init__(self, callback: ProgressCallback) -> None:
         self.callback, self.due = callback, time.monotonic() + LONGEST_SILENCE
         self.latest: Progress | None = None
+        self.thread = threading.get_ident()  # the callback is called on no other
         self.compiling: set[object] = set()
+
+    def is_due(self) -> bool:
+        return threading.get_ident() == self.thread and not self.compiling and time.monotonic() > self.due
 
     def tell(self, progress: Progress) -> None:
         self.latest = progress
@@ -77,7 +81,7 @@ def break_silence() -> None:
     """Repeat the latest state, if nothing has been reported for a while."""
     check_stop()
     listener = _listener.get()
-    if listener and listener.latest and not listener.compiling and time.monotonic() > listener.due:
+    if listener and listener.latest and listener.is_due():
         listener.tell(listener.latest)
 
 

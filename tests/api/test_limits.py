@@ -1,5 +1,7 @@
 """Past a limit comes a quick refusal with the true cause. Below it, slow work shows progress and can be stopped."""
 
+import threading
+
 import numpy as np
 import pytest
 
@@ -94,3 +96,12 @@ def test_a_log_gets_a_line_only_when_there_is_long_to_go(monkeypatch, capsys):
                 clock[0] += 0.5
                 progress(control.Progress("reference", done + 1, total))
         assert capsys.readouterr().err == expected
+
+
+def test_progress_is_told_on_the_callers_thread(monkeypatch):
+    """The oracle follows its reference orbit on a worker's."""
+    monkeypatch.setattr(control, "LONGEST_SILENCE", 0)
+    threads = set()
+    spec = {"size": (4, 4), "max_iter": 77, "view": {"center": "1i", "width": "3e-21"}}
+    gf.compute(spec, device="numpy", progress=lambda _: threads.add(threading.current_thread()))
+    assert threads == {threading.current_thread()}
