@@ -1,6 +1,6 @@
 """A spec's colouring of one fractal: which fields it reads, which ranges it lacks, and the shading that it makes."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -80,7 +80,8 @@ class Scheme:
 
 def scheme_for(spec: Spec, subject: Subject) -> Scheme:
     """The colouring of the flat picture. In a landscape that is the ground, and the light is the landscape's own."""
-    coloring = _with_kinds_chosen(spec.coloring, subject)
+    usual = subject.default_coloring if spec.coloring.inside == "auto" else subject.coloring_by_escape
+    coloring = _with_kinds_chosen(spec.coloring, usual)
     outside = _fitting(KINDS, coloring.kind, subject, "coloring.kind")
     inside = _fitting(INSIDES, coloring.inside, subject, "coloring.inside")
     light = None if spec.landscape else spec.light
@@ -100,17 +101,12 @@ def scheme_for(spec: Spec, subject: Subject) -> Scheme:
 
 def coloured_by_escape(spec: Spec, subject: Subject) -> Spec:
     """With "auto" as it was for the fields and checkpoints that were stored without a resolved spec."""
-    if spec.coloring.kind != "auto":
-        return spec
-    kind, inside = subject.coloring_by_escape()
-    inside = inside if spec.coloring.inside == "auto" else spec.coloring.inside
-    return with_decided(spec, coloring=with_decided(spec.coloring, kind=kind, inside=inside))
+    return with_decided(spec, coloring=_with_kinds_chosen(spec.coloring, subject.coloring_by_escape))
 
 
-def _with_kinds_chosen(coloring: Coloring, subject: Subject) -> Coloring:
+def _with_kinds_chosen(coloring: Coloring, usual: Callable[[], tuple[str, str]]) -> Coloring:
     if "auto" not in (coloring.kind, coloring.inside):
         return coloring
-    usual = subject.default_coloring if coloring.inside == "auto" else subject.coloring_by_escape
     kind, inside = usual() if coloring.kind == "auto" else (coloring.kind, "solid")
     return with_decided(coloring, kind=kind, inside=inside if coloring.inside == "auto" else coloring.inside)
 

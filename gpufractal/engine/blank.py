@@ -10,6 +10,8 @@ from gpufractal.engine.framing import frame_of
 from gpufractal.engine.job import Job
 from gpufractal.engine.run import compute_fields
 from gpufractal.errors import warn
+from gpufractal.plan.field import including
+from gpufractal.plan.precision import NAMED_TYPES
 from gpufractal.spec.model import Spec
 
 Colour = tuple[int, ...]
@@ -22,12 +24,11 @@ _SAMPLES = 256
 
 def flat_colour(pixels: np.ndarray) -> Colour | None:
     """The one colour of these pixels, if they have only one."""
-    first = pixels[0, 0].astype(int)
     for part in (pixels[::_GLANCE, ::_GLANCE], pixels):
         lowest, highest = part.min(axis=0).min(axis=0), part.max(axis=0).max(axis=0)
         if (highest - lowest).max() > _DITHER:
             return None
-    return tuple(first.tolist())
+    return tuple(pixels[0, 0].tolist())
 
 
 def warn_if_flat(colours: list[Colour | None], resolved: Spec, device: Device) -> None:
@@ -44,13 +45,11 @@ def _likely_cause(job: Job) -> str:
     if scheme.outside.proved:
         return "every pixel has the same verdict; move the view to the set's edge, or raise max_iter"
     assert spec.max_iter != "auto", "the spec is resolved"
-    fields = job.fields([family.region, *scheme.fields])
-    if "iterations" in family.offered:
-        fields = tuple(dict.fromkeys([*fields, family.offered["iterations"]]))
+    fields = including(job.fields(scheme.fields), *job.fields(family.offered.keys() & {family.region, "iterations"}))
     plan = family.surest_plan(job.request(frame, fields, spec.max_iter))
     found = compute_fields(job.device, replace(plan, frame=frame.sparse(_SAMPLES)), stage="survey")
     cause = family.why_featureless(found, spec.max_iter)
-    if cause and spec.precision in ("float32", "float64") and frame.log2_radius < 0:
+    if cause and spec.precision in NAMED_TYPES and frame.log2_radius < 0:
         return f'{cause}; or {spec.precision} is too coarse here, and precision = "auto" would tell'
     return cause or (
         f"the view has detail, but the colouring {spec.coloring.kind!r} does not show it; "

@@ -93,10 +93,6 @@ def open_device(name: str) -> Device:
         return _with_fallback(name) if name in ("auto", "cpu") else open_exactly(name)
 
 
-def has_compiler() -> bool:
-    return bool(surveying_device(Device("numpy")).backends)
-
-
 def surveying_device(fallback: Device) -> Device:
     """Surveys run on the host whatever draws the picture, so that every device gets the same decisions.
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gpufractal.control import report
-from gpufractal.engine.device import Device, has_compiler, surveying_device
+from gpufractal.engine.device import Device, surveying_device
 from gpufractal.engine.framing import frame_of, framed
 from gpufractal.engine.run import compute_fields
 from gpufractal.engine.trial import after_trial
@@ -43,7 +43,8 @@ class Job:
 
         It leaves out proofs, on which no decision rests, and never asks what the device would prefer.
         """
-        started, in_numpy = False, not (self.device.backends or has_compiler())
+        started, max_iter = False, self.spec.max_iter
+        in_numpy = max_iter == "auto" and not (self.device.backends or surveying_device(self.device).backends)
 
         def run(plan: Plan) -> dict[str, np.ndarray]:
             nonlocal started
@@ -54,7 +55,6 @@ class Job:
 
         request = self.request(frame, _without_proofs(fields), max_iter=0)
         survey = self.family.survey(replace(request, surveyed_in_numpy=in_numpy), run)
-        max_iter = self.spec.max_iter
         if max_iter == "auto":
             proving = Needs.PROOF in needs_of(fields)
             max_iter = automatic_limit(self.spec.certify) if proving else survey.enough_iterations()

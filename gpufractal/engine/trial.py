@@ -8,7 +8,7 @@ from gpufractal.engine.device import Device, surveying_device
 from gpufractal.engine.run import compute_fields
 from gpufractal.errors import SpecError, warn
 from gpufractal.families.catalogue import AnyFamily
-from gpufractal.plan.field import ITERATIONS
+from gpufractal.plan.field import ITERATIONS, including
 from gpufractal.plan.plan import Plan
 from gpufractal.plan.precision import NAMED_TYPES, USE_AUTO, can_resolve
 from gpufractal.plan.request import Request
@@ -67,7 +67,7 @@ class _Trial:
 
     def _counts(self, plan: Plan, samples: np.ndarray) -> np.ndarray:
         """A row for each field that counts or labels. The other fields stay, so that the picture's kernel serves."""
-        fields = tuple(dict.fromkeys([*plan.fields, ITERATIONS]))
+        fields = including(plan.fields, ITERATIONS)
         device = Device("numpy") if plan.arithmetic.big_number_bits else self._device
         found = compute_fields(device, replace(plan, fields=fields, chosen=samples), stage="trial")
         return np.concatenate([found[field.name].astype(np.int64) for field in fields if field.is_count])

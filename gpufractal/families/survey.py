@@ -9,7 +9,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from gpufractal.plan.field import ESCAPED, ITERATIONS, Field
+from gpufractal.plan.field import ESCAPED, ITERATIONS, Field, including
 from gpufractal.plan.plan import Plan
 from gpufractal.plan.request import Request
 
@@ -89,7 +89,7 @@ class OrbitSurvey:
         if limit == self._limit:
             return
         # Planned for the whole picture, it has the picture's number type, kernel and reference orbit.
-        fields = tuple(dict.fromkeys([*self._request.fields, self._search.ended, self._search.steps]))
+        fields = including(self._request.fields, self._search.ended, self._search.steps)
         plan = self._plan_for(replace(self._request, fields=fields, max_iter=limit))
         if not self._found and plan.arithmetic.limbs > 1 and limit > _VERY_LONG:
             self._grid = self._request.frame.sparse(_SAMPLES_IF_VERY_LONG)

@@ -2,14 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from gpufractal.errors import SpecError
 from gpufractal.formula.degree import MAX_TOTAL_DEGREE, total_degree
-from gpufractal.formula.evaluate import Exact, value_of, values_of
+from gpufractal.formula.evaluate import Exact, evaluate, value_of, values_of
+from gpufractal.formula.magnitude import kept_in_range
 from gpufractal.formula.operations import applied_to, not_holomorphic, step_cost
-from gpufractal.formula.rational import Polynomial, Rational, as_polynomial, as_rational
+from gpufractal.formula.rational import Polynomial, Rational, as_rational, polynomial_of
 from gpufractal.formula.tree import ORBIT_NAMES, PREVIOUS_NAME, Node, Z, walk
 
 # Two unremarkable parameters. What holds at both is taken to hold for every c.
@@ -35,6 +37,10 @@ class Formula:
         """`values`, with a typical c if that is not fixed."""
         return {"c": GENERIC_C[0], **self.values}
 
+    def step(self, z: Any, c: Any, previous: Any = 0j) -> Any:
+        """The next points, in numpy. `c` counts only if it is not fixed."""
+        return evaluate(kept_in_range(self.tree), {"c": c, **self.values, "z": z, PREVIOUS_NAME: previous})
+
     @property
     def uses_zprev(self) -> bool:
         return PREVIOUS_NAME in self.tree.names
@@ -57,14 +63,15 @@ def analyse_formula(tree: Node, exact: Mapping[str, Exact]) -> Formula:
         raise SpecError("a constant in it is infinite or undefined", "fractal.formula")
     only_arithmetic = all(operation.exact for operation in applied_to(tree, varying).values())
     only_even_powers = all(node.op == "power" and node.exponent % 2 == 0 for node in nodes if Z in node.args)
+    ratio = as_rational(tree, {"c": GENERIC_C[0], **values})
     return Formula(
         tree,
         exact,
         values,
         degree,
         holomorphic=not not_holomorphic(tree, varying),
-        rational=as_rational(tree, {"c": GENERIC_C[0], **values}),
-        polynomial=as_polynomial(tree, {"c": GENERIC_C[0], **values}),
+        rational=ratio,
+        polynomial=polynomial_of(ratio),
         cost=step_cost(tree),
         mirrored=only_arithmetic and not np.imag(constants).any(),
         even=only_even_powers and PREVIOUS_NAME not in tree.names,

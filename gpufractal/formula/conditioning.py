@@ -29,9 +29,8 @@ def conditioning(formula: Formula) -> Conditioning:
     def watched_sum(first: np.ndarray, second: np.ndarray) -> np.ndarray:
         total = np.asarray(first + second)
         lost = np.log2(np.abs(first)) - np.log2(np.abs(total))
-        if np.any(total) or np.any(
-            np.abs(first) > 2.0**_USUAL_CANCELLING
-        ):  # 1 - 1 is exact, and 1e20 - 1e20 may not be
+        # 1 - 1 is exact, and 1e20 - 1e20 may not be.
+        if np.any(total) or np.any(np.abs(first) > 2.0**_USUAL_CANCELLING):
             losses.append(min(typical(lost), _MOST_CANCELLING))
         return total
 

@@ -63,7 +63,10 @@ def look_up(formula: str) -> Named:
 
 def read_formula(formula: str, variables: set[str], params: Mapping[str, Exact]) -> Node:
     """The tree of a formula or its name, with whole exponents made "power" nodes."""
+    return with_whole_powers(as_typed(formula, variables, params).tree, params)
 
+
+def with_whole_powers(tree: Node, params: Mapping[str, Exact]) -> Node:
     def combine(node: Node, *args: Node) -> Node:
         if node.op == "pow" and args[1].names <= params.keys():
             exponent = _exponent(args[1], params)
@@ -73,7 +76,7 @@ def read_formula(formula: str, variables: set[str], params: Mapping[str, Exact])
                 return args[0] ** round(exponent.real)
         return Node(node.op, *args, value=node.value)
 
-    return fold(as_typed(formula, variables, params).tree, combine)
+    return fold(tree, combine)
 
 
 def as_typed(formula: str, variables: set[str], params: Mapping[str, Exact]) -> Reading:

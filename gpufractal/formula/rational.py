@@ -103,7 +103,10 @@ def as_rational(root: Node, values: Mapping[str, complex] | None) -> Rational | 
 
 
 def as_polynomial(root: Node, values: Mapping[str, complex] | None) -> Polynomial | None:
-    ratio = as_rational(root, values)
+    return polynomial_of(as_rational(root, values))
+
+
+def polynomial_of(ratio: Rational | None) -> Polynomial | None:
     if ratio is None or set(ratio.bottom) != {0}:
         return None
     return {k: term / ratio.bottom[0] for k, term in ratio.top.items()}

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import contextlib
+import functools
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from gpufractal.control import check_stop
 from gpufractal.formula.calculus import derivative
-from gpufractal.formula.tree import IMAGINARY_UNIT, TWO, Node, Z, number
+from gpufractal.formula.evaluate import big_number
+from gpufractal.formula.tree import Node, Z
 from gpufractal.oracle import grid
 from gpufractal.oracle.big_numbers import BigNumbers, needs_big_numbers
 from gpufractal.oracle.orbits import apply
@@ -26,24 +29,28 @@ def _nearest(roots: np.ndarray, z: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return which, gap
 
 
-def _step_trees(plan: NewtonPlan) -> tuple[Node, ...]:
-    """The function, Newton's step, the method's own step, and the point that it leads to."""
-    f, relaxation = plan.formula.tree, number(plan.relaxation.real) + IMAGINARY_UNIT * number(plan.relaxation.imag)
-    slope = derivative(f, Z)
+def _steps(plan: NewtonPlan, big: BigNumbers | None, z: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The points that the method leads to, and the lengths that the steps count as."""
+    relaxation = big_number(plan.relaxation) if big else complex(plan.relaxation)
+    trees = _derivatives(plan.formula.tree, plan.halley)
+    f, slope, *bend = (big.apply(tree, {"z": z}) if big else apply(tree, plan.formula, z, z) for tree in trees)
     newtons = relaxation * f / slope
-    step = relaxation * TWO * f * slope / (TWO * slope**2 - f * derivative(slope, Z)) if plan.halley else newtons
-    return f, newtons, step, Z - step
+    step = relaxation * 2 * f * slope / (2 * slope**2 - f * bend[0]) if plan.halley else newtons
+    length = np.maximum(abs(step.astype(complex)), abs(newtons.astype(complex)) / 2)
+    return np.where(f == 0, z, z - step), np.where(f == 0, 0, length)
+
+
+@functools.lru_cache(maxsize=4)
+def _derivatives(f: Node, halley: bool) -> tuple[Node, ...]:
+    """The function, and those that the method uses."""
+    slope = derivative(f, Z)
+    return (f, slope, derivative(slope, Z)) if halley else (f, slope)
 
 
 def newton_fields(plan: NewtonPlan, tile: Tile) -> dict[str, np.ndarray]:
-    formula, roots, trees = plan.formula, plan.roots, _step_trees(plan)
-    big = BigNumbers(plan, formula) if needs_big_numbers(plan) else None
+    roots, big = plan.roots, BigNumbers(plan, plan.formula) if needs_big_numbers(plan) else None
     exact = big.points(tile) if big else grid.points(plan, tile).copy()
     z = exact.astype(complex)
-
-    def value_at(tree: Node, at: np.ndarray) -> np.ndarray:
-        return big.apply(tree, {"z": at}) if big else apply(tree, formula, at, at)
-
     gap = _nearest(roots, z)[1] if plan.stop_at_root else np.full(len(z), np.inf)
     gap_before, steps = gap.copy(), np.zeros(len(z), int)
     going = np.flatnonzero(gap >= plan.tolerance)
@@ -51,11 +58,8 @@ def newton_fields(plan: NewtonPlan, tile: Tile) -> dict[str, np.ndarray]:
         if not going.size:
             break
         check_stop()
-        at = exact[going]
-        height, newtons, step, moved = (value_at(tree, at) for tree in trees)
-        on_root, step = height == 0, step.astype(complex)
-        length = np.where(on_root, 0, np.maximum(abs(step), abs(newtons.astype(complex)) / 2))
-        exact[going] = np.where(on_root, at, moved)
+        with big.precision() if big else contextlib.nullcontext():
+            exact[going], length = _steps(plan, big, exact[going])
         z[going] = exact[going]
         gap_before[going], steps[going] = gap[going], n
         gap[going] = _nearest(roots, z[going])[1] if plan.stop_at_root else length

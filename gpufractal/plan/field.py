@@ -57,6 +57,10 @@ class Field(NamedTuple):
         return self._replace(piece=piece)
 
 
+def including(fields: Iterable[Field], *more: Field) -> tuple[Field, ...]:
+    return tuple(dict.fromkeys([*fields, *more]))
+
+
 def needs_of(fields: Iterable[Field]) -> Needs:
     return functools.reduce(operator.or_, (field.needs for field in fields), Needs.NOTHING)
 

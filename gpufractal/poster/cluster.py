@@ -60,7 +60,8 @@ def cluster_pieces(
         def submit(tile: Tile) -> Any:
             return client.submit(_piece, job, device, tile, pure=False, priority=next(order))
 
-        yield from in_order(submit, tiles, _IN_FLIGHT_PER_THREAD * max(1, sum(client.nthreads().values())))
+        window = _IN_FLIGHT_PER_THREAD * max(1, sum(client.nthreads().values()))
+        yield from in_order(submit, lambda future: future.result(), tiles, window)
     except Error:
         raise
     except Exception as error:

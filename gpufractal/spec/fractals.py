@@ -8,7 +8,7 @@ from attrs import field, frozen
 from attrs.converters import optional
 
 from gpufractal.errors import SpecError, blaming, quoted, suggestion, warn
-from gpufractal.formula.named import Named, as_typed, look_up, read_formula
+from gpufractal.formula.named import Named, as_typed, look_up, read_formula, with_whole_powers
 from gpufractal.formula.operations import not_holomorphic
 from gpufractal.formula.parse import RESERVED
 from gpufractal.formula.tree import ORBIT_NAMES, Node
@@ -105,19 +105,22 @@ class _WithFormula(Section):
         with blaming(key):
             return read_formula(getattr(self, key), variables, self.params)
 
-    def _warn_if_in_doubt(self, key: str, variables: set[str]) -> None:
-        reading = as_typed(getattr(self, key), variables, self.params)
-        if reading.in_doubt:
-            typed = quoted(getattr(self, key), 80)
-            warn(f"fractal.{key}: {typed} is read as {write(reading.tree)}; add brackets to say what you mean")
+    def _checked(self, key: str, variables: set[str]) -> Node:
+        """`_read`, with a warning if people could read it in another way."""
+        text = getattr(self, key)
+        with blaming(key):
+            typed, in_doubt = as_typed(text, variables, self.params)
+            tree = with_whole_powers(typed, self.params)
+        if in_doubt:
+            warn(f"fractal.{key}: {quoted(text, 80)} is read as {write(typed)}; add brackets to say what you mean")
+        return tree
 
     def _tree(self) -> Node:
         return self._read("formula", self._variables)
 
     def _checked_tree(self) -> Node:
-        if not (tree := self._tree()).names & ORBIT_NAMES:
+        if not (tree := self._checked("formula", self._variables)).names & ORBIT_NAMES:
             raise SpecError(f"{quoted(self.formula)} does not depend on z", "formula")
-        self._warn_if_in_doubt("formula", self._variables)
         return tree
 
 
@@ -146,9 +149,7 @@ class Mandelbrot(_WithFormula):
         return None if self.z0 is None else self._read("z0", {"c"})
 
     def __attrs_post_init__(self) -> None:
-        tree, start = self._checked_tree(), self._start()
-        if start is not None:
-            self._warn_if_in_doubt("z0", {"c"})
+        tree, start = self._checked_tree(), None if self.z0 is None else self._checked("z0", {"c"})
         if "c" not in tree.names and (start is None or "c" not in start.names):
             raise SpecError(f'{quoted(self.formula)} does not depend on c; did you mean kind = "julia"?', "formula")
 

@@ -6,29 +6,24 @@ import itertools
 import queue
 from collections.abc import Callable, Generator, Iterable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from typing import Protocol, TypeVar
+from typing import TypeVar
 
 from gpufractal.control import awaited, check_stop, stop_flag, stopped_by
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
-Result_co = TypeVar("Result_co", covariant=True)
+Pending = TypeVar("Pending")
 Worker = TypeVar("Worker")
 
 
-class Pending(Protocol[Result_co]):
-    def result(self) -> Result_co: ...
-
-
 def in_order(
-    submit: Callable[[Item], Pending[Result]], items: Iterable[Item], window: int
+    submit: Callable[[Item], Pending], wait: Callable[[Pending], Result], items: Iterable[Item], window: int
 ) -> Generator[Result, None, None]:
     """Keep at most `window` items in flight, so that memory stays flat."""
     submitted = map(submit, items)
     flying = collections.deque(itertools.islice(submitted, window))
     while flying:
-        pending = flying.popleft()
-        result = awaited(pending) if isinstance(pending, Future) else pending.result()
+        result = wait(flying.popleft())
         flying.extend(itertools.islice(submitted, 1))
         yield result
 
@@ -59,7 +54,7 @@ def on_threads(
 
     with ThreadPoolExecutor(len(workers), "gpufractal") as pool:
         try:
-            yield from in_order(submit, items, ahead * len(workers))
+            yield from in_order(submit, awaited, items, ahead * len(workers))
         except BaseException:
             flag.value = 1
             pool.shutdown(cancel_futures=True)

@@ -7,8 +7,6 @@ import numpy as np
 
 from gpufractal.families.escape.dynamics import Dynamics
 from gpufractal.formula.evaluate import evaluate
-from gpufractal.formula.magnitude import kept_in_range
-from gpufractal.formula.tree import PREVIOUS_NAME
 from gpufractal.plan.frame import Box
 
 Search = Callable[[Dynamics, complex, float], np.ndarray]  # the points of the set in the square of a centre and reach
@@ -76,10 +74,10 @@ def _square(center: complex, reach: float, across: int) -> np.ndarray:
 
 def _orbits(dynamics: Dynamics, points: np.ndarray, steps: int) -> Iterator[np.ndarray]:
     """From z_1. One that overflows comes out as `_ESCAPED`."""
-    step, values = kept_in_range(dynamics.formula.tree), {"c": points, **dynamics.formula.values}
-    z, previous = points if dynamics.julia else evaluate(dynamics.seed, values), 0j
+    formula = dynamics.formula
+    z, previous = points if dynamics.julia else evaluate(dynamics.seed, {**formula.values, "c": points}), 0j
     for _ in range(steps):
-        z, previous = evaluate(step, {**values, "z": z, PREVIOUS_NAME: previous}), z
+        z, previous = formula.step(z, points, previous), z
         z = np.broadcast_to(np.where(np.abs(z) < _ESCAPED, z, _ESCAPED), points.shape)
         yield z
 

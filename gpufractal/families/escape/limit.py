@@ -12,6 +12,7 @@ import numpy as np
 from gpufractal.families.escape.dynamics import Dynamics
 from gpufractal.families.escape.fields import SETTLE_STEPS, SETTLED
 from gpufractal.families.survey import LimitSearch, raised_past
+from gpufractal.plan.field import including
 from gpufractal.plan.frame import Frame
 from gpufractal.plan.request import Request
 from gpufractal.spec.model import MAX_ITER
@@ -59,6 +60,6 @@ def _slowest_critical_orbit(dynamics: Dynamics, request: Request, search: LimitS
         return 0
     work = _CRITICAL_WORK_IN_NUMPY if request.surveyed_in_numpy else _CRITICAL_WORK
     limit = max(1, work // (dynamics.formula.cost * math.ceil(len(points) / _ORBITS_AT_ONCE)))
-    fields = tuple(dict.fromkeys([*request.fields, search.ended, search.steps]))
+    fields = including(request.fields, search.ended, search.steps)
     found = follow(replace(request, fields=fields, max_iter=limit, points=np.array(points, complex)))
     return int(found[search.steps.name].max(where=found[search.ended.name], initial=0))

@@ -10,12 +10,11 @@ import numpy as np
 from gpufractal.errors import SpecError
 from gpufractal.formula.analysis import GENERIC_C, Formula
 from gpufractal.formula.evaluate import evaluate, value_of
-from gpufractal.formula.magnitude import kept_in_range
 from gpufractal.formula.named import look_up
 from gpufractal.formula.operations import not_holomorphic
 from gpufractal.formula.parse import parse
 from gpufractal.formula.singular import singular_points
-from gpufractal.formula.tree import PREVIOUS, PREVIOUS_NAME, ZERO, Node, constant, substitute
+from gpufractal.formula.tree import PREVIOUS, ZERO, Node, constant, substitute
 from gpufractal.formula.write import write
 from gpufractal.spec.fractals import Mandelbrot
 
@@ -51,12 +50,11 @@ def find_seed(fractal: Mandelbrot, formula: Formula) -> Seed:
 
 
 def is_free(formula: Formula, point: Node) -> bool:
-    values = {**formula.values, "c": np.array(_TRIAL_C)}
-    orbit = [evaluate(point, values) + np.zeros(len(_TRIAL_C), complex)]
-    step, previous = kept_in_range(formula.tree), 0j
+    c = np.array(_TRIAL_C)
+    orbit, previous = [evaluate(point, {**formula.values, "c": c}) + np.zeros_like(c)], 0j
     with np.errstate(all="ignore"):
         for _ in range(_TRIAL_STEPS):
-            z = evaluate(step, {**values, "z": orbit[-1], PREVIOUS_NAME: previous})
+            z = formula.step(orbit[-1], c, previous)
             lost = ~(np.abs(z) < _AT_A_POLE)
             if lost.all() and formula.polynomial is None and (np.abs(orbit[-1]) < _FARTHEST_POLE).all():
                 return False
