@@ -21,10 +21,12 @@ class FormulaHeader(NamedTuple):
     trees: tuple[Node, ...]  # of those, a pair for each
     values: Mapping[str, Exact]
 
-    def constant_limbs(self, count: int) -> np.ndarray:
+    def constant_limbs(self, count: int, real: str) -> np.ndarray:
         """[part][limb], from the exact decimals."""
         numbers = [precise_value(tree, self.values) for tree in self.trees or (ZERO,)]
-        return np.array([limbs_of(part, count) for number in numbers for part in (number.real, number.imag)])
+        return np.array(
+            [limbs_of(part, count, real) for number in numbers for part in (number.real, number.imag)], real
+        )
 
 
 class Emitter:
@@ -89,7 +91,7 @@ class Emitter:
         """Fused forms, where there is one. The compiler drops the parts that they leave unused."""
         first, last = node.args[0], node.args[-1]
         if node.op == "mul" and first is TWO:
-            return "{0} + {0}", (last,)
+            return "doubled({})", (last,)
         if node.op == "mul" and _are_conjugates(first, last) and not is_real(first):
             return "Complex(norm(Complex({})))", (first,)  # an fma would leave a speck of an imaginary part
         if node.op == "conj" and is_real(first):

@@ -36,7 +36,7 @@ def kernel_text(name: str) -> str:
 def assemble(variant: Variant) -> str:
     """Includes are inlined, because CuPy's cache would not notice a changed header."""
     macros = {
-        "REAL": {"float32": "float", "float64": "double"}[variant.real],
+        "SINGLE": int(variant.real == "float32"),
         "LIMBS": variant.limbs,
         "VECTORS": variant.vectors,
         "CONSTANT_PARTS": variant.constant_parts,

@@ -30,6 +30,8 @@ def height_counts(job: Job, frame: Frame, max_iter: int) -> dict[str, np.ndarray
         "lower landscape.grid, or a relief's size",
     )
     counts, ended = names = job.family.height_fields
-    (plan,) = replace(job, slow_float64=False).plans(replace(frame, samples=1), job.fields(names), max_iter)
+    (plan,) = replace(job, slow_float64=False, arithmetic=None).plans(
+        replace(frame, samples=1), job.fields(names), max_iter
+    )
     found = compute_fields(job.device, plan, stage="terrain")
     return {"smooth": found[counts], "escaped": found[ended]}

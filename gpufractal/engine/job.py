@@ -11,6 +11,7 @@ from gpufractal.engine.framing import frame_of, framed
 from gpufractal.engine.run import compute_fields
 from gpufractal.engine.trial import after_trial
 from gpufractal.families.catalogue import AnyFamily, family_of
+from gpufractal.plan.arithmetic import Arithmetic
 from gpufractal.plan.field import Field, Needs, needs_of
 from gpufractal.plan.frame import Frame
 from gpufractal.plan.plan import Plan
@@ -28,6 +29,7 @@ class Job:
     family: AnyFamily
     device: Device
     slow_float64: bool  # whether plans should prefer float32
+    arithmetic: Arithmetic | None = None  # in place of any choice, for the rest of a picture that was begun in it
 
     @classmethod
     def of(cls, spec: Spec, device: Device, other_views: Sequence[Frame] = ()) -> "Job":
@@ -70,7 +72,10 @@ class Job:
         plans: list[Plan] = [self.proof(frame, proved, max_iter, points)] if proved else []
         if own:
             request = replace(self.request(frame, own, max_iter, points), slow_float64=self.slow_float64)
-            plans.insert(0, after_trial(self.device, self.family, request))
+            if self.arithmetic is None:
+                plans.insert(0, after_trial(self.device, self.family, request))
+            else:
+                plans.insert(0, self.family.plan(replace(request, arithmetic=self.arithmetic)))
         return plans
 
     def proof(self, frame: Frame, fields: Fields, max_iter: int, points: np.ndarray | None = None) -> ProofPlan:

@@ -8,6 +8,7 @@ from gpufractal.engine.device import Device, surveying_device
 from gpufractal.engine.run import compute_fields
 from gpufractal.errors import SpecError, warn
 from gpufractal.families.catalogue import AnyFamily
+from gpufractal.plan.arithmetic import FLOAT64, PAIRED_FLOAT32, PAIRED_FLOAT64, TRIPLED_FLOAT32
 from gpufractal.plan.field import ITERATIONS, including
 from gpufractal.plan.plan import Plan
 from gpufractal.plan.precision import NAMED_TYPES, USE_AUTO, can_resolve
@@ -19,17 +20,20 @@ _MOST_NUDGED = 1 / 4  # of the samples, which costs as much again as the rest of
 # Shares of the stable samples that may be wrong. The first two are a quarter of what is promised, so that a
 # type which would break the promise is most unlikely to pass.
 _ALLOWED, _ALLOWED_BEYOND_FLOAT64, _GROSS = 0.003 / 4, 0.01 / 4, 0.05
+_QUICKER_ON_HOST = {PAIRED_FLOAT32: FLOAT64, TRIPLED_FLOAT32: PAIRED_FLOAT64}
+_LONGEST_JUDGED_ON_HOST, _FEWEST_SAMPLES_JUDGED_ON_CARD = 1 << 14, 1 << 18
 
 
 def after_trial(device: Device, family: AnyFamily, request: Request) -> Plan:
     """The request's plan, in the cheapest number type that is enough."""
     *doubtful, vouched = family.ladder(request)
-    judge = family.plan(replace(request, arithmetic=vouched))
     if not device.backends:  # the oracle's one wide type is big numbers, which may as well be wide enough
         doubtful = [each for each in doubtful if each.limbs == 1]
     if not doubtful:
-        return judge
-    trial = _Trial(device if device.backends else surveying_device(device), judge)
+        return family.plan(replace(request, arithmetic=vouched))
+    trial = _Trial(
+        device if device.backends else surveying_device(device), family, replace(request, arithmetic=vouched)
+    )
     allowed = _ALLOWED if can_resolve(request.frame.bits_needed(), limbs=1) else _ALLOWED_BEYOND_FLOAT64
     for arithmetic in doubtful:
         plan = family.plan(replace(request, arithmetic=arithmetic))
@@ -41,7 +45,7 @@ def after_trial(device: Device, family: AnyFamily, request: Request) -> Plan:
             warn(f"precision: {complaint}; {USE_AUTO}")
         return plan
     if not (vouched.big_number_bits and device.backends):
-        return judge
+        return family.plan(replace(request, arithmetic=vouched))
     if wrong > _GROSS:
         raise SpecError(f"even {complaint}, as its orbits pass too near a critical point; widen it", "view.width")
     warn(f"even {complaint}, and there is no wider type")
@@ -49,25 +53,36 @@ def after_trial(device: Device, family: AnyFamily, request: Request) -> Plan:
 
 
 class _Trial:
-    def __init__(self, device: Device, judge: Plan) -> None:
-        self._device, self._judge = device, judge
-        self._samples = judge.frame.scattered(_SAMPLES_IN_BIG_NUMBERS if judge.arithmetic.big_number_bits else _SAMPLES)
-        self._truth = self._counts(judge, self._samples)
+    def __init__(self, device: Device, family: AnyFamily, vouched: Request) -> None:
+        self._device, self._bench, arithmetic = device, _judging_device(device, vouched), vouched.arithmetic
+        if not self._bench.is_card:
+            arithmetic = _QUICKER_ON_HOST.get(arithmetic, arithmetic)
+        self._judge = family.plan(replace(vouched, arithmetic=arithmetic))
+        self._samples = vouched.frame.scattered(_SAMPLES_IN_BIG_NUMBERS if arithmetic.big_number_bits else _SAMPLES)
+        self._truth = _counts(self._bench, self._judge, self._samples)
 
     def share_wrong(self, plan: Plan) -> float:
         """Of the stable samples. Only those that differ are nudged: the others are taken to be stable."""
-        differing = np.flatnonzero((self._counts(plan, self._samples) != self._truth).any(axis=0))
+        differing = np.flatnonzero((_counts(self._device, plan, self._samples) != self._truth).any(axis=0))
         if not differing.size:
             return 0.0
         tried = differing[:: 1 + differing.size // (1 + int(_MOST_NUDGED * len(self._samples)))]
-        nudged = self._counts(self._judge, (self._samples[tried, None] + _NUDGES).ravel())
+        nudged = _counts(self._bench, self._judge, (self._samples[tried, None] + _NUDGES).ravel())
         stable = (nudged.reshape(-1, len(tried), len(_NUDGES)) == self._truth[:, tried, None]).all(axis=(0, 2))
         wrong = differing.size * float(stable.mean())
         return wrong / max(1.0, len(self._samples) - differing.size + wrong)
 
-    def _counts(self, plan: Plan, samples: np.ndarray) -> np.ndarray:
-        """A row for each field that counts or labels. The other fields stay, so that the picture's kernel serves."""
-        fields = including(plan.fields, ITERATIONS)
-        device = Device("numpy") if plan.arithmetic.big_number_bits else self._device
-        found = compute_fields(device, replace(plan, fields=fields, chosen=samples), stage="trial")
-        return np.concatenate([found[field.name].astype(np.int64) for field in fields if field.is_count])
+
+def _judging_device(device: Device, request: Request) -> Device:
+    """The host has judged a few thousand short orbits before a card could be asked twice."""
+    if request.arithmetic.big_number_bits:
+        return Device("numpy")
+    is_large = request.frame.columns * request.frame.rows > _FEWEST_SAMPLES_JUDGED_ON_CARD
+    return device if is_large and request.max_iter > _LONGEST_JUDGED_ON_HOST else surveying_device(device)
+
+
+def _counts(device: Device, plan: Plan, samples: np.ndarray) -> np.ndarray:
+    """A row for each field that counts or labels. The other fields stay, so that the picture's kernel serves."""
+    fields = including(plan.fields, ITERATIONS)
+    found = compute_fields(device, replace(plan, fields=fields, chosen=samples), stage="trial")
+    return np.concatenate([found[field.name].astype(np.int64) for field in fields if field.is_count])

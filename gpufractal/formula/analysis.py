@@ -24,6 +24,7 @@ class Formula:
     tree: Node
     exact: Mapping[str, Exact]  # the names that are fixed: parameters, and a Julia set's c
     values: Mapping[str, complex]  # the same, rounded
+    constants: tuple[complex, ...]  # the values of its parts that do not vary
     degree: int  # the total degree in z
     holomorphic: bool
     rational: Rational | None
@@ -68,6 +69,7 @@ def analyse_formula(tree: Node, exact: Mapping[str, Exact]) -> Formula:
         tree,
         exact,
         values,
+        tuple(constants),
         degree,
         holomorphic=not not_holomorphic(tree, varying),
         rational=ratio,

@@ -54,12 +54,16 @@ def precise_value(root: Node, values: Mapping[str, Exact]) -> Any:
         return evaluate(root, {key: big_number(values[key]) for key in root.names}, multiprecision())
 
 
-def limbs_of(value: Any, count: int) -> list[float]:
-    """A real number of any kind as a sum of floats, largest first."""
-    limbs = [float(value)]
+def limbs_of(value: Any, count: int, real: str = "float64") -> list[float]:
+    """A real number of any kind as a sum of floats of one type, largest first."""
+
+    def rounded(number: Any) -> float:
+        return float(np.dtype(real).type(float(number)))
+
+    limbs = [rounded(value)]
     rest = Fraction(*map(int, value.as_integer_ratio())) if limbs[0] and np.isfinite(limbs[0]) else None
     while len(limbs) < count:
-        limbs.append(0.0 if rest is None else float(rest := rest - Fraction(limbs[-1])))
+        limbs.append(0.0 if rest is None else rounded(rest := rest - Fraction(limbs[-1])))
     return limbs
 
 

@@ -3,9 +3,9 @@
 The parser, the evaluator, the differentiator, the analysis and the kernels' code all read this table.
 """
 
+import functools
 import operator
 from collections.abc import Callable
-from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -143,8 +143,8 @@ SHORTHANDS: dict[str, Callable[[Node], Node]] = {
     "acsch": lambda u: Node("asinh", ONE / u),
     "arg": lambda u: Node("im", Node("log", u)),
     "sqr": lambda u: Node("pow", u, TWO),
-    **{f"arc{name}": partial(Node, f"a{name}") for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")},
-    **{f"ar{name}": partial(Node, f"a{name}") for name in ("sinh", "cosh", "tanh")},
+    **{f"arc{name}": functools.partial(Node, f"a{name}") for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")},
+    **{f"ar{name}": functools.partial(Node, f"a{name}") for name in ("sinh", "cosh", "tanh")},
 }
 
 _OPERATORS = {
@@ -214,6 +214,18 @@ def applied_to(root: Node, names: set[str]) -> dict[str, Operation]:
 def not_holomorphic(root: Node, names: set[str]) -> list[str]:
     """The operations that keep the tree from being holomorphic in these names."""
     return sorted(name for name, operation in applied_to(root, names).items() if not operation.holomorphic)
+
+
+@functools.lru_cache(maxsize=64)
+def is_folded_polynomial(*roots: Node) -> bool:
+    """Whether they need no maths library, and neither divide by the orbit nor take a root of it."""
+
+    def is_allowed(node: Node) -> bool:
+        if node.op in ("div", "sqrt"):
+            return not node.args[-1].names & ORBIT_NAMES
+        return OPERATIONS[node.op].cost < LIBRARY_COST or not node.names & {*ORBIT_NAMES, "c"}
+
+    return all(is_allowed(node) for root in roots for node in walk(root) if node.args)
 
 
 def step_cost(root: Node) -> int:

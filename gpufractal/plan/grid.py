@@ -4,11 +4,9 @@ import contextlib
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
-
 from gpufractal.devices.backend import Backend
 from gpufractal.formula.evaluate import limbs_of
-from gpufractal.plan.arithmetic import Arithmetic
+from gpufractal.plan.arithmetic import PAIRED_FLOAT32, Arithmetic, float32_pairs
 from gpufractal.plan.frame import Frame
 from gpufractal.plan.plan import Plan
 from gpufractal.tiles.rectangle import Tile
@@ -17,16 +15,24 @@ from gpufractal.tiles.rectangle import Tile
 def grid_values(frame: Frame, spacing: float, center: complex, real: str) -> dict[str, Any]:
     """The members of a Grid that are the same for every tile."""
     right, up = frame.axes
-    rounded = complex(np.complex64(center)) if real == "float32" else center
-    return {"center": rounded, "residue": center - rounded, "right": right * spacing / 2, "up": up * spacing / 2}
+    values = {"center": center, "right": right * spacing / 2, "up": up * spacing / 2}
+    if real == "float32":
+        residues = float32_pairs(list(values.values()))[1].tolist()
+        values.update(zip(("residue", "right_residue", "up_residue"), residues, strict=True))
+    return values
 
 
 def plain_grid_values(frame: Frame, arithmetic: Arithmetic) -> dict[str, Any]:
     values = grid_values(frame, float(frame.spacing), complex(frame.center), arithmetic.real)
-    if arithmetic.limbs > 1:
-        values["lower_limbs"] = [
-            limb for part in (frame.center.real, frame.center.imag) for limb in limbs_of(part, 4)[1:]
-        ]
+    if arithmetic == PAIRED_FLOAT32:
+        residue = values.pop("residue")
+        values["lower_limbs"] = (residue.real, 0, 0, residue.imag)
+    elif arithmetic.limbs > 1:
+        parts = (frame.center.real, frame.center.imag)
+        values |= {
+            "residue": 0j,
+            "lower_limbs": [limb for part in parts for limb in limbs_of(part, 4, arithmetic.real)[1:]],
+        }
     return values
 
 

@@ -6,11 +6,14 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from gpufractal.devices.backend import Array, Backend
 from gpufractal.devices.emit import FormulaHeader
 from gpufractal.devices.passes import run_passes
 from gpufractal.devices.source import Variant
 from gpufractal.devices.structs import struct
+from gpufractal.plan.arithmetic import PAIRED_FLOAT32, float32_pairs
 from gpufractal.plan.field import Field
 from gpufractal.plan.field_kernel import field_settings, field_switches, fields_header, pieces_of
 from gpufractal.plan.grid import plain_grid_values, tile_grid
@@ -53,7 +56,7 @@ class OrbitPlan(Plan):
             kernel.vectors if limbs == 1 else 1,  # limbs alone fill the registers
             tuple(switches.items()),
             kernel.formula.text,
-            len(kernel.formula.constants),
+            len(kernel.formula.constants) * (2 if self.arithmetic == PAIRED_FLOAT32 else 1),
             fields_header(self.offered, pieces_of(self.fields)),
             limbs,
         )
@@ -69,7 +72,13 @@ class OrbitPlan(Plan):
         constants: dict[str, Any] = {"parts": formula.constants}
         if variant.limbs > 1:
             backend.require_exact_rounding(str(self.arithmetic))
-            limbs = formula.constant_limbs(variant.limbs)
+        if self.arithmetic == PAIRED_FLOAT32:
+            first, second = (
+                limb.view(np.float32).tolist() for limb in float32_pairs(np.array(formula.constants).view(complex))
+            )
+            constants = {"parts": [limb for pair in zip(first, second, strict=True) for limb in pair]}
+        elif variant.limbs > 1:
+            limbs = formula.constant_limbs(variant.limbs, variant.real)
             constants = {"parts": limbs[:, 0], "lower_limbs": backend.table(self, "lower limbs", limbs[:, 1:])}
         return struct(
             variant,

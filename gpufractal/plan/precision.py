@@ -7,7 +7,15 @@ import math
 from collections.abc import Callable, Iterable
 
 from gpufractal.errors import SpecError
-from gpufractal.plan.arithmetic import FLOAT32, FLOAT64, Arithmetic, Ladder
+from gpufractal.plan.arithmetic import (
+    FLOAT32,
+    FLOAT64,
+    PAIRED_FLOAT32,
+    PAIRED_FLOAT64,
+    TRIPLED_FLOAT32,
+    Arithmetic,
+    Ladder,
+)
 from gpufractal.plan.field import Needs
 from gpufractal.plan.frame import Frame
 from gpufractal.plan.request import Request
@@ -18,7 +26,7 @@ USE_AUTO = 'use precision = "auto"'
 ONLY_POWERS_GO_DEEP = "only z^d + c and the burning ship, started at 0, can go deeper"
 MOST_FLOAT32_DEGREE = 4  # a higher power of an escaping point overflows
 
-_PLAIN_TYPES = (FLOAT64, Arithmetic(limbs=2), Arithmetic(limbs=4))
+_PLAIN_TYPES = (FLOAT64, PAIRED_FLOAT64, Arithmetic(limbs=4))
 _NUDGE_BITS = 10  # a sample is stable if its count survives a nudge of 1e-3 of the spacing
 _BLOCKY = 3  # spare bits, with fewer of which neighbouring samples fall together
 _WORTH_A_TRIAL = 7
@@ -30,7 +38,8 @@ _JUDGES_MARGIN = 32
 
 _AMPLE_FLOAT32_BITS = 13
 _MOST_FLOAT32_STEPS = 20_000  # its roundings add up
-_FLOAT32_CONSTANTS = 1e6  # constants within this factor of 1 can be multiplied without leaving its range
+_FLOAT32_NUMBERS = 1e6  # those within this factor of 1 can be multiplied without leaving its range
+_FEWEST_SAMPLES_TO_TRY_FLOAT32 = 1 << 18  # a card draws fewer in paired floats before a trial could end
 
 
 def promise_of(request: Request) -> str:
@@ -92,10 +101,27 @@ def require_resolution(arithmetic: Arithmetic, bits: float, frame: Frame, mend: 
 
 
 def float32_is_welcome(request: Request, constants: Iterable[complex]) -> bool:
-    """Whether it would be faster, and neither the spec, the fields nor the formula's constants rule it out."""
-    wanted = request.slow_float64 and request.precision == "auto" and Needs.FLOAT64 not in request.needs
-    return wanted and all(1 / _FLOAT32_CONSTANTS < abs(value) < _FLOAT32_CONSTANTS for value in constants if value)
+    """Whether it would be faster, and neither the spec, the fields nor the size of the numbers rule it out."""
+    if not (request.slow_float64 and request.precision == "auto") or Needs.FLOAT64 in request.needs:
+        return False
+    frame = request.frame
+    in_range = frame.log2_radius < math.log2(_FLOAT32_NUMBERS) and abs(complex(frame.center)) < _FLOAT32_NUMBERS
+    return in_range and all(1 / _FLOAT32_NUMBERS < abs(value) < _FLOAT32_NUMBERS for value in constants if value)
 
 
 def plain_float32_may_do(bits: float, max_iter: int) -> bool:
     return bits <= _AMPLE_FLOAT32_BITS and max_iter <= _MOST_FLOAT32_STEPS
+
+
+def with_float32_limbs(
+    request: Request, bits: float, needed: float, rest: Callable[[], Ladder], singles: Ladder
+) -> Ladder:
+    """The ladder of a card with slow float64. `singles` are doubtful types of one float32, and `rest` the others."""
+    if needed <= PAIRED_FLOAT32.bits:
+        repays_a_trial = request.frame.columns * request.frame.rows > _FEWEST_SAMPLES_TO_TRY_FLOAT32
+        return (*(singles if repays_a_trial else ()), PAIRED_FLOAT32)
+    ladder = list(rest())
+    if PAIRED_FLOAT64 in ladder and bits + _WORTH_A_TRIAL <= TRIPLED_FLOAT32.bits:
+        place = ladder.index(PAIRED_FLOAT64)
+        ladder[place : None if needed <= TRIPLED_FLOAT32.bits else place] = [TRIPLED_FLOAT32]
+    return (*singles, *([PAIRED_FLOAT32] if bits + _WORTH_A_TRIAL <= PAIRED_FLOAT32.bits else ()), *ladder)

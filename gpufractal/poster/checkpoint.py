@@ -9,6 +9,7 @@ from gpufractal.engine.device import Device
 from gpufractal.engine.resolve import resolve_picture
 from gpufractal.families.catalogue import family_of
 from gpufractal.files.journal import Job, Journal
+from gpufractal.plan.arithmetic import Arithmetic
 from gpufractal.spec.model import Spec
 from gpufractal.spec.recipe import Recipe
 
@@ -36,8 +37,8 @@ def _recipe_of(job: Job) -> Recipe:
 def _as_begun(job: Job, device: Device) -> Composition:
     with preparing_to_paint(device):
         resolution = resolve_picture(_recipe_of(job).resolved, device)
-        # Every device can work in either number type, and a change would show as a seam.
-        same_type = replace(resolution.job, slow_float64=job["precision"].startswith("float32"))
+        # Kernels can work in any number type on any device, and a change would show as a seam.
+        same_type = replace(resolution.job, arithmetic=Arithmetic.named(job["precision"]) if device.backends else None)
         composed = compose(replace(resolution, job=same_type))
     return composed if "resolved" in job else _with_stored_transfers(composed, job["tones"])
 

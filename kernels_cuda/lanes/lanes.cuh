@@ -15,7 +15,16 @@
 using reals = floats;
 INLINE floats rounded(const floats& x) { return x; }
 INLINE reals from_limbs(real first, const real*) { return first; }
+INLINE floats rough_difference(const reals& a, const reals& b) { return a - b; }
+INLINE reals doubled(const reals& x) { return x + x; }
 #endif
+#if LIMBS != 2
+// a b + c, and a b, where the result is only to be added to. A pair of floats then need not be renormalised.
+INLINE reals addend(const reals& a, const reals& b, const reals& c) { return fused(a, b, c); }
+INLINE reals addend(const reals& a, const reals& b) { return a * b; }
+INLINE reals reciprocal(const reals& x) { return real(1) / x; }
+#endif
+constexpr bool FLOAT32_LIMBS = SINGLE && LIMBS > 1;
 template <class Word, class F> INLINE void each_limb(Word& word, F& f) { f(word); }
 
 constexpr real LN_2 = real(0.693147180559945309417);
@@ -24,10 +33,12 @@ constexpr real MINUSCULE = 1 / ENORMOUS;
 
 INLINE ints lesser(ints a, ints b) { return select(a < b, a, b); }
 INLINE ints greater(ints a, ints b) { return select(a > b, a, b); }
-INLINE reals clamped(reals x, real low, real high) { return lesser(greater(x, reals(low)), reals(high)); }
+template <class Number> INLINE Number clamped(Number x, real low, real high) {
+    return lesser(greater(x, Number(low)), Number(high));
+}
 
 // 2^e, flushed to 0 below the normal range and saturated above it.
-INLINE reals power_of_two(ints e) { return two_to(lesser(greater(e, ints(-EXPONENT_BIAS)), ints(EXPONENT_BIAS))); }
+INLINE floats power_of_two(ints e) { return two_to(lesser(greater(e, ints(-EXPONENT_BIAS)), ints(EXPONENT_BIAS))); }
 
 template <class T> INLINE reals gather(const T* table, ints index) {
     return map_reals([&](auto i) { return real(table[i]); }, index);
@@ -35,12 +46,17 @@ template <class T> INLINE reals gather(const T* table, ints index) {
 template <class T> INLINE ints gather_ints(const T* table, ints index) {
     return map_ints([&](auto i) { return int(table[i]); }, index);
 }
+// float32 limbs need more of an entry than the first can hold.
+INLINE reals gather_precisely(const double* table, ints index) {
+    if constexpr (!FLOAT32_LIMBS) return gather(table, index);
+    return gather(table, index) + reals(map_reals([&](auto i) { return real(table[i] - real(table[i])); }, index));
+}
 template <class T, class Lanes> INLINE void scatter(T* table, ints index, Lanes values, mask active) {
     store(table, index, active, [](auto value) { return T(value); }, values);
 }
 
 // whole + fraction, summed in float64: float32 would band past 2^24.
-INLINE void scatter_sum(double* table, ints index, ints whole, reals fraction, mask active) {
+INLINE void scatter_sum(double* table, ints index, ints whole, floats fraction, mask active) {
     if constexpr (SINGLE)
         store(table, index, active, [](int n, real part) { return double(n) + double(part); }, whole, fraction);
     else scatter(table, index, to_real(whole) + fraction, active);
@@ -48,8 +64,7 @@ INLINE void scatter_sum(double* table, ints index, ints whole, reals fraction, m
 
 // Natural logarithm for MINUSCULE <= x <= ENORMOUS, within 3 ulp. The series for 2 atanh(s) gives
 // the same bits on every device, and unlike libm it is vectorised.
-INLINE reals logarithm(reals number) {
-    const floats x = rounded(number);
+INLINE floats logarithm(floats x) {
     const ints e = exponent_of(x * real(1.4142135623730951));
     const floats m = x * two_to(-e);
     const floats s = (m - real(1)) / (m + real(1)), s2 = s * s;
@@ -66,7 +81,7 @@ INLINE reals logarithm(reals number) {
                 if constexpr (SINGLE) return LIBM(name##f)(v...);     \
                 else return LIBM(name)(v...);                         \
             },                                                        \
-            x...);                                                    \
+            rounded(x)...);                                           \
     }
 LIBM_FUNCTION(exp)
 LIBM_FUNCTION(expm1)
@@ -81,6 +96,8 @@ LIBM_FUNCTION(asinh)
 LIBM_FUNCTION(atan2)
 LIBM_FUNCTION(hypot)
 
-#if LIMBS > 1
+#if LIMBS > 1 && !SINGLE
 #include "lanes/limb_functions.cuh"
+#elif LIMBS > 1  // float32 limbs serve only polynomials, with moduli and square roots
+INLINE reals lane_hypot(reals x, reals y) { return square_root(fused(x, x, y * y)); }
 #endif

@@ -27,6 +27,45 @@ INLINE void two_sum(floats& a, floats& b) {
     b = (a - (sum - b_part)) + (b - b_part), a = sum;
 }
 
+#if LIMBS == 2
+
+// Dekker's FastTwoSum. It is exact here, as what is left after any cancelling is a multiple of the rest's last place.
+INLINE reals renormalised(reals x) {
+    const floats sum = x.limb[0] + x.limb[1];
+    x.limb[1] = x.limb[1] - (sum - x.limb[0]), x.limb[0] = sum;
+    return x;
+}
+
+INLINE reals operator+(reals a, reals b) {
+    two_sum(a.limb[0], b.limb[0]);
+    a.limb[1] = b.limb[0] + (a.limb[1] + b.limb[1]);
+    return renormalised(a);
+}
+
+INLINE floats plus_cross_terms(const reals& a, const reals& b, floats rest) {
+    return fused(a.limb[0], b.limb[1], fused(a.limb[1], b.limb[0], rest));
+}
+
+INLINE reals addend(const reals& a, const reals& b) {
+    reals product = a.limb[0] * b.limb[0];
+    product.limb[1] = plus_cross_terms(a, b, fused(a.limb[0], b.limb[0], -product.limb[0]));
+    return product;
+}
+
+// TwoSum, with one fma for what both the product and its part of the sum lost.
+INLINE reals addend(const reals& a, const reals& b, const reals& c) {
+    reals total = c.limb[0] + a.limb[0] * b.limb[0];
+    const floats product_part = total.limb[0] - c.limb[0];
+    const floats lost = (c.limb[0] - (total.limb[0] - product_part)) + fused(a.limb[0], b.limb[0], -product_part);
+    total.limb[1] = lost + plus_cross_terms(a, b, c.limb[1]);
+    return total;
+}
+
+INLINE reals fused(const reals& a, const reals& b, const reals& c) { return renormalised(addend(a, b, c)); }
+INLINE reals operator*(const reals& a, const reals& b) { return renormalised(addend(a, b)); }
+
+#else
+
 // Add a term no larger than limb `level`. Only the last limb rounds.
 INLINE void absorb(reals& total, floats term, int level) {
     UNROLL for (int i = 0; i < LIMBS - 1; i++) if (i >= level) two_sum(total.limb[i], term);
@@ -40,18 +79,13 @@ INLINE reals renormalised(reals x) {
     return x;
 }
 
-#if LIMBS == 2
-#define LIMB_OPERATION INLINE
-#else  // hundreds of instructions, which would take minutes to compile at every use
-#define LIMB_OPERATION OUTLINE
-#endif
-
-LIMB_OPERATION reals operator+(reals a, reals b) {
+// These are hundreds of instructions, which would take minutes to compile at every use.
+OUTLINE reals operator+(reals a, reals b) {
     UNROLL for (int i = 0; i < LIMBS; i++) absorb(a, b.limb[i], i);
     return renormalised(a);
 }
 
-LIMB_OPERATION reals fused(reals a, reals b, reals total) {
+OUTLINE reals fused(reals a, reals b, reals total) {
     UNROLL for (int i = 0; i < LIMBS; i++) UNROLL for (int j = 0; j < LIMBS; j++) {
         if (i + j >= LIMBS) continue;
         const floats product = a.limb[i] * b.limb[j];
@@ -61,12 +95,23 @@ LIMB_OPERATION reals fused(reals a, reals b, reals total) {
     return renormalised(total);
 }
 
+INLINE reals operator*(const reals& a, const reals& b) { return fused(a, b, reals(real(0))); }
+
+#endif
+
+INLINE reals doubled(reals x) {
+    UNROLL for (int i = 0; i < LIMBS; i++) x.limb[i] = x.limb[i] + x.limb[i];
+    return x;
+}
 INLINE reals operator-(reals a) {
     UNROLL for (int i = 0; i < LIMBS; i++) a.limb[i] = -a.limb[i];
     return a;
 }
 INLINE reals operator-(const reals& a, const reals& b) { return a + -b; }
-INLINE reals operator*(const reals& a, const reals& b) { return fused(a, b, reals(real(0))); }
+
+INLINE floats rough_difference(const reals& a, const reals& b) {
+    return (a.limb[0] - b.limb[0]) + (a.limb[1] - b.limb[1]);
+}
 
 // Long division, a limb at a time.
 OUTLINE reals operator/(reals rest, reals divisor) {
@@ -77,6 +122,15 @@ OUTLINE reals operator/(reals rest, reals divisor) {
     }
     return renormalised(quotient);
 }
+
+#if LIMBS == 2
+INLINE reals reciprocal(const reals& x) {
+    reals inverse = real(1) / x.limb[0];
+    inverse.limb[1] =
+        fused(-x.limb[1], inverse.limb[0], fused(-x.limb[0], inverse.limb[0], floats(real(1)))) * inverse.limb[0];
+    return inverse;
+}
+#endif
 
 // Order is told from the first limbs, which is all that a test against a limit or against 0 needs.
 INLINE mask operator<(const reals& a, const reals& b) { return rounded(a) < rounded(b); }

@@ -7,8 +7,11 @@
 #define FROM_HOST
 
 using int64 = long long;
-using real = REAL;
-constexpr bool SINGLE = sizeof(real) == 4;
+#if SINGLE
+using real = float;
+#else
+using real = double;
+#endif
 constexpr int MANTISSA_BITS = SINGLE ? 23 : 52;
 constexpr int EXPONENT_BIAS = SINGLE ? 127 : 1023;
 

@@ -15,8 +15,11 @@ INLINE Complex pair(const real* parts) { return {parts[0], parts[1]}; }
 INLINE Complex select(mask which, Complex yes, Complex no) {
     return {select(which, yes.x, no.x), select(which, yes.y, no.y)};
 }
-INLINE reals norm(Complex z) { return fused(z.x, z.x, z.y * z.y); }
-INLINE reals dot(Complex a, Complex b) { return fused(a.x, b.x, a.y * b.y); }
+INLINE reals dot(Complex a, Complex b) { return fused(a.x, b.x, addend(a.y, b.y)); }
+INLINE reals norm(Complex z) { return dot(z, z); }
+// From the first limbs, which is enough for a test or a logarithm. Past their range it is infinite, and not NaN.
+INLINE floats rough_norm(Complex z) { return fused(rounded(z.x), rounded(z.x), rounded(z.y) * rounded(z.y)); }
+INLINE Complex doubled(Complex z) { return {doubled(z.x), doubled(z.y)}; }
 INLINE reals larger_part(Complex z) { return greater(absolute(z.x), absolute(z.y)); }
 INLINE Complex conjugate(Complex z) { return {z.x, -z.y}; }
 
@@ -28,13 +31,15 @@ INLINE Complex operator+(reals a, Complex b) { return {a + b.x, b.y}; }
 INLINE Complex operator-(Complex a, Complex b) { return {a.x - b.x, a.y - b.y}; }
 INLINE Complex operator-(Complex a, reals b) { return {a.x - b, a.y}; }
 INLINE Complex operator-(reals a, Complex b) { return {a - b.x, -b.y}; }
-INLINE Complex operator*(Complex a, Complex b) { return {fused(a.x, b.x, -(a.y * b.y)), fused(a.x, b.y, a.y * b.x)}; }
+INLINE Complex operator*(Complex a, Complex b) {
+    return {fused(a.x, b.x, -addend(a.y, b.y)), fused(a.x, b.y, addend(a.y, b.x))};
+}
 INLINE Complex operator*(Complex a, reals b) { return {a.x * b, a.y * b}; }
 INLINE Complex operator*(reals a, Complex b) { return b * a; }
 INLINE Complex operator/(Complex a, reals b) { return {a.x / b, a.y / b}; }
 
 // a / b is right by the schoolbook formula when norm(b) is moderate.
-INLINE Complex plain_quotient(Complex a, Complex b, reals norm_b) { return (a * conjugate(b)) * (real(1) / norm_b); }
+INLINE Complex plain_quotient(Complex a, Complex b, reals norm_b) { return (a * conjugate(b)) * reciprocal(norm_b); }
 INLINE mask is_moderate(reals size) {
     constexpr real SAFE = real(SINGLE ? 0x1p60 : 0x1p500);
     return (size < SAFE) & (size > 1 / SAFE);
@@ -50,13 +55,13 @@ INLINE Complex operator/(Complex a, Complex b) {
 INLINE Complex operator/(reals a, Complex b) { return Complex(a) / b; }
 
 INLINE Complex multiply_add(Complex a, Complex b, Complex c) {
-    return {fused(a.x, b.x, fused(-a.y, b.y, c.x)), fused(a.x, b.y, fused(a.y, b.x, c.y))};
+    return {fused(a.x, b.x, addend(-a.y, b.y, c.x)), fused(a.x, b.y, addend(a.y, b.x, c.y))};
 }
-INLINE Complex square(Complex z) { return {fused(z.x, z.x, -(z.y * z.y)), (z.x + z.x) * z.y}; }
+INLINE Complex square(Complex z) { return {fused(z.x, z.x, -addend(z.y, z.y)), doubled(z.x) * z.y}; }
 INLINE reals square(reals x) { return x * x; }
 INLINE Complex square_add(Complex z, Complex c) {
-    const reals y = fused(z.x + z.x, z.y, c.y);  // first, so that x86 can overwrite z.y without a copy
-    return {fused(z.x, z.x, fused(-z.y, z.y, c.x)), y};
+    const reals y = fused(doubled(z.x), z.y, c.y);  // first, so that x86 can overwrite z.y without a copy
+    return {fused(z.x, z.x, addend(-z.y, z.y, c.x)), y};
 }
 
 INLINE reals sign(reals x) { return select(x < real(0), reals(real(-1)), reals(real(1))); }

@@ -126,7 +126,7 @@ def test_a_card_agrees_with_the_proofs_in_a_long_julia_set():
     offsets = frame_of(spec).scattered(2000)
     counts, name = counts_at(spec, offsets, "cuda", slow_float64=True)
     proved = verdict[(300 - offsets.imag).astype(int), (offsets.real + 300).astype(int)]
-    assert name == "float64"
+    assert name == "float32x2"
     assert np.array_equal((counts < spec.max_iter)[proved != 0], proved[proved != 0] < 0)
 
 

@@ -24,6 +24,7 @@ class Tolerance(NamedTuple):
 TOLERANCES = {
     "float64": Tolerance(1e-6, 0.0, 0.05, 1e-9),
     "float32": Tolerance(1e-3, 0.002, 0.10, 1e-4),
+    "float32 limbs": Tolerance(1e-3, 0.0, 0.05, 1e-5),
     "limbs": Tolerance(1e-3, 0.0, 0.05, 1e-9),
     "exact perturbation": Tolerance(1e-6, 0.0, 0.05, 1e-7),
     "float64 perturbation": Tolerance(1e-3, 0.002, 0.10, 1e-4),
@@ -36,8 +37,8 @@ _EXACT = Context(prec=30_000)
 
 
 def tolerance_for(spec, precision):
-    if precision.startswith("float64x"):
-        return TOLERANCES["limbs"]
+    if "x" in precision:
+        return TOLERANCES["float32 limbs" if precision.startswith("float32") else "limbs"]
     return TOLERANCES["exact perturbation" if spec.precision == "exact" and "perturbation" in precision else precision]
 
 
@@ -51,7 +52,7 @@ def nudged(spec, pixels):
 def assert_matches_oracle(spec, names, device):
     found = gf.compute(spec, names, device)
     tolerance = tolerance_for(spec, found.precision)
-    exact = spec.replace(precision="float64" if found.precision in ("float32", "float64") else "exact")
+    exact = spec.replace(precision="float64" if found.precision in ("float32", "float32x2", "float64") else "exact")
     expected, *others = (gf.compute(each, names, "numpy") for each in [exact, *nudged(exact, tolerance.nudge)])
     whole = [name for name in names if expected[name].dtype.kind != "f"]
     stable = np.all([other[name] == expected[name] for other in others for name in whole], axis=0)

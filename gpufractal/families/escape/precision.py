@@ -6,8 +6,9 @@ from dataclasses import replace
 from gpufractal.deep.accuracy import HOPELESS_DRIFT, float32_drift
 from gpufractal.families.escape.dynamics import Dynamics
 from gpufractal.families.escape.rounding import bits_needed
+from gpufractal.formula.operations import is_folded_polynomial
 from gpufractal.plan import precision
-from gpufractal.plan.arithmetic import FLOAT32, FLOAT64, Arithmetic, Ladder
+from gpufractal.plan.arithmetic import FLOAT32, FLOAT64, PAIRED_FLOAT32, Arithmetic, Ladder
 from gpufractal.plan.field import Needs
 from gpufractal.plan.request import Request
 
@@ -16,6 +17,9 @@ ReferenceEnds = Callable[[int], bool]  # whether the view's reference orbits nee
 MOST_FLOAT32_BAILOUT = 2.0**13  # a squared modulus of a power of this is still in range
 _FLOAT32_OFFSETS, _FLOAT64_OFFSETS = Arithmetic("float32", perturbed=True), Arithmetic("float64", perturbed=True)
 _AMPLE_FLOAT64_BITS = 42
+# In float32 limbs, a step overflows from beyond 2^(60 / degree), and the smooth count is then taken from there.
+_MOST_POWER, _MOST_DEGREE, _MOST_UNEVEN_DEGREE, _MOST_BAILOUT = 60, 16, 7, 2.0**30
+_NARROWEST_FOR_STATISTICS = -10  # log2 of a radius. They are stored from the first limb, which a finer range would band
 _LONGEST_DOUBTFUL_JULIA = 4096  # steps; in longer orbits float32 moves rare points across the set's edge
 # Steps of a reference orbit, beyond which plain iteration is used if it can be: about one second, and twenty.
 _LONGEST_IF_SHALLOW, _LONGEST_IF_DEEP = 1 << 18, 1 << 22
@@ -29,20 +33,29 @@ def escape_ladder(dynamics: Dynamics, request: Request, reference_ends: Referenc
         automatic = replace(request, precision="auto")
         needed = bits_needed(dynamics, request, named.bits)
         return precision.named_ladder(request, bits, needed, lambda: escape_ladder(dynamics, automatic, reference_ends))
-    welcome = precision.float32_is_welcome(request, dynamics.formula.values.values()) and _suits_float32(dynamics)
-    plain_float32 = welcome and precision.plain_float32_may_do(bits, request.max_iter)
-    needed = bits_needed(dynamics, request, (FLOAT32 if plain_float32 else FLOAT64).bits)
-    if plain_float32 and needed <= FLOAT32.bits:
-        return (FLOAT32,)
-    wide = _float64_and_wider(dynamics, request, needed, reference_ends)
+    if precision.float32_is_welcome(request, dynamics.formula.constants) and _suits_float32_limbs(dynamics):
+        return _float32_first(dynamics, request, reference_ends)
+    return _float64_and_wider(dynamics, request, bits_needed(dynamics, request, FLOAT64.bits), reference_ends)
+
+
+def _float32_first(dynamics: Dynamics, request: Request, reference_ends: ReferenceEnds) -> Ladder:
+    bits, needed = request.frame.bits_needed(), bits_needed(dynamics, request, PAIRED_FLOAT32.bits)
+    suits_one_float = _suits_float32(dynamics)
     shallow_and_long = precision.plain_float32_may_do(bits, 0) and request.max_iter > _LONGEST_DOUBTFUL_JULIA
-    if not welcome or (dynamics.julia and shallow_and_long):
-        return wide
-    worth_trying = {
-        FLOAT32: plain_float32,
-        _FLOAT32_OFFSETS: _float32_offsets_may_do(dynamics, request, reference_ends),
-    }
-    return (*(each for each, worth in worth_trying.items() if worth), *wide)
+    plain = suits_one_float and precision.plain_float32_may_do(bits, request.max_iter)
+    if plain and needed <= FLOAT32.bits:
+        return (FLOAT32,)
+    if dynamics.julia and shallow_and_long:
+        suits_one_float = plain = False
+
+    def rest() -> Ladder:
+        wide = _float64_and_wider(dynamics, request, needed, reference_ends)
+        offsets = suits_one_float and _float32_offsets_may_do(dynamics, request, reference_ends)
+        return (_FLOAT32_OFFSETS, *wide) if offsets else wide
+
+    if Needs.EVERY_STEP in request.needs and request.frame.log2_radius < _NARROWEST_FOR_STATISTICS:
+        return (FLOAT32, *rest()) if plain else rest()
+    return precision.with_float32_limbs(request, bits, needed, rest, singles=(FLOAT32,) if plain else ())
 
 
 def _float64_and_wider(dynamics: Dynamics, request: Request, needed: float, reference_ends: ReferenceEnds) -> Ladder:
@@ -68,14 +81,20 @@ def _why_not_perturbed(dynamics: Dynamics, request: Request) -> str:
     return ""
 
 
+def _suits_float32_limbs(dynamics: Dynamics) -> bool:
+    """Whether it is a polynomial, folded or not, whose orbits stay in range until the leading term rules them."""
+    most_degree = _MOST_POWER if dynamics.power_map else _MOST_DEGREE if dynamics.degree else _MOST_UNEVEN_DEGREE
+    modest = dynamics.formula.degree <= most_degree and dynamics.bailout <= _MOST_BAILOUT
+    return modest and dynamics.infinity.always_attracts and is_folded_polynomial(dynamics.formula.tree, dynamics.seed)
+
+
 def _suits_float32(dynamics: Dynamics) -> bool:
     modest_degree = dynamics.degree is not None and dynamics.degree <= precision.MOST_FLOAT32_DEGREE
     return dynamics.stays_out and modest_degree and dynamics.bailout <= MOST_FLOAT32_BAILOUT
 
 
 def _float32_offsets_may_do(dynamics: Dynamics, request: Request, reference_ends: ReferenceEnds) -> bool:
-    """Their drift is known for z^d + c alone."""
-    if dynamics.power_map is None or dynamics.power_map.ship or _why_not_perturbed(dynamics, request):
+    if _why_not_perturbed(dynamics, request):
         return False
     needs_reference_anyway = not precision.can_resolve(request.frame.bits_needed(), limbs=1)
     hopeless = float32_drift(request.frame, request.max_iter) >= HOPELESS_DRIFT

@@ -16,11 +16,12 @@ from gpufractal.families.newton.roots import find_roots
 from gpufractal.families.survey import LimitSearch, OrbitSurvey, Run, Survey
 from gpufractal.formula.conditioning import conditioning
 from gpufractal.plan import precision
-from gpufractal.plan.arithmetic import FLOAT32, FLOAT64, Ladder
+from gpufractal.plan.arithmetic import FLOAT32, FLOAT64, PAIRED_FLOAT32, Ladder
 from gpufractal.plan.frame import Box, Frame
 from gpufractal.plan.plan import Plan
 from gpufractal.plan.request import Request
 from gpufractal.spec.fractals import Newton
+from gpufractal.spec.numbers import log2
 
 _ROUND_THE_ORIGIN = Box(0j, 4.0, 2.5)
 # Convergence is quick at any depth, so a view where nothing has converged by 1600 steps has no root to reach.
@@ -29,6 +30,8 @@ _RELAXED_SEARCH = _LIMIT_SEARCH._replace(ceiling=25_600, patience=6400)  # it co
 _LEAST_SCALE = 1e-100  # of coordinates: the method keeps relative precision, so a view of 0 can go very deep
 _FINEST_FLOAT32_TOLERANCE = 2e-7  # about its rounding
 _AMPLE_FLOAT32_TOLERANCE = 1e-4
+_MOST_DEGREE = 32  # in float32 limbs
+_FLOAT32_RANGE = 100  # the exponent, either way, within which a second limb has its digits
 _TOO_RELAXED = "a simple root attracts only if abs(1 - relaxation) < 1"
 _CLEAR_OF_NOISE = 12  # bits between the last step and the roundings in it
 
@@ -39,6 +42,11 @@ class NewtonFamily(Family[Newton]):
     @property
     def _has_every_root(self) -> bool:
         return self.fractal.roots is None and bool(analyse(self.fractal).polynomial)
+
+    @property
+    def _degree(self) -> int:
+        """0 if it is no polynomial."""
+        return max(analyse(self.fractal).polynomial or [0])
 
     def whole(self) -> Box:
         return _ROUND_THE_ORIGIN
@@ -93,27 +101,36 @@ class NewtonFamily(Family[Newton]):
         if request.precision in precision.NAMED_TYPES:
             automatic = replace(request, precision="auto")
             return precision.named_ladder(request, bits, needed, lambda: self.ladder(automatic))
-        wider = precision.plain_ladder(request, bits, needed, precision.ONLY_POWERS_GO_DEEP)
-        return (
-            (FLOAT32, *wider)
-            if self._suits_float32(request) and precision.plain_float32_may_do(bits, request.max_iter)
-            else wider
-        )
+
+        def wider() -> Ladder:
+            return precision.plain_ladder(request, bits, needed, precision.ONLY_POWERS_GO_DEEP)
+
+        if not self._suits_float32_limbs(request):
+            return wider()
+        loose = self._degree <= precision.MOST_FLOAT32_DEGREE and self.fractal.tolerance >= _AMPLE_FLOAT32_TOLERANCE
+        singles = (FLOAT32,) if loose and precision.plain_float32_may_do(bits, request.max_iter) else ()
+        return precision.with_float32_limbs(request, bits, needed, wider, singles)
 
     def _bits_needed(self, request: Request) -> float:
         """The method's map is critical where f'' is 0. And near a root of order m, f is a step to the power m."""
         formula = analyse(self.fractal)
         step = conditioning(formula)
         lost = precision.lost_at_critical_point(request, step.degree, 1.0)
-        if precision.bits_to_vouch(request, lost) > FLOAT64.bits and formula.rational:
+        affordable = PAIRED_FLOAT32 if request.slow_float64 else FLOAT64
+        if precision.bits_to_vouch(request, lost) > affordable.bits and formula.rational:
             lost = min(lost, critical_orbits(self.fractal).sensitivity)
         needed = precision.bits_to_vouch(request, lost)
-        order = max(formula.polynomial or [0]) - self.label_count() + 1 if self._has_every_root else 1
+        order = self._degree - self.label_count() + 1 if self._has_every_root else 1
         noise = order * -math.log2(self.fractal.tolerance) + _CLEAR_OF_NOISE if order > 1 else 0
         return step.cancelled_bits + max(needed, noise)
 
-    def _suits_float32(self, request: Request) -> bool:
+    def _suits_float32_limbs(self, request: Request) -> bool:
         formula = analyse(self.fractal)
-        modest_degree = 0 < max(formula.polynomial or [0]) <= precision.MOST_FLOAT32_DEGREE
-        loose = self.fractal.tolerance >= _AMPLE_FLOAT32_TOLERANCE
-        return modest_degree and loose and precision.float32_is_welcome(request, formula.values.values())
+        if not (0 < self._degree <= _MOST_DEGREE and precision.float32_is_welcome(request, formula.constants)):
+            return False
+        # The last step is about the tolerance squared, and the smooth count needs some digits of it.
+        size = float(np.abs(find_roots(self.fractal, [request.frame])).max(initial=1))
+        # Near a zero of f', a step leaves the range of float32. Each one after it takes back 1 / degree.
+        overflow_is_seen = log2(request.frame.spacing) - 2 < -_FLOAT32_RANGE / max(1, self._degree - 1)
+        could_return = request.max_iter > _FLOAT32_RANGE * math.log(2) * (self._degree - 1)
+        return self.fractal.tolerance >= size * 2.0**-FLOAT32.bits and not (overflow_is_seen and could_return)

@@ -1,6 +1,7 @@
 """The plan of kernels_cuda/orbit/newton/newton.cu."""
 
 import functools
+import math
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -11,7 +12,9 @@ from gpufractal.devices.emit import Emitter, FormulaHeader
 from gpufractal.families.newton.fields import ROOT
 from gpufractal.formula.analysis import Formula
 from gpufractal.formula.calculus import derivative
-from gpufractal.formula.tree import ZERO, Z, name
+from gpufractal.formula.rational import Polynomial
+from gpufractal.formula.tree import ONE, ZERO, Node, Z, name, number
+from gpufractal.plan.arithmetic import float32_pairs
 from gpufractal.plan.orbit_plan import Kernel, OrbitPlan
 from gpufractal.plan.symmetry import Symmetry, straddles_real_axis
 from gpufractal.spec.numbers import ExactComplex, read_complex
@@ -39,13 +42,15 @@ class NewtonPlan(OrbitPlan):
     def kernel(self) -> Kernel:
         vectors = 1 if self.formula.costly else 2  # a long formula hides its own latency
         switches = {"STOP_AT_ROOT": self.stop_at_root, "HALLEY": self.halley, "RELAXED": self.relaxation != _PLAIN}
-        header = _formula_header(self.formula, self.halley, self.relaxation)
+        header = _formula_header(self.formula, self.halley, self.relaxation, self.arithmetic.in_float32_limbs)
         return Kernel("orbit/newton/newton", header, dict(switches), vectors)
 
     def own_arguments(self, backend: Backend) -> dict[str, Any]:
-        never_empty = np.r_[self.roots, 0j].view(float).astype(self.arithmetic.real)
+        never_empty = np.append(self.roots, 0j)
+        limbs = float32_pairs(never_empty) if self.arithmetic.real == "float32" else (never_empty, 0 * never_empty)
+        table = backend.table(self, "roots", np.stack(limbs, axis=1).view(self.arithmetic.real))
         rule = {"max_iter": self.max_iter, "tolerance_squared": self.tolerance**2}
-        return {"newton": {**rule, "root_count": len(self.roots), "roots": backend.table(self, "roots", never_empty)}}
+        return {"newton": {**rule, "root_count": len(self.roots), "roots": table}}
 
     def _symmetry_of_view(self) -> Symmetry | None:
         mirrored = self.formula.mirrored and not self.relaxation.imag
@@ -57,11 +62,23 @@ class NewtonPlan(OrbitPlan):
 
 
 @functools.lru_cache(maxsize=32)
-def _formula_header(formula: Formula, halley: bool, relaxation: ExactComplex) -> FormulaHeader:
+def _formula_header(formula: Formula, halley: bool, relaxation: ExactComplex, far_forms: bool) -> FormulaHeader:
     emitter = Emitter({**formula.exact, str(_RELAXATION.value): relaxation})
     slope = derivative(formula.tree, Z)
     emitter.function("value", "z", formula.tree)
     emitter.function("derivative", "z", slope)
     emitter.function("second_derivative", "z", derivative(slope, Z) if halley else ZERO)
     emitter.function("relaxation", "", _RELAXATION)
+    for order, function in enumerate(("far_value", "far_derivative", "far_second_derivative")):
+        is_used = far_forms and (halley or order < 2)
+        emitter.function(function, "z", _far_form(formula.polynomial or {}, order) if is_used else ZERO)
     return emitter.header()
+
+
+def _far_form(polynomial: Polynomial, order: int) -> Node:
+    """The derivative of this order over z^(degree - 1), in powers of 1 / z, which cannot overflow."""
+    inverse, total = ONE / Z, ZERO
+    for power in range(order, max(polynomial) + 1):
+        factor = math.perm(power, order)
+        total = total * inverse + (ONE if factor == 1 else number(factor)) * polynomial.get(power, ZERO)
+    return total * (Z, ONE, inverse)[order]

@@ -1,13 +1,16 @@
 // Escape time by plain iteration of any formula.
 #include "fields.h"
+#include "orbit/escape/cycle_search.cuh"
 #include "orbit/escape/interior.cuh"
 #include "orbit/escape/outcome.cuh"
 #include "orbit/grid.cuh"
 #include "orbit/passes.cuh"
 
 constexpr int OPENING_STEPS = 8;  // most of a wide view has gone by then
-constexpr int CELL = 16;          // samples along a side of a DiscSkipping's cell
-constexpr int CELL_SPREAD = 8;    // most steps by which a sample in an empty cell can escape after its centre (Harnack)
+constexpr int FIRST_SEARCH = 2048,
+              SEARCH_BUDGETS = 3;  // steps before any search for a cycle, and launches' worth in one
+constexpr int CELL = 16;           // samples along a side of a DiscSkipping's cell
+constexpr int CELL_SPREAD = 8;  // most steps by which a sample in an empty cell can escape after its centre (Harnack)
 // Steps between looks for a repeat, and between rescalings of a float64 derivative. Each look costs about a step.
 constexpr int REPEAT_INTERVAL = 4, BLOCK_REPEAT_INTERVAL = 32, RESCALE_INTERVAL = 64;
 
@@ -85,7 +88,8 @@ struct EscapeOrbit {
     }
 
     INLINE mask bounded(const EscapeArguments& a, Complex point) const {
-        const mask within = escape_measure(a.constants, point, c) <= a.escape.limit;
+        const mask within =
+            (FLOAT32_LIMBS ? rough_norm(point) : escape_measure(a.constants, point, c)) <= a.escape.limit;
         return THROUGH_INFINITY ? within | held : within;
     }
 
@@ -105,7 +109,7 @@ struct EscapeOrbit {
             const mask inside = bounded(a, ahead);
             mask moved = active;
             if constexpr (MAY_OVERFLOW) {
-                moved = active & ((norm(ahead) < ENORMOUS) | inside);
+                moved = active & ((rough_norm(ahead) < ENORMOUS) | inside);
                 outcome.z_step = count_where(active & !moved, outcome.z_step, -1);
             }
             z = select(moved, ahead, z);
@@ -125,7 +129,7 @@ struct EscapeOrbit {
 
     // Blocks of unchecked steps, kept only if they end bounded: sound where an orbit past the
     // bailout cannot return. Returns the lanes that can go on; the rest end within one block.
-    INLINE mask unchecked_blocks(const EscapeArguments& a, mask active) {
+    template <class Search> INLINE mask unchecked_blocks(const EscapeArguments& a, mask active, Search& search) {
         RepeatFinder repeats{z, z};
         ROLLED for (int spent = 0; keep_going(a.pass, spent, active); spent += UNCHECKED_STEPS) {
             Complex ahead = z;
@@ -134,7 +138,9 @@ struct EscapeOrbit {
             ROLLED for (int done = 0; done < UNCHECKED_STEPS; done += UNROLLED_STEPS) {
                 UNROLL for (int i = 0; i < UNROLLED_STEPS; i++) {
                     derivative_ahead.step(a.constants, ahead, c, ahead);
+                    const Complex behind = ahead;
                     ahead = step(a.constants, ahead, c);
+                    search.see(behind, ahead, spent + done + i + 1);
                     accumulators_ahead.see(a, ahead, c, n + (done + i + 1));
                 }
             }
@@ -149,6 +155,22 @@ struct EscapeOrbit {
         }
         n = select(repeats.found, ints(a.escape.max_iter), n);
         return active;
+    }
+
+    // A search is worth its cost once in each doubling of an orbit that has already lasted long.
+    INLINE mask blocks_and_cycle_search(const EscapeArguments& a, mask active) {
+        if constexpr (MAIN_COMPONENTS && FLOAT32_LIMBS) {
+            const auto doublings = [](ints steps) { return exponent_of(to_real(steps)); };
+            if (any_lane(active & (n > FIRST_SEARCH) & (doublings(n + a.pass.budget) > doublings(n)))) {
+                CycleSearch search{{z}};
+                active = unchecked_blocks(a, active, search);
+                const mask inside = search.attracts(c, SEARCH_BUDGETS * a.pass.budget, active);
+                n = select(inside, ints(a.escape.max_iter), n);
+                return active & !inside;
+            }
+        }
+        NoCycleSearch none;
+        return unchecked_blocks(a, active, none);
     }
 
     INLINE mask run(const EscapeArguments& a, mask live) {
@@ -166,7 +188,7 @@ struct EscapeOrbit {
             if (a.pass.first)
                 waiting = checked_steps(a, waiting, outcome, at_most(OPENING_STEPS)), derivative.keep_in_range(waiting);
             if (any_lane(waiting)) {
-                const mask unfinished = unchecked_blocks(a, waiting);
+                const mask unfinished = blocks_and_cycle_search(a, waiting);
                 checked_steps(a, waiting & !unfinished & (n < e.max_iter), outcome, at_most(UNCHECKED_STEPS));
                 waiting = unfinished;
             }

@@ -15,7 +15,7 @@ struct FROM_HOST NewtonArguments {
 
 struct NewtonOrbit {
     Complex z;
-    reals gap, gap_before;  // what the stopping rule measures, squared: now and a step ago
+    floats gap, gap_before;  // what the stopping rule measures, squared: now and a step ago
     ints n, index;
     Accumulators accumulators;
 
@@ -28,7 +28,7 @@ struct NewtonOrbit {
         z = sample_point(a.grid, column, row, live);
         n = 0;
         accumulators.start(a, z, z);
-        gap = STOP_AT_ROOT ? NearestRoot(a.newton, z).gap : reals(ENORMOUS);
+        gap = STOP_AT_ROOT ? NearestRoot(a.newton, z).gap : floats(ENORMOUS);
         return live;
     }
 
@@ -37,24 +37,31 @@ struct NewtonOrbit {
         mask active = live & (gap >= a.newton.tolerance_squared);
         Complex ahead = z;  // runs on in finished lanes, so that no step waits for the tests
         ROLLED for (int spent = 0; keep_going(a.pass, spent, active); spent++) {
-            const Complex height = value(a.constants, ahead), f_prime = derivative(a.constants, ahead);
+            Complex height = value(a.constants, ahead), f_prime = derivative(a.constants, ahead);
+            Complex f_second = second_derivative(a.constants, ahead);
             const reals steepness = norm(f_prime);
             Complex stride = plain_quotient(height, f_prime, steepness);
-            reals least_gap = real(0);
+            floats least_gap = real(0);
             if (const mask unusual = active & !is_moderate(steepness); any_lane(unusual)) {
+                if constexpr (FLOAT32_LIMBS) {  // a high power of z would overflow, so all three are divided by one
+                    const mask far = unusual & !(steepness < real(1)) & (rough_norm(ahead) > real(1));
+                    height = select(far, far_value(a.constants, ahead), height);
+                    f_prime = select(far, far_derivative(a.constants, ahead), f_prime);
+                    f_second = select(far, far_second_derivative(a.constants, ahead), f_second);
+                }
                 const mask on_root = (height.x == real(0)) & (height.y == real(0));  // 0 / 0 is a repeated root
                 stride = select(on_root, Complex(real(0)), height / f_prime);
             }
             if constexpr (HALLEY) {
-                const Complex bend = second_derivative(a.constants, ahead) / (f_prime + f_prime);
-                const reals newtons = norm(stride);
+                const Complex bend = f_second / doubled(f_prime);
+                const floats newtons = rough_norm(stride);
                 stride = select(newtons > real(0), stride / (real(1) - stride * bend), stride);
                 // Halley's step is also short near a zero of f', where no root is.
-                least_gap = newtons * real(0.25) * (RELAXED ? norm(relaxation(a.constants)) : reals(real(1)));
+                least_gap = newtons * real(0.25) * (RELAXED ? rough_norm(relaxation(a.constants)) : floats(real(1)));
             }
             if constexpr (RELAXED) stride = stride * relaxation(a.constants);
             ahead = ahead - stride;
-            const reals length = HALLEY ? greater(least_gap, norm(stride)) : norm(stride);
+            const floats length = HALLEY ? greater(least_gap, rough_norm(stride)) : rough_norm(stride);
             z = select(active, ahead, z);
             if constexpr (FIELD_SMOOTH) gap_before = select(active, gap, gap_before);
             gap = select(active, STOP_AT_ROOT ? NearestRoot(a.newton, ahead).gap : length, gap);

@@ -13,7 +13,7 @@ struct FROM_HOST DistanceSettings {
 // value * 2^shift in float64. A bound that underflows still holds: a lower one is 0, and an upper one is not.
 enum Bound { NEITHER, LOWER, UPPER };
 template <Bound BOUND = NEITHER>
-INLINE void write_scaled(double* field, const Outcome& o, reals value, ints shift, mask done) {
+INLINE void write_scaled(double* field, const Outcome& o, floats value, ints shift, mask done) {
     const ints first = lesser(greater(shift, ints(-1000)), ints(1000));
     const auto scaled = [](real v, auto e, auto rest) {
         const auto two_to = [](int power) { return double_from_high_word((power + 1023) << 20); };
@@ -21,7 +21,7 @@ INLINE void write_scaled(double* field, const Outcome& o, reals value, ints shif
         if (BOUND == NEITHER || v == 0 || product >= 0x1p-1020) return product;
         return BOUND == LOWER ? 0.0 : product + 0x1p-1072;
     };
-    store(field, o.index, done, scaled, select(o.escaped, value, reals(real(0))), first,
+    store(field, o.index, done, scaled, select(o.escaped, value, floats(real(0))), first,
           lesser(greater(shift - first, ints(-1000)), ints(0)));
 }
 
@@ -29,22 +29,23 @@ struct Distance : Piece<Distance> {
     template <class Arguments> INLINE void write(const Arguments& a, const Outcome& o, mask done) const {
         const DistanceSettings& s = a.fields.distance_settings;
         Derivative derivative = o.derivative;
-        const reals size = clamped(norm(o.z), MINUSCULE, ENORMOUS), modulus = square_root(size);
-        const reals log_modulus = absolute(logarithm(size)) * real(0.5);
+        const floats size = clamped(rough_norm(o.z), MINUSCULE, ENORMOUS), modulus = square_root(size);
+        const floats log_modulus = absolute(logarithm(size)) * real(0.5);
         const Gradient gradient = derivative.gradient(o.z / modulus, o.z_step, done);
-        const reals estimate = modulus * log_modulus / square_root(clamped(gradient.squared, MINUSCULE, ENORMOUS));
+        const floats estimate =
+            modulus * log_modulus / square_root(clamped(rounded(gradient.squared), MINUSCULE, ENORMOUS));
         if constexpr (FIELD_DISTANCE) write_scaled(a.fields.distance, o, estimate, -gradient.shift, done);
         if constexpr (FIELD_DISTANCE_PX)
             write_scaled(a.fields.distance_px, o, estimate * s.per_pixel, s.per_pixel_shift - gradient.shift, done);
         if constexpr (FIELD_DISTANCE_LOWER || FIELD_DISTANCE_UPPER) {
             // Below 2^-60 every ratio here has reached its limit.
-            const reals g = log_modulus * power_of_two(greater((JULIA ? 0 : 1) - o.z_step, ints(-60)));
-            const reals lower = JULIA ? lane_tanh(g * real(0.5)) : lane_expm1(g * real(-2)) * real(-0.25);
+            const floats g = log_modulus * power_of_two(greater((JULIA ? 0 : 1) - o.z_step, ints(-60)));
+            const floats lower = JULIA ? lane_tanh(g * real(0.5)) : lane_expm1(g * real(-2)) * real(-0.25);
             if constexpr (FIELD_DISTANCE_LOWER)
                 write_scaled<LOWER>(a.fields.distance_lower, o, estimate * (lower / g) * s.widen_lower, -gradient.shift,
                                     done);
             if constexpr (FIELD_DISTANCE_UPPER) {
-                const reals upper = (JULIA ? lane_tanh(g) : lane_sinh(g)) * real(2);
+                const floats upper = (JULIA ? lane_tanh(g) : lane_sinh(g)) * real(2);
                 write_scaled<UPPER>(a.fields.distance_upper, o, estimate * (upper / g) * s.widen_upper, -gradient.shift,
                                     done);
             }

@@ -59,7 +59,7 @@ struct Settle : Piece<Settle> {
         if constexpr (FIELD_SETTLE_STEPS) {
             const SmoothCount count = smooth_count(a.fields.settle_settings.count, a.escape, a.constants, o);
             scatter_sum(a.fields.settle_steps, o.index, select(converged, ints(0), count.whole),
-                        select(converged, steps, count.fraction), done);
+                        select(converged, rounded(steps), count.fraction), done);
         }
     }
 };

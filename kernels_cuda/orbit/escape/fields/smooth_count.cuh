@@ -10,7 +10,7 @@ struct FROM_HOST SmoothSettings {
 
 struct SmoothCount {
     ints whole;
-    reals fraction;
+    floats fraction;
 };
 
 INLINE SmoothCount count_by_degree(const SmoothSettings& s, const Constants& k, const Outcome& o) {
@@ -20,21 +20,21 @@ INLINE SmoothCount count_by_degree(const SmoothSettings& s, const Constants& k, 
         mask near = o.escaped;
         ROLLED for (int extra = 0; extra < 32 && any_lane(near); extra++) {
             const Complex next = step(k, z, o.c, previous);
-            near = near & (norm(z) < real(65536)) & (norm(next) < ENORMOUS);
+            near = near & (rough_norm(z) < real(65536)) & (rough_norm(next) < ENORMOUS);
             previous = z, z = select(near, next, z), n = count_where(near, n, 1);
         }
     }
-    reals twice_log = logarithm(clamped(norm(z), MINUSCULE, ENORMOUS));
+    floats twice_log = logarithm(clamped(rough_norm(z), MINUSCULE, ENORMOUS));
     if constexpr (!MONIC)
-        twice_log = twice_log + logarithm(clamped(norm(leading(k, o.c)), MINUSCULE, ENORMOUS)) / (s.degree - 1);
-    const reals ratio = greater(twice_log * (real(0.5) / s.log_bailout), reals(real(0x1p-20)));
-    return {n, fused(logarithm(ratio), reals(-s.per_log_degree), reals(real(1)))};
+        twice_log = twice_log + logarithm(clamped(rough_norm(leading(k, o.c)), MINUSCULE, ENORMOUS)) / (s.degree - 1);
+    const floats ratio = greater(twice_log * (real(0.5) / s.log_bailout), floats(real(0x1p-20)));
+    return {n, fused(logarithm(ratio), floats(-s.per_log_degree), floats(real(1)))};
 }
 
 // With no degree to go by: how far through its last step the orbit crossed the limit.
 INLINE SmoothCount count_by_crossing(const Escape& e, const Constants& k, const Outcome& o) {
-    const auto level = [](reals measure) { return logarithm(clamped(measure, 0, ENORMOUS) + real(1)); };
-    const reals before = level(o.measure_before), after = level(lesser(escape_measure(k, o.z, o.c), reals(ENORMOUS)));
+    const auto level = [](reals measure) { return logarithm(clamped(rounded(measure), 0, ENORMOUS) + real(1)); };
+    const floats before = level(o.measure_before), after = level(lesser(escape_measure(k, o.z, o.c), reals(ENORMOUS)));
     return {o.iterations, clamped((level(e.limit) - before) / (after - before), 0, 1)};
 }
 
@@ -42,5 +42,5 @@ INLINE SmoothCount count_by_crossing(const Escape& e, const Constants& k, const 
 INLINE SmoothCount smooth_count(const SmoothSettings& s, const Escape& e, const Constants& k, const Outcome& o) {
     if (!any_lane(o.escaped)) return {o.iterations, real(0)};
     const SmoothCount found = HAS_DEGREE ? count_by_degree(s, k, o) : count_by_crossing(e, k, o);
-    return {select(o.escaped, found.whole, o.iterations), select(o.escaped, found.fraction, reals(real(0)))};
+    return {select(o.escaped, found.whole, o.iterations), select(o.escaped, found.fraction, floats(real(0)))};
 }
