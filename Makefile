@@ -1,20 +1,22 @@
 # Each target makes the virtual environment that it needs. On a GPU box, add CUDA=cuda13 or CUDA=cuda12.
+# Each of those has an environment of its own, since CuPy loads whichever NVRTC it finds first.
 PYTHON ?= python3
-VENV ?= .venv
 CUDA ?=
+VENV ?= .venv$(if $(CUDA),-$(CUDA))
 BIN := $(VENV)/bin
 comma := ,
-with = $(if $(CUDA),$(comma)$(CUDA))
+# With no card, tests and benchmarks still compile for one.
+with = $(if $(CUDA),$(comma)$(CUDA),$(if $(filter test bench,$*),$(comma)nvrtc))
 
 .PHONY: demo test lint bench gallery docs
 
 demo: $(VENV)/.has-explore$(CUDA)
-	$(BIN)/gpufractal doctor
+	$(if $(CUDA),,-)$(BIN)/gpufractal doctor
 	$(BIN)/gpufractal render spiral -o demo.png
 	@echo "Open demo.png. To find your own view: $(BIN)/gpufractal explore"
 
 test: $(VENV)/.has-test$(CUDA)
-	$(BIN)/pytest -q -n auto --dist worksteal
+	$(BIN)/pytest -q -n auto --dist worksteal $(if $(CUDA),--card)
 
 lint: $(VENV)/.has-test$(CUDA)
 	$(BIN)/ruff check .

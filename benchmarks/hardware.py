@@ -23,7 +23,7 @@ _FMAS_PER_SAMPLE = 10 << 14  # as in peak.cu
 def why_not(device: str) -> str:
     """Empty if the device can be timed."""
     try:
-        (backend,) = open_exactly(device).backends
+        backend = backend_of(device)
     except gf.DeviceError as error:
         return str(error).partition(";")[0]
     # Only the real CuPy has this module. A stand-in's times say nothing about any card.

@@ -9,7 +9,8 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
-from gpufractal.devices.cuda import card_count
+from benchmarks import hardware
+from gpufractal.devices.cards import card_count
 from gpufractal.errors import DeviceError
 
 ROOT = Path(__file__).parents[1]
@@ -22,12 +23,23 @@ settings.load_profile("quick")
 
 signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background jobs start with Ctrl-C ignored
 
+WHY_NO_CARD = ""
 try:
     card_count()
-except DeviceError:
+except DeviceError as error:
+    WHY_NO_CARD = str(error)
     for name in [name for name in sys.modules if name.startswith("cupy")]:
         del sys.modules[name]
     sys.path.insert(0, str(STANDIN))
+
+
+def pytest_addoption(parser):
+    parser.addoption("--card", action="store_true", help="Refuse to run on the stand-in for CuPy.")
+
+
+def pytest_configure(config):
+    if config.getoption("--card") and (reason := WHY_NO_CARD or hardware.why_not("cuda")):
+        raise pytest.UsageError(f"this run needs a real card: {reason}")
 
 
 @pytest.fixture(params=["numpy", "cpu", CUDA])

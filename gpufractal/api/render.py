@@ -1,8 +1,7 @@
 """Pictures and fields in memory."""
 
-from collections.abc import Iterable
-from dataclasses import replace
-from typing import Any
+from collections.abc import Iterable, Mapping
+from typing import Any, Literal, overload
 
 import numpy as np
 from attrs import evolve
@@ -13,12 +12,12 @@ from gpufractal.engine.blank import flat_colour, warn_if_flat
 from gpufractal.engine.compose import Composition, resolve_and_compose
 from gpufractal.engine.device import Device, open_device
 from gpufractal.engine.framing import frame_of
+from gpufractal.engine.on_card import arrays_for_caller, one_card
 from gpufractal.engine.resolve import Resolution, resolve_fields, resolve_picture
-from gpufractal.engine.run import compute_fields, render_pixels, require_room_for_fields
-from gpufractal.errors import DeviceError, OutputError, SpecError
+from gpufractal.engine.run import compute_fields, render_pixels, require_room_for_fields, require_room_for_picture
+from gpufractal.errors import SpecError
 from gpufractal.families.catalogue import checked_fields, family_of
 from gpufractal.files.image import Image
-from gpufractal.machine import require_memory
 from gpufractal.plan.field import Field
 from gpufractal.spec.load import SpecLike, load, load_recipe
 from gpufractal.spec.model import Spec
@@ -45,13 +44,16 @@ def checked_image_of(spec: Spec, device: Device, composed: Composition) -> Image
 
 
 def fields_of(
-    resolution: Resolution, fields: tuple[Field, ...], allocate: Any = np.empty, points: np.ndarray | None = None
+    resolution: Resolution,
+    fields: tuple[Field, ...],
+    out: Mapping[str, Any] | None = None,
+    points: np.ndarray | None = None,
 ) -> Fields:
     job = resolution.job
     found: dict[str, Any] = {}
     plans = job.plans(frame_of(job.spec), fields, resolution.max_iter, points)
     for plan in plans:
-        found |= compute_fields(job.device, plan, allocate)
+        found |= compute_fields(job.device, plan, out=out)
     result = Fields({field.name: found[field.name] for field in fields})
     result.device, result.precision, result.max_iter = job.device.name, job.precision_of(plans[0]), resolution.max_iter
     return result
@@ -69,11 +71,27 @@ def resolve(spec: SpecLike, device: str = "auto", *, progress: ProgressCallback 
         return resolve_picture(start, chosen).spec
 
 
-def render(spec: SpecLike, device: str = "auto", *, progress: ProgressCallback | None = None) -> Image:
-    """Draw a spec on "cuda", "cuda:N", "cpu" or "numpy"; "auto" takes the first of these that works."""
+@overload
+def render(
+    spec: SpecLike, device: str = ..., *, on_device: Literal[False] = ..., progress: ProgressCallback | None = ...
+) -> Image: ...
+@overload
+def render(spec: SpecLike, device: str = ..., *, on_device: bool, progress: ProgressCallback | None = ...) -> Any: ...
+def render(
+    spec: SpecLike, device: str = "auto", *, on_device: bool = False, progress: ProgressCallback | None = None
+) -> Any:
+    """Draw a spec on "cuda", "cuda:N", "cpu" or "numpy"; "auto" takes the first of these that works.
+
+    With `on_device`, the pixels stay on the card as a CuPy array of (height, width, 3) bytes.
+    """
     given, start = load_recipe(spec)
-    width, height = given.size
-    require_memory(3 * width * height, f"a picture of {width}x{height}", "stream it to .png or .tif with render_file")
+    if on_device:
+        card = one_card(open_device(device))
+        with reporting_to(progress):
+            picture = resolve_and_compose(start, card).picture
+            with arrays_for_caller(card, {"pixels": ((*given.size[::-1], 3), "uint8")}) as out:
+                return render_pixels(card, picture, out=out["pixels"])
+    require_room_for_picture(given.size)
     chosen = open_device(device)
     with reporting_to(progress):
         return checked_image_of(given, chosen, resolve_and_compose(start, chosen))
@@ -93,31 +111,13 @@ def compute(
     """
     spec = load(spec)
     wanted, chosen = checked_fields(fields, family_of(spec.fractal)), open_device(device)
-    allocate = np.empty
     if on_device:
-        if not chosen.is_card:
-            raise DeviceError(f'on_device needs a card, and the device is {chosen.name}; use device="cuda"')
-        chosen = replace(chosen, backends=chosen.backends[:1])
-        allocate = _allocator(chosen)
-    else:
-        require_room_for_fields(spec.size, wanted)
+        card, layouts = one_card(chosen), {field.name: (spec.size[::-1], field.dtype) for field in wanted}
+        with reporting_to(progress), arrays_for_caller(card, layouts) as out:
+            return fields_of(resolve_fields(spec, card, wanted), wanted, out)
+    require_room_for_fields(spec.size, wanted)
     with reporting_to(progress):
-        return fields_of(resolve_fields(spec, chosen, wanted), wanted, allocate)
-
-
-def _allocator(device: Device) -> Any:
-    (backend,) = device.backends
-
-    def allocate(shape: tuple[int, int], dtype: str) -> Any:
-        try:
-            with backend.working():
-                return backend.empty(shape, dtype)
-        except MemoryError as error:
-            raise OutputError(
-                f"the fields do not fit on {backend.name}; lower the size, or leave out on_device"
-            ) from error
-
-    return allocate
+        return fields_of(resolve_fields(spec, chosen, wanted), wanted)
 
 
 def evaluate(

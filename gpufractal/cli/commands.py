@@ -237,4 +237,4 @@ def doctor() -> None:
         click.echo(line)
         healthy &= well
     if not healthy:
-        raise gf.DeviceError("a device gives wrong results; use another with --device")
+        raise gf.DeviceError("a device is unusable or gives wrong results; mend it, or use another with --device")

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 import gpufractal as gf
-from gpufractal.devices.cuda import card_count
+from gpufractal.devices.cards import card_count, card_is_present
 from gpufractal.engine.device import open_exactly
 
 _SIZE = (48, 32)
@@ -27,20 +27,24 @@ def _disagreements(device: str) -> Iterator[str]:
         yield f"colour agrees at only {share:.0%} of pixels"
 
 
+def _not_opened(name: str, error: gf.DeviceError, is_present: bool) -> tuple[bool, str]:
+    return not is_present, f"{name:7} {'UNUSABLE' if is_present else 'missing':8} {error}"
+
+
 def examine() -> Iterator[tuple[bool, str]]:
-    """A line for each device, and whether all is well. A missing device is no fault; a wrong one is."""
+    """A line for each device, and whether all is well. A missing device is no fault; an unusable or wrong one is."""
     versions = f"gpufractal {gf.__version__}, Python {platform.python_version()}, numpy {np.__version__}"
     yield True, f"{versions}, {platform.system()} {platform.machine()}"
     try:
         cards = [f"cuda:{index}" for index in range(card_count())]
     except gf.DeviceError as error:
         cards = []
-        yield True, f"cuda    missing  {error}"
+        yield _not_opened("cuda", error, card_is_present())
     for name in [*cards, "cpu"]:
         try:
             (backend,) = open_exactly(name).backends
         except gf.DeviceError as error:
-            yield True, f"{name:7} missing  {error}"
+            yield _not_opened(name, error, is_present=name in cards)
             continue
         try:
             faults = list(_disagreements(name))

@@ -4,6 +4,7 @@ import abc
 import contextlib
 import threading
 import weakref
+from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
 
@@ -17,6 +18,7 @@ T = TypeVar("T")
 Array = Any  # numpy's or CuPy's, as the backend keeps them
 FEWEST_STEPS = 32  # in a launch: one unchecked block
 MOST_WORK_PER_SAMPLE = 1 << 18  # in a launch, in steps of z^2 + c: about a millisecond, so a stop is prompt
+_LARGEST_COMPARED_TABLE, _LARGEST_SHARED_TABLE, _MOST_SHARED_TABLES = 1 << 10, 1 << 16, 64
 
 
 class Backend(abc.ABC):
@@ -25,12 +27,19 @@ class Backend(abc.ABC):
     name: str
     description: str
     slow_float64 = False
-    tile_samples: int  # shrinks if memory runs out
+    tile_samples: int  # in what is delivered at once
     threads: int  # that keep it busy
+    launches_ahead = 0  # that are queued before an earlier one's result is read
 
     def __init__(self) -> None:
         self._lock = threading.RLock()
         self._kept: weakref.WeakKeyDictionary[object, dict[Hashable, Any]] = weakref.WeakKeyDictionary()
+        self._recent_tables: OrderedDict[Hashable, tuple[np.ndarray, Array]] = OrderedDict()
+
+    @property
+    def is_current(self) -> bool:
+        """Whether this thread can use it and be left as it was."""
+        return True
 
     def once(self, owner: object, key: Hashable, make: Callable[[], T]) -> T:
         """`make()`, kept for as long as `owner` lives."""
@@ -43,7 +52,19 @@ class Backend(abc.ABC):
 
     def table(self, owner: object, key: Hashable, values: np.ndarray) -> int:
         """The address of a read-only copy of `values`, made once for `owner`."""
-        return self.address(self.once(owner, ("table", key), lambda: self.upload(values)))
+        return self.address(self.once(owner, ("table", key), lambda: self._shared_copy(values)))
+
+    def _shared_copy(self, values: np.ndarray) -> Array:
+        """Picture after picture has the same palette and roots, so small tables outlive their owners."""
+        if values.nbytes > _LARGEST_SHARED_TABLE:
+            return self.upload_for_all(values)
+        key = values.tobytes() if values.nbytes <= _LARGEST_COMPARED_TABLE else id(values)
+        if key not in self._recent_tables:
+            self._recent_tables[key] = values, self.upload_for_all(values)  # holding it keeps its id from reuse
+            if len(self._recent_tables) > _MOST_SHARED_TABLES:
+                self._recent_tables.popitem(last=False)
+        self._recent_tables.move_to_end(key)
+        return self._recent_tables[key][1]
 
     def staging(self, out: Array) -> Array:
         """An array that kernels can fill for `out`: itself, if they can reach it."""
@@ -51,6 +72,18 @@ class Backend(abc.ABC):
 
     def working(self) -> contextlib.AbstractContextManager[object]:
         return contextlib.nullcontext()
+
+    def scratch(self) -> contextlib.AbstractContextManager[object]:
+        """What `empty` gives within this block may be given again after it. `working` is such a block too."""
+        return contextlib.nullcontext()
+
+    def upload_for_all(self, values: np.ndarray) -> Array:
+        """`upload`, for an array that other threads may read too."""
+        return self.upload(values)
+
+    def fetch(self, array: Array) -> Callable[[], np.ndarray]:
+        """Start reading an array without waiting. The result waits for it, and holds until the fetch after next."""
+        return array.copy  # type: ignore[no-any-return]
 
     def require_exact_rounding(self, purpose: str) -> None:  # noqa: B027 - a card's compiler takes no flags but ours
         """Raise DeviceError if the kernels' arithmetic is not IEEE's, operation by operation."""
@@ -63,7 +96,7 @@ class Backend(abc.ABC):
     def launch(self, variant: Variant, entry: str, arguments: Struct, columns: int, rows: int) -> None: ...
 
     @abc.abstractmethod
-    def steps_allowed(self, samples: int, cost: int, launches_so_far: int) -> int:
+    def steps_allowed(self, variant: Variant, samples: int, cost: int, steps_so_far: int) -> int:
         """The step budget of a launch, where a step takes `cost` times the work of z^2 + c."""
 
     @abc.abstractmethod
@@ -85,5 +118,5 @@ class Backend(abc.ABC):
         """A contiguous array, aligned to 64 bytes for any kind of table row."""
 
     @abc.abstractmethod
-    def deliver(self, array: Array, out: Array) -> None:
-        """Copy into a host or device array, and wait until it is there."""
+    def deliver(self, *copies: tuple[Array, Array]) -> None:
+        """Copy each array into the host or device array beside it, and wait for those that go to the host."""

@@ -4,76 +4,58 @@ import contextlib
 import ctypes
 import functools
 import threading
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import DTypeLike
 
-from gpufractal.control import check_stop, compiling
-from gpufractal.devices.backend import FEWEST_STEPS, MOST_WORK_PER_SAMPLE, Array, Backend
+from gpufractal.control import break_silence, compiling
+from gpufractal.devices.backend import FEWEST_STEPS, MOST_WORK_PER_SAMPLE, Array, Backend, T
+from gpufractal.devices.cards import INSTALL, USE_CUDA12, failure, first_line
+from gpufractal.devices.channel import Channel
 from gpufractal.devices.source import Variant, assemble
 from gpufractal.devices.structs import Struct
 from gpufractal.errors import DeviceError, Error
+from gpufractal.tiles.schedule import on_own_thread
 
 OPTIONS = ("--std=c++17", "--fmad=false")  # every fma is written out, so results match the host's
-INSTALL = 'pip install "gpufractal[cuda13]", or "gpufractal[cuda12]" for drivers before 580 and cards before Turing'
 _PROBE = 'extern "C" __global__ void probe() {}'
+_PROBE_BYTES = 1 << 20
+_TURING = (7, 5)
+_SAMPLES_PER_LAUNCH = 1 << 21  # a 1080p picture
 # Steps of z^2 + c in a launch: about 0.2 s in float64 on a small laptop card, by its peak rate.
 _WORK_PER_LAUNCH = 2_000_000_000
-# Early launches are short, so that warps are repacked while many samples still finish.
-_FIRST_BUDGET, _LONGEST_BUDGET, _LAUNCHES_PER_DOUBLING = 512, 65_536, 4
+# Early launches are short, so that warps are repacked while many samples still finish. Each later one takes a
+# share of the steps so far: a large one where steps are so quick that the host could not keep up.
+_FIRST_BUDGET, _LONGEST_BUDGET = 512, 65_536
+_GROWTH, _GROWTH_IF_QUICK, _QUICK_COST = 1 / 3, 3, 4
 
-
-def _first_line(error: BaseException) -> str:
-    return (str(error).strip().splitlines() or [type(error).__name__])[0][:200]
-
-
-def card_count() -> int:
-    """At least one; otherwise an error that says why not."""
-    try:
-        import cupy
-    except ModuleNotFoundError as error:
-        raise DeviceError(f"CuPy is not installed; {INSTALL}") from error
-    except Exception as error:
-        raise DeviceError(f"CuPy does not load ({_first_line(error)}); {INSTALL}") from error
-    try:
-        if count := int(cupy.cuda.runtime.getDeviceCount()):
-            return count
-        cause = "none is visible"
-    except Exception as error:
-        cause = _first_line(error)
-    raise DeviceError(f"no NVIDIA card can be used ({cause}); check nvidia-smi, the driver and CUDA_VISIBLE_DEVICES")
-
-
-@dataclass
-class _Channel:
-    """What one thread works with. With two, one's copy overlaps the other's kernels."""
-
-    stream: Any
-    pinned: np.ndarray | None = None
+_compiling: dict[Variant, threading.Lock] = {}  # for all cards, so that the second finds it in CuPy's cache
 
 
 @functools.cache
-def _kernel(variant: Variant, entry: str) -> Any:
-    import cupy
-
-    return cupy.RawKernel(assemble(variant), entry, options=OPTIONS)
+def _by_value(size: int) -> np.dtype:
+    """CuPy passes an array of one such element by value."""
+    return np.dtype([("words", "u8", (size // 8,))])
 
 
 class CudaBackend(Backend):
-    tile_samples = 1 << 20
+    """Make one on a thread of our own. Going back to a thread's earlier card would make a context on that."""
+
+    tile_samples = 4 * _SAMPLES_PER_LAUNCH
     threads = 2
+    launches_ahead = 1
 
     def __init__(self, index: int) -> None:
         import cupy
 
         super().__init__()
         self._cupy, self.index, self.name = cupy, index, f"cuda:{index}"
-        self._idle: list[_Channel] = []
-        self._prepared: set[Variant] = set()
+        self._idle: list[Channel] = []
         self._current = threading.local()
+        self._kernels: dict[tuple[Variant, str], Any] = {}
+        self._prerequisites: dict[object, Any] = {}  # events that all work must follow, by who recorded them
         with self.working():
             card = cupy.cuda.runtime.getDeviceProperties(index)
             ratio = cupy.cuda.Device(index).attributes.get("SingleToDoublePrecisionPerfRatio", 64)
@@ -82,56 +64,130 @@ class CudaBackend(Backend):
                 f"{card['name'].decode()}, sm_{card['major']}{card['minor']}, "
                 f"{card['totalGlobalMem'] / 2**30:.3g} GiB, float64 at 1/{ratio} speed"
             )
-            try:
-                cupy.RawKernel(_PROBE, "probe", options=OPTIONS).compile()
-            except Exception as error:
-                raise DeviceError(
-                    f"CuPy cannot compile: NVRTC is missing or too new ({_first_line(error)}); {INSTALL}"
-                ) from error
+            self._require_memory_and_compiler(USE_CUDA12 if (card["major"], card["minor"]) < _TURING else INSTALL)
+
+    def _require_memory_and_compiler(self, remedy: str) -> None:
+        try:
+            self._cupy.empty((_PROBE_BYTES,), np.uint8)
+        except MemoryError as error:
+            raise DeviceError(f"{self.name} is out of memory; nvidia-smi shows what holds it") from error
+        try:
+            self._cupy.RawKernel(_PROBE, "probe", options=OPTIONS).compile()
+        except Exception as error:
+            raise DeviceError(
+                f"CuPy cannot compile: NVRTC is missing or too new ({first_line(error)}); {remedy}"
+            ) from error
+
+    @property
+    def is_current(self) -> bool:
+        """Whether this thread can use the card without changing its own choice."""
+        with self._errors_named():
+            return bool(self._cupy.cuda.runtime.getDevice() == self.index)
+
+    @property
+    def _channel(self) -> Channel:
+        channel: Channel = self._current.channel
+        return channel
+
+    @contextlib.contextmanager
+    def _errors_named(self) -> Iterator[None]:
+        try:
+            yield
+        except (Error, MemoryError):
+            raise
+        except Exception as error:
+            raise failure(self.name, error) from error
 
     @contextlib.contextmanager
     def working(self) -> Iterator[None]:
+        with self._errors_named():
+            self._cupy.cuda.Device(self.index).use()
+            with self._lock:
+                channel = self._current.channel = self._idle.pop() if self._idle else Channel()
+            try:
+                with channel.stream, channel.scratch():
+                    self._follow_prerequisites()
+                    yield
+            finally:
+                channel.stream.synchronize()  # after a failure too, since the tables that it reads may now be freed
+                self._prerequisites.pop(channel, None)
+                self._current.channel = None
+                self._idle.append(channel)
+
+    def _follow_prerequisites(self) -> None:
+        for recorder, event in list(self._prerequisites.items()):
+            if recorder is not self._channel:
+                self._channel.stream.wait_event(event)
+
+    def scratch(self) -> contextlib.AbstractContextManager[object]:
+        return self._channel.scratch()
+
+    def free_spare_memory(self) -> None:
+        """Give up what is kept only to be used again."""
+        with self._lock:
+            for channel in (*self._idle, *filter(None, [getattr(self._current, "channel", None)])):
+                channel.free_spare_memory()
+
+    def _allocated(self, allocate: Callable[[], T]) -> T:
         try:
-            with self._cupy.cuda.Device(self.index):
-                with self._lock:
-                    channel = self._idle.pop() if self._idle else _Channel(self._cupy.cuda.Stream(non_blocking=True))
-                self._current.channel = channel
-                try:
-                    with channel.stream:
-                        yield
-                        channel.stream.synchronize()
-                finally:
-                    self._idle.append(channel)
-        except (Error, MemoryError):
-            raise
-        except Exception as error:  # CuPy's errors share no base of their own
-            raise DeviceError(
-                f'{self.name} failed: {_first_line(error)}; run `gpufractal doctor`, or use device="cpu"'
-            ) from error
+            return allocate()
+        except MemoryError:
+            self.free_spare_memory()
+            return allocate()
+
+    @contextlib.contextmanager
+    def filling_for_caller(self, layouts: Sequence[tuple[tuple[int, ...], DTypeLike]]) -> Iterator[list[Array]]:
+        """Arrays that the caller will own. They come from the pool of its stream, which may still be reading that
+        memory, so our streams follow it until they are filled.
+        """
+
+        def allocate() -> tuple[list[Array], Any]:
+            with self._errors_named():
+                self._cupy.cuda.Device(self.index).use()
+                with stream:
+                    return [self._cupy.empty(*layout) for layout in layouts], stream.record()
+
+        stream, ticket = self._cupy.cuda.get_current_stream(self.index), object()
+        arrays, self._prerequisites[ticket] = self._allocated(
+            allocate if self.is_current else lambda: on_own_thread(allocate)
+        )
+        try:
+            yield arrays
+        finally:
+            del self._prerequisites[ticket]
 
     def prepare(self, variant: Variant) -> None:
-        if variant not in self._prepared:
-            with compiling():
-                _kernel(variant, variant.name).compile()
-            self._prepared.add(variant)
+        self._kernel(variant, variant.name)
+
+    def _kernel(self, variant: Variant, entry: str) -> Any:
+        if (kernel := self._kernels.get((variant, entry))) is not None:
+            return kernel
+        with compiling(), _compiling.setdefault(variant, threading.Lock()):
+            if (variant, entry) not in self._kernels:
+                kernel = self._cupy.RawKernel(assemble(variant), entry, options=OPTIONS)
+                kernel.compile()
+                self._kernels[variant, entry] = kernel
+        return self._kernels[variant, entry]
 
     def launch(self, variant: Variant, entry: str, arguments: Struct, columns: int, rows: int) -> None:
-        check_stop()
+        break_silence()
+        self._follow_prerequisites()
         block = (128, 1) if rows < 16 else (8, 16)  # a warp of 8 x 4 samples diverges less than a row of 32
         grid = (-(-columns // block[0]), -(-rows // block[1]))
-        # CuPy passes a one-element array by value.
-        by_value = np.frombuffer(arguments.copy(), [("words", "u8", (ctypes.sizeof(arguments) // 8,))])
-        _kernel(variant, entry)(grid, block, (by_value, np.int32(columns), np.int32(rows)))
+        by_value = np.ndarray(1, _by_value(ctypes.sizeof(arguments)), memoryview(arguments))
+        self._kernel(variant, entry)(grid, block, (by_value, np.int32(columns), np.int32(rows)))
 
-    def steps_allowed(self, samples: int, cost: int, launches_so_far: int) -> int:
-        wanted = min(_FIRST_BUDGET << launches_so_far // _LAUNCHES_PER_DOUBLING, _LONGEST_BUDGET)
+    def steps_allowed(self, variant: Variant, samples: int, cost: int, steps_so_far: int) -> int:
+        at_full_rate = variant.limbs == 1 and (variant.real == "float32" or not self.slow_float64)
+        growth = _GROWTH_IF_QUICK if at_full_rate and cost <= _QUICK_COST else _GROWTH
+        wanted = min(max(_FIRST_BUDGET, int(growth * steps_so_far)), _LONGEST_BUDGET)
         return max(FEWEST_STEPS, min(wanted, _WORK_PER_LAUNCH // (samples * cost), MOST_WORK_PER_SAMPLE // cost))
 
     def samples_allowed(self, cost: int) -> int:
-        return min(self.tile_samples, _WORK_PER_LAUNCH // (FEWEST_STEPS * cost))
+        return min(_SAMPLES_PER_LAUNCH, _WORK_PER_LAUNCH // (FEWEST_STEPS * cost))
 
     def empty(self, shape: tuple[int, ...], dtype: DTypeLike) -> Array:
-        return self._cupy.empty(shape, dtype)
+        return self._allocated(lambda: self._channel.borrow(shape, dtype))
 
     def holds(self, array: Array) -> bool:
         return isinstance(array, self._cupy.ndarray)
@@ -140,21 +196,19 @@ class CudaBackend(Backend):
         return int(array.data.ptr)
 
     def upload(self, values: np.ndarray) -> Array:
-        array = self._cupy.asarray(np.ascontiguousarray(values))
-        self._current.channel.stream.synchronize()  # other streams may read it next
+        return self._allocated(lambda: self._cupy.asarray(np.ascontiguousarray(values)))
+
+    def upload_for_all(self, values: np.ndarray) -> Array:
+        array = self.upload(values)
+        self._prerequisites[self._channel] = self._channel.stream.record()
         return array
 
-    def deliver(self, array: Array, out: Array) -> None:
-        if self.holds(out):
-            if array is not out:
+    def deliver(self, *copies: tuple[Array, Array]) -> None:
+        for array, out in copies:
+            if array is not out and self.holds(out):
                 out[...] = array
-            return
-        import cupyx
+        if downloads := [(array, out) for array, out in copies if not self.holds(out)]:
+            self._channel.download(downloads)
 
-        channel = self._current.channel
-        if channel.pinned is None or channel.pinned.size < array.nbytes:
-            channel.pinned = cupyx.empty_pinned(array.nbytes, np.uint8)
-        landing = channel.pinned[: array.nbytes].view(array.dtype).reshape(array.shape)
-        array.get(stream=channel.stream, out=landing, blocking=False)
-        channel.stream.synchronize()
-        out[...] = landing
+    def fetch(self, array: Array) -> Callable[[], np.ndarray]:
+        return self._channel.fetch(array)

@@ -1,5 +1,9 @@
 """The host's side of kernels_cuda/orbit/passes.cuh: launch until no sample is left waiting."""
 
+import collections
+import itertools
+import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -13,35 +17,44 @@ _FIRST_PATIENCE = 16  # steps before a half-idle pack gives up its lanes; it dou
 _STRAGGLERS = 4 * _WIDEST_PACK  # repacking fewer samples than this costs more than their idle lanes do
 
 
-def _read_int(backend: Backend, array: Any) -> int:
-    value = np.empty(1, np.int32)
-    backend.deliver(array, value)
-    return int(value[0])
-
-
 def _state_bytes(backend: Backend, variant: Variant) -> int:
     words = backend.empty((1,), np.int32)
     backend.launch(variant, "describe", struct(variant, "Description", state_words=backend.address(words)), 1, 1)
-    return _read_int(backend, words) * np.dtype(variant.real).itemsize
+    return int(backend.fetch(words)()[0]) * np.dtype(variant.real).itemsize
 
 
-def run_passes(backend: Backend, variant: Variant, arguments: Any, shape: tuple[int, int], cost: int) -> None:
+def run_passes(
+    backend: Backend, variant: Variant, arguments: Any, shape: tuple[int, int], cost: int, most_steps: float = math.inf
+) -> None:
+    """A card never waits for the host: a launch is sized by an earlier count, and reads the latest for itself.
+
+    No orbit takes more than `most_steps`.
+    """
     backend.prepare(variant)
     slot_bytes = backend.once(backend, variant, lambda: _state_bytes(backend, variant))
     rows, columns = shape
     capacity = (rows * columns // _WIDEST_PACK + 2) * _WIDEST_PACK
     queues = backend.empty((2, capacity * slot_bytes), np.uint8)
-    waiting = backend.empty((1,), np.int32)
-    launch = arguments.pass_.set(
-        first=1, capacity=capacity, waiting=backend.address(waiting),
-        queue_out=backend.address(queues), queue_in=backend.address(queues) + capacity * slot_bytes,
-    )  # fmt: skip
-    launches = 0
-    while columns:
-        launch.budget = backend.steps_allowed(rows * columns, cost, launches)
+    counters = [backend.empty((1,), np.int32) for _ in range(2)]
+    launch = arguments.pass_
+    launch.first, launch.capacity = 1, capacity
+    launch.waiting, launch.queued = map(backend.address, counters)
+    launch.queue_out = backend.address(queues)
+    launch.queue_in = launch.queue_out + capacity * slot_bytes
+    counts: collections.deque[Callable[[], np.ndarray]] = collections.deque()
+    steps = 0
+    for number in itertools.count():
+        launch.budget = backend.steps_allowed(variant, rows * columns, cost, steps)
         few = rows * columns < _STRAGGLERS
-        launch.patience = launch.budget if few else min(launch.budget, _FIRST_PATIENCE << launches)
-        waiting.fill(0)
+        launch.patience = launch.budget if few else min(launch.budget, _FIRST_PATIENCE << min(number, 20))
+        counters[number % 2].fill(0)
         backend.launch(variant, variant.name, arguments, columns, rows)
-        rows, columns, launches = 1, _read_int(backend, waiting), launches + 1
+        steps += launch.budget
+        if backend.launches_ahead and steps >= most_steps:  # a lone lane has no patience to lose, and spends it all
+            return
+        counts.append(backend.fetch(counters[number % 2]))
+        rows, columns = 1, int(counts.popleft()()[0]) if len(counts) > backend.launches_ahead else rows * columns
+        if not columns:
+            return
         launch.first, launch.queue_in, launch.queue_out = 0, launch.queue_out, launch.queue_in
+        launch.waiting, launch.queued = launch.queued, launch.waiting

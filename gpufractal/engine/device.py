@@ -1,16 +1,18 @@
 """From a device's name to its workers."""
 
 import functools
+import os
 import re
 import threading
-import warnings
 from dataclasses import dataclass
 
 from gpufractal.devices.backend import Backend
+from gpufractal.devices.cards import NoCardWantedError, card_count
 from gpufractal.devices.cpu import CpuBackend
-from gpufractal.devices.cuda import CudaBackend, card_count
+from gpufractal.devices.cuda import CudaBackend
 from gpufractal.engine.worker import KernelWorker, Worker
-from gpufractal.errors import DeviceError, quoted, suggestion
+from gpufractal.errors import DeviceError, quoted, suggestion, warn
+from gpufractal.tiles.schedule import on_own_thread
 
 _opening = threading.RLock()
 
@@ -41,7 +43,22 @@ class Device:
 
 @functools.cache
 def _card(index: int) -> Backend:
-    return CudaBackend(index)
+    return on_own_thread(lambda: CudaBackend(index))
+
+
+@functools.cache
+def _working_cards(count: int) -> tuple[Backend, ...]:
+    cards, failures = [], {}
+    for index in range(count):
+        try:
+            cards.append(_card(index))
+        except DeviceError as error:
+            failures[index] = error
+    if not cards:
+        raise failures[0]
+    for index, failure in failures.items():
+        warn(f"not using cuda:{index}: {failure}")
+    return tuple(cards)
 
 
 @functools.cache
@@ -64,7 +81,7 @@ def open_exactly(name: str) -> Device:
         cards = range(card_count())
         if chosen[1] and int(chosen[1]) not in cards:
             raise DeviceError(f"there is no {name}; this machine has {', '.join(f'cuda:{card}' for card in cards)}")
-        return Device(name, tuple(map(_card, [int(chosen[1])] if chosen[1] else cards)))
+        return Device(name, (_card(int(chosen[1])),) if chosen[1] else _working_cards(len(cards)))
 
 
 @functools.cache
@@ -74,17 +91,18 @@ def _with_fallback(name: str) -> Device:
         try:
             return open_exactly("cpu")
         except DeviceError as error:
-            warnings.warn(f"using numpy, which is many times slower: {error}", stacklevel=2)
+            warn(f"using numpy, which is many times slower: {error}")
             return Device("numpy")
-    try:
-        card_count()
-    except DeviceError:
-        return _with_fallback("cpu")
     try:
         return open_exactly("cuda")
     except DeviceError as error:
-        warnings.warn(f"not using the GPU: {error}", stacklevel=2)
+        if not isinstance(error, NoCardWantedError):
+            warn(f"not using the GPU: {error}")
         return _with_fallback("cpu")
+
+
+if hasattr(os, "register_at_fork"):  # a forked child cannot use its parent's cards
+    os.register_at_fork(after_in_child=_with_fallback.cache_clear)
 
 
 def open_device(name: str) -> Device:

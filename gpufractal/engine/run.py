@@ -1,7 +1,7 @@
 """Runs a whole plan into arrays in memory."""
 
-from collections.abc import Callable
-from typing import Any
+import math
+from collections.abc import Callable, Iterable, Mapping
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from gpufractal.colour.picture import Picture
 from gpufractal.control import report, report_if_slow
 from gpufractal.devices.backend import Array
 from gpufractal.engine.device import Device
-from gpufractal.engine.worker import Worker
+from gpufractal.engine.worker import Worker, cut
 from gpufractal.machine import require_memory
 from gpufractal.plan.field import Field
 from gpufractal.plan.plan import Plan
@@ -17,7 +17,8 @@ from gpufractal.plan.symmetry import Symmetry
 from gpufractal.tiles.rectangle import Tile
 from gpufractal.tiles.schedule import on_threads
 
-_SMALLEST_SHARE = 1024  # samples
+_SMALLEST_SHARE, _SMALLEST_FOR_A_CARD = 1024, 1 << 17  # samples
+_FEW_SAMPLES, _LITTLE_WORK = 1 << 13, 1 << 25  # such as a survey, which threads would only slow
 _USUALLY_QUICK = {"survey", "trial"}
 
 
@@ -26,6 +27,11 @@ def require_room_for_fields(size: tuple[int, int], fields: tuple[Field, ...]) ->
     names = ", ".join(field.name for field in fields)
     require_memory(needed, f"{size[0]}x{size[1]} of {names}", "lower the size, or ask for fewer fields")
     return needed
+
+
+def require_room_for_picture(size: tuple[int, int]) -> None:
+    width, height = size
+    require_memory(3 * width * height, f"a picture of {width}x{height}", "stream it to .png or .tif with render_file")
 
 
 def _needed(whole: Tile, symmetry: Symmetry | None) -> Tile:
@@ -46,55 +52,67 @@ def _tapered(tiles: list[Tile], threads: int, smallest: int) -> list[Tile]:
     return tapered
 
 
+def tile_samples(device: Device, workers: list[Worker], total: int) -> int:
+    """A card wants large tiles, but not so large that another card gets none."""
+    most = min(worker.tile_samples for worker in workers)
+    return min(most, max(_SMALLEST_FOR_A_CARD, -(-total // len(device.backends)))) if device.is_card else most
+
+
 def _over_tiles(
-    device: Device, areas: list[Tile], samples_each: int, fill: Callable[[Worker, Tile], None], stage: str
+    device: Device, areas: list[Tile], samples_each: int, fill: Callable[[Worker, Tile], None], stage: str, work: float
 ) -> None:
-    workers = device.workers
-    tile_samples = min(worker.tile_samples for worker in workers)
-    tiles = [tile for area in areas for tile in area.split(tile_samples // samples_each)]
-    if len(workers) > 1 and not device.is_card:  # a card wants large launches
-        tiles = _tapered(tiles, len(workers), _SMALLEST_SHARE // samples_each)
+    """`work` bounds that of one sample, in steps of z^2 + c."""
+    workers, total = device.workers, samples_each * sum(area.area for area in areas)
+    tiles = [tile for area in areas for tile in area.split(tile_samples(device, workers, total) // samples_each)]
+    # A card's launches are short. The host's can be stopped only from another thread.
+    is_brief = device.is_card or (total <= _FEW_SAMPLES and total * work <= _LITTLE_WORK and bool(device.backends))
+    done: Iterable[None]
+    if len(tiles) == 1 and is_brief and workers[0].may_run_here:
+        done = map(fill, workers, tiles)
+    else:
+        if len(workers) > 1 and not device.is_card:
+            tiles = _tapered(tiles, len(workers), _SMALLEST_SHARE // samples_each)
+        done = on_threads(fill, tiles, workers, ahead=len(tiles))
     report_if_slow(stage, 0, len(tiles))
-    for done, _ in enumerate(on_threads(fill, tiles, workers, ahead=len(tiles)), 1):
-        (report_if_slow if stage in _USUALLY_QUICK else report)(stage, done, len(tiles))
+    for count, _ in enumerate(done, 1):
+        (report_if_slow if stage in _USUALLY_QUICK else report)(stage, count, len(tiles))
 
 
 def compute_fields(
-    device: Device,
-    plan: Plan,
-    allocate: Callable[[tuple[int, int], Any], Array] = np.empty,
-    stage: str = "render",
+    device: Device, plan: Plan, stage: str = "render", out: Mapping[str, Array] | None = None
 ) -> dict[str, Array]:
-    whole = plan.whole
-    fields = {field.name: allocate(whole.shape, field.dtype) for field in plan.fields}
-    symmetry = plan.symmetry() if device.backends and allocate is np.empty else None
+    """Into new host arrays, unless `out` has arrays for them."""
+    whole, symmetry = plan.whole, plan.symmetry() if device.backends else None
+    fields = {field.name: out[field.name] if out else np.empty(whole.shape, field.dtype) for field in plan.fields}
 
     def fill(worker: Worker, tile: Tile) -> None:
-        worker.measure(plan, tile, {name: array[tile.within(whole)] for name, array in fields.items()})
-        if symmetry:
-            for name, array in fields.items():
-                symmetry.copy(name, array, tile)
+        worker.measure(plan, tile, fields if symmetry else cut(fields, tile, whole), symmetry)
 
-    _over_tiles(device, [_needed(whole, symmetry)], 1, fill, stage)
+    _over_tiles(device, [_needed(whole, symmetry)], 1, fill, stage, plan.most_work)
     return fields
 
 
 def paint_areas(
-    device: Device, picture: Picture, areas: list[Tile], stage: str, symmetry: Symmetry | None = None
+    device: Device,
+    picture: Picture,
+    areas: list[Tile],
+    stage: str,
+    symmetry: Symmetry | None = None,
+    out: Array | None = None,
 ) -> np.ndarray:
     """An array for the whole picture, with just these areas and their mirror images filled in."""
     whole = Tile.whole(picture.frame.size)
-    pixels = np.empty((*whole.shape, 3), np.uint8)
+    pixels = np.empty((*whole.shape, 3), np.uint8) if out is None else out
 
     def fill(worker: Worker, tile: Tile) -> None:
-        worker.paint(picture, tile, pixels[tile.within(whole)])
-        if symmetry:  # reversing whole pixels is far quicker than reversing their bytes
-            symmetry.copy("pixels", pixels.view("V3")[..., 0], tile)
+        worker.paint(picture, tile, pixels if symmetry else pixels[tile.within(whole)], symmetry)
 
-    _over_tiles(device, areas, picture.frame.samples**2, fill, stage)
+    work = picture.source.most_work if isinstance(picture.source, Plan) else math.inf
+    _over_tiles(device, areas, picture.frame.samples**2, fill, stage, work)
     return pixels
 
 
-def render_pixels(device: Device, picture: Picture, stage: str = "render") -> np.ndarray:
+def render_pixels(device: Device, picture: Picture, stage: str = "render", out: Array | None = None) -> np.ndarray:
     symmetry = picture.symmetry() if device.backends else None
-    return paint_areas(device, picture, [_needed(Tile.whole(picture.frame.size), symmetry)], stage, symmetry)
+    area = _needed(Tile.whole(picture.frame.size), symmetry)
+    return paint_areas(device, picture, [area], stage, symmetry, out)

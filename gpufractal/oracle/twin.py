@@ -32,18 +32,21 @@ def _fields(plan: Plan, tile: Tile) -> dict[str, np.ndarray]:
 
 
 class OracleWorker:
+    """It takes no shortcut, and so is given no symmetry."""
+
     tile_samples = 1 << 17
+    may_run_here = True
 
     def prepare_to_paint(self) -> None:
         """There is nothing to compile."""
 
-    def measure(self, plan: Plan, tile: Tile, out: Mapping[str, np.ndarray]) -> None:
+    def measure(self, plan: Plan, tile: Tile, out: Mapping[str, np.ndarray], symmetry: object = None) -> None:
         for part in tile.split(self.tile_samples):
             with np.errstate(all="ignore"):
                 for name, values in _fields(plan, part).items():
                     out[name][part.within(tile)] = values
 
-    def paint(self, picture: Picture, tile: Tile, out: np.ndarray) -> None:
+    def paint(self, picture: Picture, tile: Tile, out: np.ndarray, symmetry: object = None) -> None:
         for part in tile.split(self.tile_samples // picture.frame.samples**2):
             with np.errstate(all="ignore"):
                 out[part.within(tile)] = pixels(self._colors(picture, part), part, picture.shading.dither)

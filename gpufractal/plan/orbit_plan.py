@@ -41,6 +41,10 @@ class OrbitPlan(Plan):
     def own_arguments(self, backend: Backend) -> dict[str, Any]:
         """The members of the kernel's arguments that are particular to it."""
 
+    @property
+    def most_work(self) -> float:
+        return self.work * self.max_iter
+
     @cached_property
     def grid(self) -> dict[str, Any]:
         return plain_grid_values(self.frame, self.arithmetic)
@@ -96,4 +100,4 @@ class OrbitPlan(Plan):
     def follow(self, backend: Backend, out: Mapping[str, Array], **for_this_tile: Any) -> None:
         arguments = backend.once(self, "arguments", lambda: self._arguments(backend)).copy()
         arguments.set(fields={name: backend.address(array) for name, array in out.items()}, **for_this_tile)
-        run_passes(backend, self.variant, arguments, next(iter(out.values())).shape, self.work)
+        run_passes(backend, self.variant, arguments, next(iter(out.values())).shape, self.work, self.max_iter)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import abc
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -54,6 +55,11 @@ class Plan(abc.ABC):
     def work(self) -> int:
         """The same in its own number type. It bounds the size of a launch."""
         return self.cost * self.arithmetic.slowdown
+
+    @property
+    def most_work(self) -> float:
+        """A bound on that of a whole sample."""
+        return math.inf
 
     @abc.abstractmethod
     def measure(self, backend: Backend, tile: Tile, out: Mapping[str, Array]) -> None:

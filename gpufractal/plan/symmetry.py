@@ -3,8 +3,9 @@
 Rounding to nearest commutes with a change of sign, so the copy has the very same bits.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -17,12 +18,21 @@ class Symmetry:
     half_turn: bool  # or else a reflection in the real axis
     relabelled: Mapping[str, np.ndarray] = field(default_factory=dict)  # by field: the image of each label
 
-    def copy(self, name: str, array: np.ndarray, tile: Tile) -> None:
-        """Fill in the image of a tile of the upper half. A middle row is its own image."""
-        whole = Tile(0, 0, array.shape[1], len(array) // 2)
-        where = tile.grown(0, whole).within(whole)
-        source, image = array[where], (array[::-1, ::-1] if self.half_turn else array[::-1])[where]
-        image[...] = self.relabelled[name].take(source) if name in self.relabelled else source
+    def image_of(self, tile: Tile, whole: Tile) -> Tile:
+        """Of a tile of the upper half. It leaves out a middle row, which is its own image."""
+        rows = min(tile.rows, whole.rows // 2 - tile.top)
+        left = whole.columns - tile.left - tile.columns if self.half_turn else tile.left
+        return Tile(left, whole.rows - tile.top - rows, tile.columns, rows)
+
+    def copy(self, tiles: Mapping[str, Any], images: Mapping[str, Any], upload: Callable[[np.ndarray], Any]) -> None:
+        """Between numpy's arrays or CuPy's, by name."""
+        for name, image in images.items():
+            source = tiles[name][: len(image)]
+            if isinstance(image, np.ndarray) and image.ndim == 3:  # whole pixels reverse far quicker than bytes
+                source, image = source.view("V3")[..., 0], image.view("V3")[..., 0]
+            if name in self.relabelled:
+                source = upload(self.relabelled[name]).take(source)
+            image[...] = source[::-1, ::-1] if self.half_turn else source[::-1]
 
 
 def straddles_real_axis(frame: Frame) -> bool:

@@ -14,7 +14,7 @@ from gpufractal.errors import DeviceError, Error, import_extra
 from gpufractal.files.layout import Layout, Piece
 from gpufractal.poster.pieces import painted, piece_of
 from gpufractal.tiles.rectangle import Tile
-from gpufractal.tiles.schedule import in_order
+from gpufractal.tiles.schedule import in_order, on_own_thread
 
 _IN_FLIGHT_PER_THREAD = 3
 _CONNECT_SECONDS = 10
@@ -41,7 +41,8 @@ def connected(client: Any) -> Iterator[Any]:
 def _piece(job: tuple[Picture, Layout], device: str, tile: Tile) -> Piece:
     picture, layout = job
     workers = open_device(device).workers
-    return piece_of(layout, painted(workers[next(_turns) % len(workers)], picture, tile))
+    worker = workers[next(_turns) % len(workers)]
+    return piece_of(layout, on_own_thread(lambda: painted(worker, picture, tile)))
 
 
 def cluster_pieces(

@@ -62,7 +62,7 @@ class ProofPlan(Plan):
                 verdicts.fill(0)
             if name == VERDICT.name and uses_balls(self.settings):
                 on_host = np.empty(tile.shape, np.int8)
-                backend.deliver(verdicts, on_host)
+                backend.deliver((verdicts, on_host))
                 finish_verdicts(self, tile, on_host)
                 verdicts[...] = backend.upload(on_host)
 

@@ -1,10 +1,13 @@
 """Hands out work to threads as they come free, and returns results in order."""
 
 import collections
+import concurrent.futures
+import contextlib
 import contextvars
 import itertools
+import os
 import queue
-from collections.abc import Callable, Generator, Iterable, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TypeVar
 
@@ -14,6 +17,10 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 Pending = TypeVar("Pending")
 Worker = TypeVar("Worker")
+
+_idle_pools: dict[int, list[ThreadPoolExecutor]] = {}
+if hasattr(os, "register_at_fork"):  # a forked child has none of their threads
+    os.register_at_fork(after_in_child=_idle_pools.clear)
 
 
 def in_order(
@@ -38,7 +45,7 @@ def on_threads(
     idle: queue.SimpleQueue[Worker] = queue.SimpleQueue()
     for worker in workers:
         idle.put(worker)
-    flag = stop_flag()
+    flag, flying = stop_flag(), set[Future[Result]]()
 
     def run(item: Item) -> Result:
         worker = idle.get()
@@ -50,12 +57,38 @@ def on_threads(
             idle.put(worker)
 
     def submit(item: Item) -> Future[Result]:
-        return pool.submit(contextvars.copy_context().run, run, item)
+        flying.add(future := pool.submit(contextvars.copy_context().run, run, item))
+        return future
 
-    with ThreadPoolExecutor(len(workers), "gpufractal") as pool:
+    def wait(future: Future[Result]) -> Result:
+        result = awaited(future)
+        flying.remove(future)
+        return result
+
+    with _borrowed_pool(len(workers)) as pool:
         try:
-            yield from in_order(submit, awaited, items, ahead * len(workers))
+            yield from in_order(submit, wait, items, ahead * len(workers))
         except BaseException:
             flag.value = 1
-            pool.shutdown(cancel_futures=True)
+            concurrent.futures.wait([future for future in flying if not future.cancel()])
             raise
+
+
+def on_own_thread(work: Callable[[], Result]) -> Result:
+    """For work that changes its thread's state."""
+    with _borrowed_pool(1) as pool:
+        return awaited(pool.submit(contextvars.copy_context().run, work))
+
+
+@contextlib.contextmanager
+def _borrowed_pool(threads: int) -> Iterator[ThreadPoolExecutor]:
+    """Starting threads takes longer than a card does to draw a picture, so they are kept."""
+    idle = _idle_pools.setdefault(threads, [])
+    try:
+        pool = idle.pop()
+    except IndexError:
+        pool = ThreadPoolExecutor(threads, "gpufractal")
+    try:
+        yield pool
+    finally:
+        idle.append(pool)

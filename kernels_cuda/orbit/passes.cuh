@@ -11,7 +11,8 @@ struct FROM_HOST Pass {
     int capacity;  // slots in a column
     const char* queue_in;
     char* queue_out;
-    int* waiting;  // slots claimed in queue_out
+    const int* queued;  // slots filled in queue_in, which may be fewer than the launch has lanes
+    int* waiting;       // slots claimed in queue_out
 };
 
 struct FROM_HOST Description {
@@ -54,13 +55,15 @@ INLINE bool keep_going(const Pass& pass, int spent, mask active) {
 }
 
 // An Orbit has start(), each_word(), and run(), which writes the fields of the lanes that finish
-// and returns the others.
+// and returns the others. Those have each taken a step for every one that keep_going() allowed.
 template <class Orbit, class Arguments> INLINE void run_pass(const Arguments& a, int column, int row, mask live) {
     Orbit orbit;
     if (a.pass.first) {
         live = orbit.start(a, column, row, live);
         if (!any_lane(live)) return;
     } else {
+        live = live & (lane_numbers() + column < *a.pass.queued);
+        if (!any_lane(live)) return;
         QueueReader reader{a.pass.queue_in, a.pass.capacity, column, live};
         each_stored_word(orbit, reader);
     }

@@ -51,10 +51,10 @@ def test_every_limit_is_in_the_manuals_table():
 @pytest.mark.cuda
 def test_a_landscape_that_does_not_fit_names_its_grid(card, monkeypatch):
     for backend in open_device("cuda").backends:
-        monkeypatch.setattr(backend, "tile_samples", backend.tile_samples)
+        backend.free_spare_memory()
     monkeypatch.setattr(card, "memory", card.used + 1_000_000)
     with pytest.raises(gf.DeviceError, match=r"lower landscape\.grid"):
-        gf.render({"size": (40, 30), "max_iter": 20, "landscape": {"grid": 600}}, "cuda")
+        gf.render({"size": (40, 30), "max_iter": 20, "landscape": {"grid": 600}}, "cuda:0")
 
 
 def stopped_at_first(stage, spec):

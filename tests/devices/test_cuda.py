@@ -1,7 +1,5 @@
 """The CUDA launch code. Its results are checked with every other device's, in test_parity.py."""
 
-import sys
-
 import numpy as np
 import pytest
 
@@ -11,7 +9,6 @@ from benchmarks.machine_code import hot_kernels, resources
 from gpufractal.devices.cuda import CudaBackend
 from gpufractal.devices.source import assemble
 from gpufractal.engine.device import open_device
-from tests.conftest import ROOT, STANDIN, run_process
 
 pytestmark = pytest.mark.cuda
 SPEC = gf.Spec(size=(150, 100), max_iter=300, precision="float64", view=gf.View(center="-0.6+0.3i", width=2))
@@ -57,7 +54,7 @@ def test_running_out_of_memory_shrinks_the_tile(card, monkeypatch):
     spec = SPEC.replace(samples=3)
     expected = gf.render(spec, "cuda")
     for backend in open_device("cuda").backends:
-        monkeypatch.setattr(backend, "tile_samples", backend.tile_samples)
+        backend.free_spare_memory()
     monkeypatch.setattr(card, "memory", card.used + 1_500_000)
     assert np.array_equal(gf.render(spec, "cuda"), expected)
     monkeypatch.setattr(card, "memory", 0)
@@ -85,23 +82,23 @@ def test_the_standin_checks_argument_sizes(card):
         kernel((1, 1), (1, 1), (np.int64(0), np.int32(0), np.int32(0)))
 
 
-@pytest.mark.parametrize(
-    ("rigging", "remedy"),
-    [
-        ("sys.modules['cupy'] = None", 'CuPy is not installed; pip install "gpufractal[cuda13]"'),
-        (
-            "import cupy; cupy.card.has_nvrtc = False",
-            "NVRTC is missing or too new (CuPy failed to load libnvrtc.so.13); pip install",
-        ),
-        ("import cupy; cupy.card.count = 0", "check nvidia-smi"),
-    ],
-)
-def test_a_missing_piece_names_the_remedy(rigging, remedy):
-    def run(*words):
-        code = f"import sys; {rigging}; from gpufractal.cli.main import main; main()"
-        return run_process([sys.executable, "-c", code, *words], env={"PYTHONPATH": f"{STANDIN}:{ROOT}"})
+def test_one_shortage_of_memory_is_forgotten(card, monkeypatch):
+    def launches():
+        card.launches.clear()
+        gf.render(SPEC.replace(samples=3), "cuda:0")
+        return len(card.launches)
 
-    refused = run("show", "julia", "--device", "cuda")
-    assert (refused.returncode, refused.stderr.count("\n")) == (1, 1)
-    assert remedy in refused.stderr
-    assert remedy in run("doctor").stdout
+    _, usual = launches(), launches()
+    with monkeypatch.context() as short:
+        short.setattr(card, "memory", card.used + 300_000)
+        gf.render(SPEC.replace(samples=4), "cuda:0")
+    assert launches() == usual
+
+
+def test_results_on_the_card_come_from_the_callers_stream(card):
+    import cupy
+
+    with cupy.cuda.Stream(non_blocking=True) as stream:
+        found = gf.compute(SPEC, "iterations", "cuda", on_device=True)["iterations"]
+    assert found.allocated_on is stream
+    assert stream.waited_for, "its memory may still be in use by work on that stream"

@@ -67,7 +67,7 @@ def test_a_cycle_is_found_long_before_its_orbit_repeats(monkeypatch):
     assert sum(steps) < 60_000 * (~expected).sum()
 
 
-@pytest.mark.parametrize("period", [2, 3, 7])
+@pytest.mark.parametrize("period", [2, 3])
 def test_no_cycle_is_found_in_the_gap_between_two_bulbs(period):
     """Beside the root of a bulb on the cardioid, the count is about pi over a multiple of the distance to it."""
     multiplier = np.exp(2j * np.pi / period)

@@ -18,14 +18,36 @@ from gpufractal import memory
 from gpufractal.devices.compiler import load_library
 
 __version__ = "0+standin"
-card = SimpleNamespace(count=2, memory=1 << 32, used=0, launches=[], copies_back=0, has_nvrtc=True)
-_state = threading.local()
+card = SimpleNamespace(
+    count=2,
+    memory=1 << 32,
+    used=0,
+    has_nvrtc=True,
+    driver=13000,
+    broken=set(),  # cards on which no context can be made
+    contexts=set(),
+    compiled=[],
+    launches=[],
+    copies_back=0,
+)
+
+
+class _State(threading.local):
+    def __init__(self):
+        self.device, self.entered, self.streams = 0, [], []
+
+
+_state = _State()
 
 
 class ndarray:  # noqa: N801
     def __init__(self, host, owner=None):
         self._host, self._owner = host, owner
+        self.device, self.allocated_on = (
+            (owner.device, owner.allocated_on) if owner is not None else (_Device(), _current_stream())
+        )
         self.shape, self.dtype, self.nbytes, self.flags = host.shape, host.dtype, host.nbytes, host.flags
+        self.ndim = host.ndim
         self.data = SimpleNamespace(ptr=host.ctypes.data)
 
     def __len__(self):
@@ -43,17 +65,25 @@ class ndarray:  # noqa: N801
     def fill(self, value):
         self._host.fill(value)
 
+    def take(self, indices):
+        return asarray(self._host.take(indices._host))
+
     def get(self, stream=None, out=None, blocking=True):
         card.copies_back += self.nbytes
         if out is None:
             return self._host.copy()
         assert (out.shape, out.dtype) == (self.shape, self.dtype)
+        assert out.flags.c_contiguous
+        stream = stream or _current_stream()
         out.view(np.uint8)[...] = 0x7F  # until the stream is waited for
         stream.pending.append((out, self._host.copy()))
+        if blocking:
+            stream.synchronize()
         return out
 
 
 def empty(shape, dtype):
+    _Device().use()
     host = memory.aligned_empty(shape, dtype, alignment=256)  # as cudaMalloc promises
     if card.used + host.nbytes > card.memory:
         raise MemoryError("the stand-in card is full")
@@ -92,7 +122,8 @@ class RawKernel:
     def compile(self):
         if not card.has_nvrtc:
             raise RuntimeError("CuPy failed to load libnvrtc.so.13")
-        return _build(self.code, self.options)
+        card.compiled.append((self.name, hash(self.code), _state.device))
+        _build(self.code, self.options)
 
     def __call__(self, grid, block, args):
         assert isinstance(grid, tuple)
@@ -100,7 +131,7 @@ class RawKernel:
         assert grid[1] <= 65535
         assert block[0] * block[1] <= 128, "over the launch bounds"
         assert all(isinstance(arg, np.generic | np.ndarray) and arg.size == 1 for arg in args)
-        library, sizes = self.compile(), (ctypes.c_int * 16)()
+        library, sizes = _build(self.code, self.options), (ctypes.c_int * 16)()
         count = getattr(library, f"{self.name}_sizes")(sizes)
         if (given := [arg.nbytes for arg in args]) != sizes[:count]:
             raise TypeError(f"{self.name} takes arguments of {sizes[:count]} bytes, not {given}")
@@ -113,35 +144,87 @@ class RawKernel:
 class _Device:
     attributes = {"SingleToDoublePrecisionPerfRatio": 64}  # noqa: RUF012
 
-    def __init__(self, index):
-        self.id = index
+    def __init__(self, index=None):
+        self.id = _state.device if index is None else index
+
+    def use(self):
+        """As in CUDA 12 and later, choosing a card makes a context on it."""
+        if self.id in card.broken:
+            raise RuntimeError("cudaErrorDevicesUnavailable: CUDA-capable device(s) is/are busy or unavailable")
+        _state.device = self.id
+        card.contexts.add(self.id)
 
     def __enter__(self):
-        _state.device = self.id
+        _state.entered.append(_state.device)
+        self.use()
 
     def __exit__(self, *error):
-        _state.device = None
+        _Device(_state.entered.pop()).use()
+
+
+class _Event:
+    def __init__(self, block=False, disable_timing=False):
+        self.stream, self.copies = None, []
+
+    def synchronize(self):
+        while self.copies and self.stream.pending and any(self.stream.pending[0] is each for each in self.copies):
+            out, values = self.stream.pending.pop(0)
+            out[...] = values
 
 
 class _Stream:
-    def __init__(self, non_blocking):
-        self.device, self.pending = _state.device, []
+    def __init__(self, non_blocking=False):
+        self.device, self.pending, self.waited_for = _state.device, [], []
 
     def __enter__(self):
-        assert self.device == _state.device, "the stream belongs to another device"
+        assert self.device in (None, _state.device), "the stream belongs to another device"
+        _state.streams.append(self)
+        return self
 
     def __exit__(self, *error):
-        pass
+        _state.streams.pop()
+
+    def record(self, event=None):
+        event = event or _Event()
+        event.stream, event.copies = self, list(self.pending)
+        return event
+
+    def wait_event(self, event):
+        event.stream.waited_for.append(self)
 
     def synchronize(self):
-        while self.pending:
-            out, values = self.pending.pop()
-            out[...] = values
+        self.record().synchronize()
+
+
+_null_stream = _Stream()
+_null_stream.device = None
+
+
+def _current_stream(device_id=-1):
+    device = _state.device if device_id == -1 else device_id
+    return next((stream for stream in reversed(_state.streams) if stream.device == device), _null_stream)
+
+
+def _device_count():
+    if card.driver < 13000:
+        raise RuntimeError("cudaErrorInsufficientDriver: CUDA driver version is insufficient for CUDA runtime version")
+    return card.count
 
 
 def _properties(index):
     return {"name": b"simulated stand-in", "major": 8, "minor": 6, "totalGlobalMem": card.memory}
 
 
-_runtime = SimpleNamespace(getDeviceCount=lambda: card.count, getDeviceProperties=_properties)
-cuda = SimpleNamespace(Device=_Device, Stream=_Stream, runtime=_runtime)
+cuda = SimpleNamespace(
+    Device=_Device,
+    Event=_Event,
+    Stream=_Stream,
+    get_current_stream=_current_stream,
+    runtime=SimpleNamespace(
+        getDevice=lambda: _state.device,
+        getDeviceCount=_device_count,
+        getDeviceProperties=_properties,
+        runtimeGetVersion=lambda: 13000,
+        driverGetVersion=lambda: card.driver,
+    ),
+)
