@@ -1,6 +1,7 @@
 """What this process may use of the machine."""
 
 import contextlib
+import functools
 import os
 from pathlib import Path
 
@@ -16,10 +17,15 @@ def usable_cores() -> int:
             raise Error(f"GPUFRACTAL_THREADS must be a whole number from 1 to 4096, not {quoted(chosen)}")
         return int(chosen)
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min(cores, _quota(_CGROUP) or cores)
+
+
+@functools.cache
+def _quota(group: Path) -> int | None:
     with contextlib.suppress(OSError, ValueError):
-        quota, period = map(int, (_CGROUP / "cpu.max").read_text().split())
-        cores = min(cores, -(-quota // period))
-    return cores
+        quota, period = map(int, (group / "cpu.max").read_text().split())
+        return -(-quota // period)
+    return None
 
 
 def free_memory() -> int:

@@ -47,9 +47,8 @@ class Canvas(NamedTuple):
         """The ink, for no label, and then a colour for each."""
         chosen, count = self.coloring.palette, max(1, count)
         if chosen is None and count <= len(LABEL_COLORS):
-            colors = palette.swatches(*LABEL_COLORS[:count])
-        else:  # a palette's ends are often near black or white
-            colors = palette.spread(chosen or "turbo", count, 0.2, 0.85)
+            return palette.swatches(self.ink, *LABEL_COLORS[:count])
+        colors = palette.spread(chosen or "turbo", count, 0.2, 0.85)  # a palette's ends are often near black or white
         return np.concatenate([palette.swatches(self.ink), colors])
 
 

@@ -114,7 +114,7 @@ def _by_attractor(name: str, steps: str, *others: str) -> Colouring:
 def _attractor_colors(canvas: Canvas) -> np.ndarray:
     """Infinity comes after the cycles. It is dark, like the ground of other pictures."""
     cycles = canvas.subject.label_count()
-    colors = canvas.label_colors(cycles + 1)
+    colors = canvas.label_colors(cycles + 1).copy()
     if cycles and not canvas.coloring.palette:
         colors[-1] = palette.swatches(canvas.coloring.background or "#12224a")[0]
     return colors

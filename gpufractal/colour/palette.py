@@ -17,8 +17,11 @@ def _levels(colors: list[str]) -> np.ndarray:
     return np.array([[level / 255 for level in bytes.fromhex(color[1:])] for color in colors])
 
 
+@functools.lru_cache(maxsize=64)
 def swatches(*colors: str) -> np.ndarray:
-    return to_linear(_levels(list(colors)))
+    table = to_linear(_levels(list(colors)))
+    table.flags.writeable = False
+    return table
 
 
 def _through_stops(stops: Stops, positions: np.ndarray) -> np.ndarray:

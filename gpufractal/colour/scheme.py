@@ -112,7 +112,7 @@ def _with_kinds_chosen(coloring: Coloring, usual: Callable[[], tuple[str, str]])
 
 
 def _fitting(choices: Mapping[str, Colouring], name: str, subject: Subject, key: str) -> Colouring:
-    fitting = [choice for choice, each in choices.items() if all(field in subject.offered for field in each.fields)]
-    if name not in fitting:
+    if not set(choices[name].fields).issubset(subject.offered):
+        fitting = [choice for choice, each in choices.items() if set(each.fields).issubset(subject.offered)]
         raise SpecError(f"{name!r} does not apply to a {subject.kind} fractal; choose from {', '.join(fitting)}", key)
     return choices[name]

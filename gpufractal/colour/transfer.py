@@ -35,6 +35,8 @@ class Transfer:
 
     def adjusted(self, cycles: float, offset: float) -> "Transfer":
         """With a spec's own settings. Once it asks for several cycles, a clamped transfer cycles too."""
+        if cycles == 1 and not offset:
+            return self
         transfer = replace(self, offset=self.offset + offset, clamp=self.clamp and cycles <= 1 and not offset)
         if self.curve:
             return replace(transfer, curve=tuple(cycles * at for at in self.curve))

@@ -22,6 +22,15 @@ class PowerMap(NamedTuple):
         return self.c is not None
 
     @property
+    def julia_radius(self) -> float:
+        """A bound on abs(z) in the Julia set: any R with R^d - R at least abs(c)."""
+        size = abs(complex(self.c or 0))
+        radius = 2 + size
+        for _ in range(5):
+            radius = (radius + size) ** (1 / self.degree)
+        return radius
+
+    @property
     def reference_radius(self) -> float:
         return max(_LEAST_RADIUS, self.bailout)
 

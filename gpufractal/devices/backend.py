@@ -77,6 +77,9 @@ class Backend(abc.ABC):
         """What `empty` gives within this block may be given again after it. `working` is such a block too."""
         return contextlib.nullcontext()
 
+    def clear(self, array: Array) -> None:
+        array.fill(0)
+
     def upload_for_all(self, values: np.ndarray) -> Array:
         """`upload`, for an array that other threads may read too."""
         return self.upload(values)

@@ -189,6 +189,9 @@ class CudaBackend(Backend):
     def empty(self, shape: tuple[int, ...], dtype: DTypeLike) -> Array:
         return self._allocated(lambda: self._channel.borrow(shape, dtype))
 
+    def clear(self, array: Array) -> None:
+        array.data.memset_async(0, array.nbytes, self._channel.stream)
+
     def holds(self, array: Array) -> bool:
         return isinstance(array, self._cupy.ndarray)
 

@@ -1,6 +1,6 @@
 """Trees as device functions. Numbers stay out of the text, so changing one never recompiles."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +21,12 @@ class FormulaHeader(NamedTuple):
     trees: tuple[Node, ...]  # of those, a pair for each
     values: Mapping[str, Exact]
 
+    def bound(self, values: Mapping[str, Exact]) -> "FormulaHeader":
+        """The same text, for these values of its fixed names."""
+        numbers = values_of(self.trees, {key: complex(value) for key, value in values.items()}) or [0j]
+        parts = tuple(part for number in numbers for part in (number.real, number.imag))
+        return FormulaHeader(self.text, parts, self.trees, values)
+
     def constant_limbs(self, count: int, real: str) -> np.ndarray:
         """[part][limb], from the exact decimals."""
         numbers = [precise_value(tree, self.values) for tree in self.trees or (ZERO,)]
@@ -32,21 +38,16 @@ class FormulaHeader(NamedTuple):
 class Emitter:
     """Builds formula.h. Each part of a tree that is the same for all samples becomes a constant."""
 
-    def __init__(self, values: Mapping[str, Exact]) -> None:
-        self._values = values
+    def __init__(self, fixed_names: Iterable[str] = ()) -> None:
+        self._fixed = frozenset(fixed_names)
         self._slots: dict[Node, int] = {}
         self._text = '#include "orbit/constants.cuh"\n'
 
     def header(self) -> FormulaHeader:
+        """Its constants are 0 until it is `bound`."""
         if len(self._slots) > MAX_CONSTANTS:
             raise SpecError(f"it needs more than {MAX_CONSTANTS} constants, which is the limit", "fractal.formula")
-        numbers = values_of(self._slots, {key: complex(value) for key, value in self._values.items()}) or [0j]
-        return FormulaHeader(
-            self._text,
-            tuple(part for number in numbers for part in (number.real, number.imag)),
-            tuple(self._slots),
-            self._values,
-        )
+        return FormulaHeader(self._text, (0.0, 0.0) * max(1, len(self._slots)), tuple(self._slots), {})
 
     def function(self, name: str, parameters: str, tree: Node, result: str = "Complex", optional: str = "") -> None:
         """The `optional` parameters are 0 unless they are given."""
@@ -69,7 +70,7 @@ class Emitter:
             return total
 
         for node in walk(tree):
-            if node.names <= self._values.keys():
+            if node.names <= self._fixed:
                 continue
             if node in _VARIABLES:
                 local[node] = _VARIABLES[node]
@@ -99,7 +100,7 @@ class Emitter:
         if node.op == "add" and is_real(first) and _is_i_times_real(last):
             return "Complex({}, {})", (first, last.args[1])
         for product, rest in ((first, last), (last, first)) if node.op == "add" else ():
-            if product.names <= self._values.keys() or any(map(is_real, product.args)):
+            if product.names <= self._fixed or any(map(is_real, product.args)):
                 continue
             if product.op == "power" and product.exponent == 2:
                 return "square_add({}, Complex({}))", (*product.args, rest)

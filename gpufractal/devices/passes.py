@@ -47,10 +47,13 @@ def run_passes(
         launch.budget = backend.steps_allowed(variant, rows * columns, cost, steps)
         few = rows * columns < _STRAGGLERS
         launch.patience = launch.budget if few else min(launch.budget, _FIRST_PATIENCE << min(number, 20))
-        counters[number % 2].fill(0)
-        backend.launch(variant, variant.name, arguments, columns, rows)
         steps += launch.budget
-        if backend.launches_ahead and steps >= most_steps:  # a lone lane has no patience to lose, and spends it all
+        # A card's lanes are alone, and so never lose patience before the budget is spent.
+        is_last = backend.launches_ahead and steps >= most_steps
+        if not is_last:
+            backend.clear(counters[number % 2])
+        backend.launch(variant, variant.name, arguments, columns, rows)
+        if is_last:
             return
         counts.append(backend.fetch(counters[number % 2]))
         rows, columns = 1, int(counts.popleft()()[0]) if len(counts) > backend.launches_ahead else rows * columns

@@ -3,7 +3,7 @@
 import ctypes
 import functools
 import re
-from typing import Any
+from typing import Any, ClassVar
 
 from gpufractal.devices.source import Variant, assemble
 
@@ -12,17 +12,20 @@ _MEMBER = re.compile(r"([\w ]+?)(\*?) (\w+)(?:\[(\w+)\])?;")
 
 
 class Struct(ctypes.Structure):
+    arrays: ClassVar[frozenset[str]]
+    scalars: ClassVar[frozenset[str]]
+
     def set(self, **values: Any) -> Any:
         """Dicts fill nested structs, and complex numbers pairs. A misspelt member is an error."""
         for name, value in values.items():
-            member = getattr(self, name)
-            if isinstance(value, dict):
-                member.set(**value)
-            elif isinstance(member, ctypes.Array):
-                parts = [value.real, value.imag] if isinstance(value, complex) else list(value)
-                member[: len(parts)] = parts
-            else:
+            if type(value) is dict:
+                getattr(self, name).set(**value)
+            elif name in self.scalars:
                 setattr(self, name, value)
+            elif name in self.arrays:
+                setattr(self, name, (value.real, value.imag) if isinstance(value, complex) else tuple(value))
+            else:
+                raise AttributeError(f"{type(self).__name__} has no member {name}")
         return self
 
     def copy(self) -> Any:
@@ -39,7 +42,9 @@ def _structs(variant: Variant) -> dict[str, Any]:
             element = ctypes.c_void_p if pointer else types[kind.strip()]
             count = variant.constant_parts if length == "CONSTANT_PARTS" else int(length or 0)
             members.append((member.replace("pass", "pass_"), element * count if count else element))
-        types[name] = type(name, (Struct,), {"_fields_": members})
+        arrays = frozenset(member for member, kind in members if issubclass(kind, ctypes.Array))
+        scalars = frozenset(member for member, _ in members) - arrays
+        types[name] = type(name, (Struct,), {"_fields_": members, "arrays": arrays, "scalars": scalars})
     return types
 
 

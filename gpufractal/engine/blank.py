@@ -24,6 +24,10 @@ _SAMPLES = 256
 
 def flat_colour(pixels: np.ndarray) -> Colour | None:
     """The one colour of these pixels, if they have only one."""
+    rows, columns, _ = pixels.shape
+    diagonal = [pixels.item(rows * eighth // 8, columns * eighth // 8, 1) for eighth in (0, 3, 4, 6)]
+    if max(diagonal) - min(diagonal) > _DITHER:  # which settles most pictures
+        return None
     for part in (pixels[::_GLANCE, ::_GLANCE], pixels):
         lowest, highest = part.min(axis=0).min(axis=0), part.max(axis=0).max(axis=0)
         if (highest - lowest).max() > _DITHER:

@@ -11,6 +11,7 @@ from gpufractal.spec.numbers import read_real
 from gpufractal.spec.section import with_decided
 
 _LANDSCAPE_MARGIN = 1.35  # leaves room round the set for the plain that fades away
+_UPRIGHT = Fraction(0)
 
 
 def frame_of(spec: Spec, samples: int = 1) -> Frame:
@@ -19,7 +20,8 @@ def frame_of(spec: Spec, samples: int = 1) -> Frame:
     if center is None or width is None:
         middle, whole_width = family_of(spec.fractal).whole().fitted_to(spec.size)
         center, width = center or middle, width or whole_width
-    return Frame(center, width, Fraction(read_real(spec.view.rotation)), spec.view.flip, spec.size, samples)
+    rotation = Fraction(read_real(spec.view.rotation)) if spec.view.rotation else _UPRIGHT
+    return Frame(center, width, rotation, spec.view.flip, spec.size, samples)
 
 
 def framed(spec: Spec) -> Spec:

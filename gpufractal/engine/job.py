@@ -46,6 +46,8 @@ class Job:
         It leaves out proofs, on which no decision rests, and never asks what the device would prefer.
         """
         started, max_iter = False, self.spec.max_iter
+        if max_iter != "auto" and not keep_fields:
+            return max_iter, {}
         in_numpy = max_iter == "auto" and not (self.device.backends or surveying_device(self.device).backends)
 
         def run(plan: Plan) -> dict[str, np.ndarray]:
@@ -71,7 +73,7 @@ class Job:
         proved = tuple(field for field in fields if field not in own)
         plans: list[Plan] = [self.proof(frame, proved, max_iter, points)] if proved else []
         if own:
-            request = replace(self.request(frame, own, max_iter, points), slow_float64=self.slow_float64)
+            request = self.request(frame, own, max_iter, points, self.slow_float64)
             if self.arithmetic is None:
                 plans.insert(0, after_trial(self.device, self.family, request))
             else:
@@ -83,11 +85,23 @@ class Job:
 
     def precision_of(self, plan: Plan) -> str:
         """As results report it. The oracle works in float64 whatever the plan says."""
-        return str(plan.arithmetic if self.device.backends else replace(plan.arithmetic, real="float64"))
+        return str(plan.arithmetic if self.device.backends else plan.arithmetic._replace(real="float64"))
 
-    def request(self, frame: Frame, fields: Fields, max_iter: int, points: np.ndarray | None = None) -> Request:
+    def request(
+        self, frame: Frame, fields: Fields, max_iter: int, points: np.ndarray | None = None, slow_float64: bool = False
+    ) -> Request:
         spec = self.spec
-        return Request(frame, fields, max_iter, spec.precision, spec.shortcuts, spec.trap, spec.certify, points=points)
+        return Request(
+            frame,
+            fields,
+            max_iter,
+            spec.precision,
+            spec.shortcuts,
+            spec.trap,
+            spec.certify,
+            slow_float64,
+            points=points,
+        )
 
 
 def _without_proofs(fields: Fields) -> Fields:

@@ -92,7 +92,8 @@ def _coloring(scheme: Scheme, survey: Survey, frame: Frame) -> Coloring:
 
 
 def _with(job: Job, **decided: Any) -> Job:
-    return replace(job, spec=with_decided(job.spec, **decided))
+    spec = with_decided(job.spec, **decided)
+    return job if spec is job.spec else replace(job, spec=spec)
 
 
 def _with_heights(resolution: Resolution, landscape: Landscape, ground: Frame) -> Resolution:

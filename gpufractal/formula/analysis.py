@@ -1,14 +1,14 @@
 """What can be read off a formula whose parameters have their values."""
 
+import cmath
+import functools
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
-
-import numpy as np
+from typing import Any, NamedTuple
 
 from gpufractal.errors import SpecError
 from gpufractal.formula.degree import MAX_TOTAL_DEGREE, total_degree
-from gpufractal.formula.evaluate import Exact, evaluate, value_of, values_of
+from gpufractal.formula.evaluate import Exact, evaluate, values_of
 from gpufractal.formula.magnitude import kept_in_range
 from gpufractal.formula.operations import applied_to, not_holomorphic, step_cost
 from gpufractal.formula.rational import Polynomial, Rational, as_rational, polynomial_of
@@ -51,19 +51,42 @@ class Formula:
         return self.cost >= _COSTLY
 
 
+class _Structure(NamedTuple):
+    """What the tree decides whatever the values of its fixed names, so that a new c costs little."""
+
+    fixed_parts: tuple[Node, ...]
+    fixed_divisors: tuple[Node, ...]
+    degree: int | None  # None if an exponent's value has a say
+    only_arithmetic: bool
+    holomorphic: bool
+    cost: int
+    even: bool
+
+
+@functools.lru_cache(maxsize=64)
+def _structure(tree: Node, fixed: frozenset[str]) -> _Structure:
+    varying, nodes = {*ORBIT_NAMES, "c"} - fixed, walk(tree)
+    parts = {arg: None for node in nodes if node.names & varying for arg in node.args if not arg.names & varying}
+    only_even_powers = all(node.op == "power" and node.exponent % 2 == 0 for node in nodes if Z in node.args)
+    return _Structure(
+        tuple(parts),
+        tuple(node.args[1] for node in nodes if node.op == "div" and node.args[1] in parts),
+        None if any(node.op == "pow" for node in nodes) else total_degree(tree, ORBIT_NAMES, {}),
+        only_arithmetic=all(operation.exact for operation in applied_to(tree, varying).values()),
+        holomorphic=not not_holomorphic(tree, varying),
+        cost=step_cost(tree),
+        even=only_even_powers and PREVIOUS_NAME not in tree.names,
+    )
+
+
 def analyse_formula(tree: Node, exact: Mapping[str, Exact]) -> Formula:
-    values = {key: complex(value) for key, value in exact.items()}
-    varying, nodes = {*ORBIT_NAMES, "c"} - values.keys(), walk(tree)
-    degree = total_degree(tree, ORBIT_NAMES, values)
+    values, structure = {key: complex(value) for key, value in exact.items()}, _structure(tree, frozenset(exact))
+    degree = total_degree(tree, ORBIT_NAMES, values) if structure.degree is None else structure.degree
     if degree > MAX_TOTAL_DEGREE:
         raise SpecError(f"its total degree in z is {degree}; the limit is {MAX_TOTAL_DEGREE}", "fractal.formula")
-    fixed_parts = {arg for node in nodes if node.names & varying for arg in node.args if not arg.names & varying}
-    constants = values_of(fixed_parts, values)
-    divisors = [node.args[1] for node in nodes if node.op == "div" and node.args[1] in fixed_parts]
-    if not np.isfinite(constants).all() or any(value_of(divisor, values) == 0 for divisor in divisors):
+    constants = values_of(structure.fixed_parts, values)
+    if not all(map(cmath.isfinite, constants)) or 0 in values_of(structure.fixed_divisors, values):
         raise SpecError("a constant in it is infinite or undefined", "fractal.formula")
-    only_arithmetic = all(operation.exact for operation in applied_to(tree, varying).values())
-    only_even_powers = all(node.op == "power" and node.exponent % 2 == 0 for node in nodes if Z in node.args)
     ratio = as_rational(tree, {"c": GENERIC_C[0], **values})
     return Formula(
         tree,
@@ -71,10 +94,10 @@ def analyse_formula(tree: Node, exact: Mapping[str, Exact]) -> Formula:
         values,
         tuple(constants),
         degree,
-        holomorphic=not not_holomorphic(tree, varying),
+        holomorphic=structure.holomorphic,
         rational=ratio,
         polynomial=polynomial_of(ratio),
-        cost=step_cost(tree),
-        mirrored=only_arithmetic and not np.imag(constants).any(),
-        even=only_even_powers and PREVIOUS_NAME not in tree.names,
+        cost=structure.cost,
+        mirrored=structure.only_arithmetic and not any(constant.imag for constant in constants),
+        even=structure.even,
     )

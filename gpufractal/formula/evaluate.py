@@ -2,8 +2,9 @@
 
 import functools
 from collections.abc import Callable, Iterable, Mapping
+from decimal import Decimal
 from fractions import Fraction
-from typing import Any, Protocol
+from typing import Any, Protocol, cast
 
 import numpy as np
 
@@ -83,10 +84,13 @@ def evaluate(root: Node, values: Mapping[str, Any], arithmetic: Arithmetic = NUM
 
 def values_of(roots: Iterable[Node], values: Mapping[str, complex]) -> list[complex]:
     """`value_of` each, with the parts that they share worked out once."""
+    roots = tuple(roots)
+    if all(root.op in ("name", "number") for root in roots):  # as is usual, and far quicker
+        return [complex(values[str(root.value)] if root.op == "name" else cast(Decimal, root.value)) for root in roots]
     point = {key: np.complex128(value) for key, value in values.items()}
     return list(map(complex, evaluate(Node("list", *roots), point, {**NUMPY, "list": lambda *each: each})))
 
 
 def value_of(root: Node, values: Mapping[str, complex]) -> complex:
     """The value of a tree at one point."""
-    return complex(evaluate(root, {key: np.complex128(value) for key, value in values.items()}))
+    return values_of([root], values)[0]

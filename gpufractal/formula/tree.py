@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import threading
 import weakref
 from collections.abc import Callable, Mapping
@@ -98,7 +99,8 @@ def constant(value: complex) -> Node:
     return number(value.real) + IMAGINARY_UNIT * number(value.imag)
 
 
-def walk(root: Node) -> list[Node]:
+@functools.lru_cache(maxsize=512)
+def walk(root: Node) -> tuple[Node, ...]:
     """Every distinct node, each after its arguments. No recursion, so any depth is safe."""
     seen: dict[Node, None] = {}
     pending = [root]
@@ -107,7 +109,7 @@ def walk(root: Node) -> list[Node]:
             pending += reversed(unseen)
         else:
             seen[pending.pop()] = None
-    return list(seen)
+    return tuple(seen)
 
 
 def fold(root: Node, combine: Callable[..., T]) -> T:

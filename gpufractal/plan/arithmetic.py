@@ -1,16 +1,13 @@
 """The number types. docs/devices.md says when each is used."""
 
-from dataclasses import dataclass
-
-import numpy as np
-from numpy.typing import ArrayLike
+from ctypes import c_float
+from typing import NamedTuple
 
 # By the number of limbs. They are measured on whole orbits, against a wider type.
 _BITS = {"float32": (24, 48, 68), "float64": (53, 102, 151, 200)}
 
 
-@dataclass(frozen=True)
-class Arithmetic:
+class Arithmetic(NamedTuple):
     real: str = "float64"
     perturbed: bool = False
     limbs: int = 1  # each number is an unevaluated sum of this many
@@ -52,8 +49,6 @@ PAIRED_FLOAT64 = Arithmetic(limbs=2)
 Ladder = tuple[Arithmetic, ...]
 
 
-def float32_pairs(numbers: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
-    """Complex numbers in float32, and what that rounding takes from each."""
-    exact = np.asarray(numbers, np.complex128)
-    rounded = exact.astype(np.complex64)
-    return rounded, (exact - rounded).astype(np.complex64)
+def float32_residue(number: complex) -> complex:
+    """What rounding to float32 takes from it."""
+    return number - complex(c_float(number.real).value, c_float(number.imag).value)

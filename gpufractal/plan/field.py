@@ -17,6 +17,8 @@ class Needs(enum.Flag):
     CYCLES = enum.auto()  # orbits inside the set matter, so they are neither cut short nor perturbed
     PROOF = enum.auto()  # it comes from the proof's kernel, and not from the family's
 
+    __hash__ = object.__hash__  # each combination is one object. Enum's own hash would slow every look-up of a field
+
 
 class Piece(NamedTuple):
     """The part of a kernel that writes a field: see kernels_cuda/orbit/pieces.cuh.
@@ -61,7 +63,8 @@ def including(fields: Iterable[Field], *more: Field) -> tuple[Field, ...]:
     return tuple(dict.fromkeys([*fields, *more]))
 
 
-def needs_of(fields: Iterable[Field]) -> Needs:
+@functools.lru_cache(maxsize=64)
+def needs_of(fields: tuple[Field, ...]) -> Needs:
     return functools.reduce(operator.or_, (field.needs for field in fields), Needs.NOTHING)
 
 

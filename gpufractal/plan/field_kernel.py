@@ -1,8 +1,7 @@
 """From the fields' records to what a kernel is compiled with and given."""
 
 import functools
-from collections.abc import Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 from gpufractal.devices.backend import Backend
 from gpufractal.plan.field import COUNTS, Field, Piece
@@ -21,7 +20,6 @@ def _struct_name(piece: Piece) -> str:
     return piece.name.title().replace("_", "")
 
 
-@functools.cache
 def fields_header(offered: tuple[Field, ...], pieces: tuple[Piece, ...] = ()) -> str:
     """The text of fields.h: an array for every field on offer, and the pieces with their settings."""
     members = [f"{_C_TYPES[field.dtype]}* {field.name}" for field in offered]
@@ -33,15 +31,23 @@ def fields_header(offered: tuple[Field, ...], pieces: tuple[Piece, ...] = ()) ->
     return "\n".join(lines)
 
 
-def field_switches(plan: object, offered: Iterable[Field], wanted: tuple[Field, ...]) -> dict[str, int]:
-    """FIELD_NAME for each field that is compiled in only when wanted, and the pieces' own switches."""
-    switches: dict[str, int] = {
-        f"FIELD_{field.name.upper()}": field in wanted for field in offered if field.piece != COUNTS
-    }
-    for piece in pieces_of(wanted):
-        if piece.switches:
-            switches |= piece.switches(plan)
-    return switches
+class FieldKernel(NamedTuple):
+    header: str
+    chosen: dict[str, int]  # FIELD_NAME for each field that is compiled in only when wanted
+    pieces: tuple[Piece, ...]
+
+    def switches(self, plan: object) -> dict[str, int]:
+        switches = dict(self.chosen)
+        for piece in self.pieces:
+            if piece.switches:
+                switches |= piece.switches(plan)
+        return switches
+
+
+@functools.lru_cache(maxsize=64)
+def field_kernel(offered: tuple[Field, ...], wanted: tuple[Field, ...]) -> FieldKernel:
+    chosen = {f"FIELD_{field.name.upper()}": int(field in wanted) for field in offered if field.piece != COUNTS}
+    return FieldKernel(fields_header(offered, pieces_of(wanted)), chosen, pieces_of(wanted))
 
 
 def field_settings(plan: object, wanted: tuple[Field, ...], backend: Backend) -> dict[str, Any]:

@@ -5,6 +5,7 @@ import math
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -31,7 +32,7 @@ class Frame:
     def rows(self) -> int:
         return self.size[1] * self.samples
 
-    @property
+    @cached_property
     def spacing(self) -> Decimal:
         """From one sample to the next."""
         return ROUGH.divide(self.width, self.columns)
@@ -41,14 +42,14 @@ class Frame:
         """In samples."""
         return math.hypot(self.columns, self.rows) / 2
 
-    @property
+    @cached_property
     def log2_radius(self) -> float:
         return log2(self.spacing) + math.log2(self.half_diagonal)
 
     @property
     def axes(self) -> tuple[complex, complex]:
         """The directions in the plane of the picture's right and up."""
-        quarters, rest = divmod(self.rotation, 90)  # exact, so whole turns cost no digits
+        quarters, rest = divmod(self.rotation, 90) if self.rotation else (0, 0)  # exact, so whole turns cost no digits
         right = cmath.rect(1, math.radians(rest)) * (1, 1j, -1, -1j)[quarters % 4]
         return right, right * (-1j if self.flip else 1j)
 
@@ -65,22 +66,31 @@ class Frame:
 
     def offsets(self, numbers: np.ndarray) -> np.ndarray:
         """Of the samples with these numbers in reading order: across + i above, in samples from the centre."""
-        rows, columns = np.divmod(numbers, self.columns)
-        return np.asarray(columns + (1 - self.columns) / 2 + 1j * ((self.rows - 1) / 2 - rows))
+        return _offsets(self.columns, self.rows, numbers)
 
     def scattered(self, count: int) -> np.ndarray:
         """The offsets of `count` samples that are spread evenly but in no rows, or of all if it has no more."""
-        if self.columns * self.rows <= count:
-            return self.offsets(np.arange(self.columns * self.rows))
-        places = np.arange(count)
-        rows, columns = (places + 0.5) / count * self.rows, (places * _GOLDEN + 0.3) % 1 * self.columns
-        return self.offsets(rows.astype(np.int64) * self.columns + columns.astype(np.int64))
+        return _scattered(self.columns, self.rows, count)
 
     def sparse(self, count: int = SURVEY_SAMPLES) -> "Frame":
         """The same view with about `count` samples. It depends on the picture's shape, not on its size."""
         aspect = self.size[0] / self.size[1]
         columns = min(count, 2 * max(1, round(math.sqrt(count * aspect) / 2)))
         return replace(self, size=(columns, min(count, 2 * max(1, round(columns / aspect / 2)))), samples=1)
+
+
+def _offsets(columns: int, rows: int, numbers: np.ndarray) -> np.ndarray:
+    down, across = np.divmod(numbers, columns)
+    return np.asarray(across + (1 - columns) / 2 + 1j * ((rows - 1) / 2 - down))
+
+
+@lru_cache(maxsize=8)
+def _scattered(columns: int, rows: int, count: int) -> np.ndarray:
+    if columns * rows <= count:
+        return _offsets(columns, rows, np.arange(columns * rows))
+    places = np.arange(count)
+    down, across = (places + 0.5) / count * rows, (places * _GOLDEN + 0.3) % 1 * columns
+    return _offsets(columns, rows, down.astype(np.int64) * columns + across.astype(np.int64))
 
 
 @dataclass(frozen=True)
@@ -92,8 +102,10 @@ class Box:
     @classmethod
     def around(cls, points: np.ndarray, margin: float, trim: float = 0.0) -> "Box":
         """The box that holds the points, less the outermost share `trim` on each side."""
-        left, right = np.quantile(points.real, [trim, 1 - trim])
-        low, high = np.quantile(points.imag, [trim, 1 - trim])
+        (left, right), (low, high) = (
+            np.quantile(part, [trim, 1 - trim]) if trim else (part.min(), part.max())
+            for part in (points.real, points.imag)
+        )
         least = 1e-3 * max(right - left, high - low) or 1.0  # a line or a point still gets a box
         return cls(
             complex(left + right, low + high) / 2, max(right - left, least) * margin, max(high - low, least) * margin

@@ -6,7 +6,7 @@ from typing import Any
 
 from gpufractal.devices.backend import Backend
 from gpufractal.formula.evaluate import limbs_of
-from gpufractal.plan.arithmetic import PAIRED_FLOAT32, Arithmetic, float32_pairs
+from gpufractal.plan.arithmetic import PAIRED_FLOAT32, Arithmetic, float32_residue
 from gpufractal.plan.frame import Frame
 from gpufractal.plan.plan import Plan
 from gpufractal.tiles.rectangle import Tile
@@ -17,8 +17,7 @@ def grid_values(frame: Frame, spacing: float, center: complex, real: str) -> dic
     right, up = frame.axes
     values = {"center": center, "right": right * spacing / 2, "up": up * spacing / 2}
     if real == "float32":
-        residues = float32_pairs(list(values.values()))[1].tolist()
-        values.update(zip(("residue", "right_residue", "up_residue"), residues, strict=True))
+        values["residue"], values["right_residue"], values["up_residue"] = map(float32_residue, list(values.values()))
     return values
 
 

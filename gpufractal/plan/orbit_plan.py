@@ -6,16 +6,14 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from gpufractal.devices.backend import Array, Backend
 from gpufractal.devices.emit import FormulaHeader
 from gpufractal.devices.passes import run_passes
 from gpufractal.devices.source import Variant
 from gpufractal.devices.structs import struct
-from gpufractal.plan.arithmetic import PAIRED_FLOAT32, float32_pairs
+from gpufractal.plan.arithmetic import PAIRED_FLOAT32, float32_residue
 from gpufractal.plan.field import Field
-from gpufractal.plan.field_kernel import field_settings, field_switches, fields_header, pieces_of
+from gpufractal.plan.field_kernel import field_kernel, field_settings
 from gpufractal.plan.grid import plain_grid_values, tile_grid
 from gpufractal.plan.plan import Plan
 from gpufractal.tiles.rectangle import Tile
@@ -53,7 +51,8 @@ class OrbitPlan(Plan):
     def _compiled_with(self) -> tuple[Variant, FormulaHeader]:
         kernel = self.kernel()
         limbs = self.arithmetic.limbs
-        switches = field_switches(self, self.offered, self.fields) | kernel.switches
+        fields = field_kernel(self.offered, self.fields)
+        switches = fields.switches(self) | kernel.switches
         variant = Variant(
             kernel.path,
             self.arithmetic.real,
@@ -61,7 +60,7 @@ class OrbitPlan(Plan):
             tuple(switches.items()),
             kernel.formula.text,
             len(kernel.formula.constants) * (2 if self.arithmetic == PAIRED_FLOAT32 else 1),
-            fields_header(self.offered, pieces_of(self.fields)),
+            fields.header,
             limbs,
         )
         return variant, kernel.formula
@@ -77,10 +76,7 @@ class OrbitPlan(Plan):
         if variant.limbs > 1:
             backend.require_exact_rounding(str(self.arithmetic))
         if self.arithmetic == PAIRED_FLOAT32:
-            first, second = (
-                limb.view(np.float32).tolist() for limb in float32_pairs(np.array(formula.constants).view(complex))
-            )
-            constants = {"parts": [limb for pair in zip(first, second, strict=True) for limb in pair]}
+            constants = {"parts": [limb for part in formula.constants for limb in (part, float32_residue(part).real)]}
         elif variant.limbs > 1:
             limbs = formula.constant_limbs(variant.limbs, variant.real)
             constants = {"parts": limbs[:, 0], "lower_limbs": backend.table(self, "lower limbs", limbs[:, 1:])}

@@ -51,7 +51,7 @@ class Plan(abc.ABC):
         """The work in one step of one sample, where z^2 + c is 1."""
         return 1
 
-    @property
+    @cached_property
     def work(self) -> int:
         """The same in its own number type. It bounds the size of a launch."""
         return self.cost * self.arithmetic.slowdown

@@ -27,7 +27,7 @@ class Symmetry:
     def copy(self, tiles: Mapping[str, Any], images: Mapping[str, Any], upload: Callable[[np.ndarray], Any]) -> None:
         """Between numpy's arrays or CuPy's, by name."""
         for name, image in images.items():
-            source = tiles[name][: len(image)]
+            source = tiles[name] if len(tiles[name]) == len(image) else tiles[name][: len(image)]
             if isinstance(image, np.ndarray) and image.ndim == 3:  # whole pixels reverse far quicker than bytes
                 source, image = source.view("V3")[..., 0], image.view("V3")[..., 0]
             if name in self.relabelled:
@@ -36,4 +36,4 @@ class Symmetry:
 
 
 def straddles_real_axis(frame: Frame) -> bool:
-    return frame.center.imag == 0 and frame.rotation % 180 == 0
+    return frame.center.imag == 0 and not (frame.rotation and frame.rotation % 180)

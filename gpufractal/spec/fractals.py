@@ -1,5 +1,6 @@
 """The kinds of fractal. Each names its family, whose home in gpufractal/families/ knows how to draw it."""
 
+import functools
 import re
 from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar, get_args
@@ -71,6 +72,11 @@ def _read_coefficient(value: ComplexLike | None) -> ExactComplex:
     return read_complex(0 if value is None else value)
 
 
+@functools.lru_cache(maxsize=64)
+def _tree_of(text: str, variables: frozenset[str], params: Params) -> Node:
+    return read_formula(text, set(variables), params)
+
+
 class _WithFormula(Section):
     __slots__ = ()
     formula: str
@@ -103,7 +109,7 @@ class _WithFormula(Section):
 
     def _read(self, key: str, variables: set[str]) -> Node:
         with blaming(key):
-            return read_formula(getattr(self, key), variables, self.params)
+            return _tree_of(getattr(self, key), frozenset(variables), self.params)
 
     def _checked(self, key: str, variables: set[str]) -> Node:
         """`_read`, with a warning if people could read it in another way."""

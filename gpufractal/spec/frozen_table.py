@@ -22,7 +22,10 @@ class FrozenTable(Mapping[str, Value]):
         return len(self._values)
 
     def __hash__(self) -> int:
-        return hash(frozenset(self.items()))
+        return hash(frozenset(self._values.items()))
+
+    def __eq__(self, other: object) -> bool:
+        return self._values == other._values if isinstance(other, FrozenTable) else super().__eq__(other)
 
     def __repr__(self) -> str:
         return repr(self._values)

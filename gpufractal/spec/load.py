@@ -67,6 +67,8 @@ def load_recipe(source: SpecLike, changes: Mapping[str, Any] | None = None) -> R
     """`load_changed`, with the decisions that a saved file keeps. Changes could outdate those, so they drop them."""
     if isinstance(source, Recipe) and not changes:
         return source
+    if isinstance(source, Spec) and not changes and not is_palette_file(source.coloring.palette):
+        return Recipe(source, source)
     given = load_changed(source, changes or {})
     if changes or not (isinstance(source, str | os.PathLike) and os.path.isfile(path := os.path.expanduser(source))):
         return Recipe.of(given)

@@ -1,6 +1,7 @@
 """Numbers as people type them, held as exact decimals."""
 
 import functools
+import math
 import numbers
 import re
 import unicodedata
@@ -107,6 +108,8 @@ def read_real(value: RealLike) -> Decimal:
 
 
 def read_float(value: RealLike) -> float:
+    if type(value) is float and abs(value) < 1e99:  # the same answer, far sooner
+        return value
     return float(read_real(value))
 
 
@@ -146,6 +149,8 @@ def read_whole(value: int | RealLike) -> int:
 @functools.lru_cache(maxsize=64)
 def log2(value: Decimal) -> float:
     """For positive decimals of any exponent."""
+    if -300 < value.adjusted() < 300:
+        return math.log2(value)
     return float(ROUGH.log10(ROUGH.plus(value))) * 3.321928094887362
 
 

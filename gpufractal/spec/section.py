@@ -124,9 +124,11 @@ def read_section(kind: type[SectionType], value: object) -> SectionType:
 
 def with_decided(section: SectionType, **values: Any) -> SectionType:
     """A copy with values that need no reading or checking, as the engine's own do. It is far quicker than `replace`."""
+    if all(getattr(section, key) is value for key, value in values.items()):
+        return section
     copy = object.__new__(type(section))
-    for key in attrs.fields(type(section)):
-        object.__setattr__(copy, key.name, values.pop(key.name, getattr(section, key.name)))
+    for key in section.__attrs_attrs__:
+        object.__setattr__(copy, key.name, values.pop(key.name) if key.name in values else getattr(section, key.name))
     assert not values, values
     return copy
 

@@ -36,7 +36,7 @@ class Dynamics:
     def degree(self) -> float | None:
         return self.infinity.degree
 
-    @property
+    @functools.cached_property
     def escape_measure(self) -> Node:
         """An orbit has escaped once this passes `escape_limit`, if infinity attracts for its c."""
         return self.infinity.growth or Node("norm", Z)
@@ -71,17 +71,18 @@ class Dynamics:
     def stays_out(self) -> bool:
         """Whether an orbit that has escaped can never come back."""
         formula = self.formula
-        multicorn = self.seed is ZERO and formula.tree is Node("add", Node("conj", Z) ** int(self.degree or 1), C)
-        if self.power_map or multicorn:
+        if self.power_map or (self.seed is ZERO and formula.tree is _multicorn(int(self.degree or 1))):
             return self.bailout >= max(2, abs(formula.values.get("c", 0)))
         return bool(self.julia and formula.polynomial and self.degree) and _doubles_past(formula, self.bailout)
 
     @functools.cached_property
     def mirrored(self) -> bool:
         """Whether conjugating the sample conjugates its orbit."""
+        if not self.formula.mirrored:
+            return False
         only_arithmetic = all(OPERATIONS[node.op].exact for node in walk(self.seed) if node.op in OPERATIONS)
         real_on_the_axis = value_of(self.seed, {**self.formula.values, "c": _ANY_REAL_C}).imag == 0
-        return self.formula.mirrored and only_arithmetic and real_on_the_axis
+        return only_arithmetic and real_on_the_axis
 
 
 @functools.lru_cache(maxsize=64)
@@ -96,10 +97,15 @@ def analyse(fractal: Mandelbrot | Julia) -> Dynamics:
     return Dynamics(formula, c is not None, seed, power_map, infinity, fractal.bailout, is_guess)
 
 
+def _multicorn(degree: int) -> Node:
+    return Node("add", Node("conj", Z) ** degree, C)
+
+
 def _is_zero(seed: Node, formula: Formula) -> bool:
     return seed is ZERO or ("c" not in seed.names and precise_value(seed, formula.exact) == 0)
 
 
+@functools.lru_cache(maxsize=64)
 def _is_unicritical(formula: Node) -> bool:
     """Whether the formula is z^d + c, however it is spelled, and exactly so."""
     terms = rational.as_polynomial(formula, None)

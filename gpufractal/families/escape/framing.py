@@ -1,6 +1,7 @@
 """Where a Mandelbrot or Julia set lies."""
 
 import functools
+import math
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -24,6 +25,7 @@ _SLOW_ACROSS = 160
 _SLOW_STEPS = 12  # enough to tell slow points from quick ones, and few enough that dust keeps some
 _FEWEST_POINTS = 20  # that can be trusted to outline the set
 _MOST_OF_THEM = 0.3
+_SURELY_QUICK = 1.02  # times a Julia set's radius: to the power 2^_SLOW_STEPS, this has escaped
 _MARGIN = 1.2
 
 _CHAOS_ACROSS, _CHAOS_STEPS = 96, 30
@@ -42,6 +44,8 @@ def whole_set(dynamics: Dynamics) -> Box:
     if dynamics.convergent:
         endless = _UNIT_DISC_AND_MORE if dynamics.formula.rational else _A_PERIOD_OR_SO
         return _box_round(_chaotic_points, dynamics, _CHAOS_MARGIN) or endless
+    if (points := _slow_points_of_power_map(dynamics)) is not None:
+        return Box.around(points, _MARGIN)
     return (_box_round(_slow_points, dynamics, _MARGIN) if dynamics.degree else None) or _UNIT_DISC_AND_MORE
 
 
@@ -92,6 +96,26 @@ def _slow_points(dynamics: Dynamics, center: complex, reach: float) -> np.ndarra
             break
         slow, last = slower, z
     return np.asarray(points[slow])
+
+
+def _slow_points_of_power_map(dynamics: Dynamics) -> np.ndarray | None:
+    """What the first search would find for a usual Julia set of z^d + c, from the few points that could be slow."""
+    power_map, reach = dynamics.power_map, _REACHES[0]
+    if power_map is None or power_map.c is None or power_map.ship or power_map.julia_radius > reach / 2:
+        return None
+    z = points = _points_within(math.ceil(_SURELY_QUICK * power_map.julia_radius * 16) / 16)
+    with np.errstate(all="ignore"):
+        for _ in range(_SLOW_STEPS):
+            z = z**power_map.degree + complex(power_map.c)
+    slow = points[np.abs(z) < _ESCAPED]
+    is_usual = len(slow) >= _FEWEST_POINTS and np.abs(slow - slow[0]).max() > 3 * reach * _SMALL  # so it is not small
+    return slow if is_usual else None
+
+
+@functools.lru_cache(maxsize=32)
+def _points_within(radius: float) -> np.ndarray:
+    points = _square(0j, _REACHES[0], _SLOW_ACROSS)
+    return np.asarray(points[np.abs(points) < radius])
 
 
 def _chaotic_points(dynamics: Dynamics, center: complex, reach: float) -> np.ndarray:

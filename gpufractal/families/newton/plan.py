@@ -14,7 +14,7 @@ from gpufractal.formula.analysis import Formula
 from gpufractal.formula.calculus import derivative
 from gpufractal.formula.rational import Polynomial
 from gpufractal.formula.tree import ONE, ZERO, Node, Z, name, number
-from gpufractal.plan.arithmetic import float32_pairs
+from gpufractal.plan.arithmetic import float32_residue
 from gpufractal.plan.orbit_plan import Kernel, OrbitPlan
 from gpufractal.plan.symmetry import Symmetry, straddles_real_axis
 from gpufractal.spec.numbers import ExactComplex, read_complex
@@ -46,9 +46,7 @@ class NewtonPlan(OrbitPlan):
         return Kernel("orbit/newton/newton", header, dict(switches), vectors)
 
     def own_arguments(self, backend: Backend) -> dict[str, Any]:
-        never_empty = np.append(self.roots, 0j)
-        limbs = float32_pairs(never_empty) if self.arithmetic.real == "float32" else (never_empty, 0 * never_empty)
-        table = backend.table(self, "roots", np.stack(limbs, axis=1).view(self.arithmetic.real))
+        table = backend.table(self, "roots", _root_table(tuple(self.roots.tolist()), self.arithmetic.real))
         rule = {"max_iter": self.max_iter, "tolerance_squared": self.tolerance**2}
         return {"newton": {**rule, "root_count": len(self.roots), "roots": table}}
 
@@ -62,8 +60,19 @@ class NewtonPlan(OrbitPlan):
 
 
 @functools.lru_cache(maxsize=32)
+def _root_table(roots: tuple[complex, ...], real: str) -> np.ndarray:
+    """It is never empty."""
+    return (
+        np.array([(root, float32_residue(root) if real == "float32" else 0) for root in (*roots, 0j)])
+        .view(float)
+        .astype(real)
+    )
+
+
+@functools.lru_cache(maxsize=32)
 def _formula_header(formula: Formula, halley: bool, relaxation: ExactComplex, far_forms: bool) -> FormulaHeader:
-    emitter = Emitter({**formula.exact, str(_RELAXATION.value): relaxation})
+    values = {**formula.exact, str(_RELAXATION.value): relaxation}
+    emitter = Emitter(values)
     slope = derivative(formula.tree, Z)
     emitter.function("value", "z", formula.tree)
     emitter.function("derivative", "z", slope)
@@ -72,7 +81,7 @@ def _formula_header(formula: Formula, halley: bool, relaxation: ExactComplex, fa
     for order, function in enumerate(("far_value", "far_derivative", "far_second_derivative")):
         is_used = far_forms and (halley or order < 2)
         emitter.function(function, "z", _far_form(formula.polynomial or {}, order) if is_used else ZERO)
-    return emitter.header()
+    return emitter.header().bound(values)
 
 
 def _far_form(polynomial: Polynomial, order: int) -> Node:

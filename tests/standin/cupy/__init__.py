@@ -48,7 +48,9 @@ class ndarray:  # noqa: N801
         )
         self.shape, self.dtype, self.nbytes, self.flags = host.shape, host.dtype, host.nbytes, host.flags
         self.ndim = host.ndim
-        self.data = SimpleNamespace(ptr=host.ctypes.data)
+        self.data = SimpleNamespace(
+            ptr=host.ctypes.data, memset_async=lambda value, size, stream: ctypes.memset(host.ctypes.data, value, size)
+        )
 
     def __len__(self):
         return len(self._host)
