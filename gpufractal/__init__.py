@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from gpufractal.api.film import animate
     from gpufractal.api.mathematics import certify, export_relief, hata_points
     from gpufractal.api.poster import preview, render_file
-    from gpufractal.api.render import compute, evaluate, render, resolve
+    from gpufractal.api.render import compute, evaluate, render, render_many, resolve
     from gpufractal.control import Progress
     from gpufractal.errors import DeviceError, Error, OutputError, SpecError
     from gpufractal.families.escape.bounds import distance_constants, milnor_bounds
@@ -56,6 +56,7 @@ __all__ = [
     "recolor",
     "render",
     "render_file",
+    "render_many",
     "resolve",
     "save_fields",
 ]
@@ -66,7 +67,7 @@ _MODULES = {
     "api.film": "animate",
     "api.mathematics": "certify export_relief hata_points",
     "api.poster": "preview render_file",
-    "api.render": "compute evaluate render resolve",
+    "api.render": "compute evaluate render render_many resolve",
     "control": "Progress",
     "errors": "DeviceError Error OutputError SpecError",
     "families.escape.bounds": "distance_constants milnor_bounds",

@@ -1,13 +1,16 @@
 """Pictures and fields in memory."""
 
-from collections.abc import Iterable, Mapping
+import collections
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, Literal, overload
 
 import numpy as np
 from attrs import evolve
 from numpy.typing import ArrayLike
 
+from gpufractal.colour.picture import Picture
 from gpufractal.control import ProgressCallback, reporting_to
+from gpufractal.engine.batch import render_each
 from gpufractal.engine.blank import flat_colour, warn_if_flat
 from gpufractal.engine.compose import Composition, resolve_and_compose
 from gpufractal.engine.device import Device, open_device
@@ -32,15 +35,21 @@ class Fields(dict[str, Any]):
 
 
 def image_of(spec: Spec, device: Device, composed: Composition) -> Image:
-    pixels = render_pixels(device, composed.picture)
-    return Image(pixels, spec, device.name, composed.precision, composed.max_iter, composed.resolved)
+    return _image(render_pixels(device, composed.picture), spec, device, composed)
 
 
 def checked_image_of(spec: Spec, device: Device, composed: Composition) -> Image:
     """With a warning if it is blank."""
-    image = image_of(spec, device, composed)
-    warn_if_flat([flat_colour(np.asarray(image))], composed.resolved, device)
-    return image
+    return _checked_image(render_pixels(device, composed.picture), spec, device, composed)
+
+
+def _image(pixels: np.ndarray, spec: Spec, device: Device, composed: Composition) -> Image:
+    return Image(pixels, spec, device.name, composed.precision, composed.max_iter, composed.resolved)
+
+
+def _checked_image(pixels: np.ndarray, spec: Spec, device: Device, composed: Composition) -> Image:
+    warn_if_flat([flat_colour(pixels)], composed.resolved, device)
+    return _image(pixels, spec, device, composed)
 
 
 def fields_of(
@@ -95,6 +104,30 @@ def render(
     chosen = open_device(device)
     with reporting_to(progress):
         return checked_image_of(given, chosen, resolve_and_compose(start, chosen))
+
+
+def render_many(specs: Iterable[SpecLike], device: str = "auto") -> Iterator[Image]:
+    """An image for each spec, in order, as `render` would give it. A card draws many small ones in each launch.
+
+    `specs` is read ahead by up to a second's worth. A bad spec raises its error in its own turn.
+    """
+    if isinstance(specs, str | Mapping | Spec) or not isinstance(specs, Iterable):
+        raise SpecError(f"expected a list of specs, not {type(specs).__name__}; `render` draws one", "specs")
+    return _images(specs, open_device(device))
+
+
+def _images(specs: Iterable[SpecLike], device: Device) -> Iterator[Image]:
+    planned: collections.deque[tuple[Spec, Composition]] = collections.deque()
+
+    def pictures() -> Iterator[Picture]:
+        for given, start in map(load_recipe, specs):
+            require_room_for_picture(given.size)
+            planned.append((given, resolve_and_compose(start, device)))
+            yield planned[-1][1].picture
+
+    for pixels in render_each(device, pictures()):
+        given, composed = planned.popleft()
+        yield _checked_image(pixels, given, device, composed)
 
 
 def compute(

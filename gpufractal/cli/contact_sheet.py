@@ -17,10 +17,10 @@ def write_sheet(target: Path, cases: list[Case], side: int, device: str) -> None
     from PIL import Image, ImageDraw
 
     cards = []
-    for rank, case in enumerate(cases, 1):
-        spec = gf.Spec(size=(side, side), fractal=case.hata(_DEPTH))
+    images = gf.render_many((gf.Spec(size=(side, side), fractal=case.hata(_DEPTH)) for case in cases), device)
+    for rank, (case, image) in enumerate(zip(cases, images, strict=True), 1):
         cards.append(Image.new("RGB", (side, side + _CAPTION), "#0b0410"))
-        cards[-1].paste(gf.render(spec, device).to_pil())
+        cards[-1].paste(image.to_pil())
         caption = f"{rank}. outline {case.outline:.3f}\n{'  '.join(case.labels())}"
         ImageDraw.Draw(cards[-1]).multiline_text((6, side), caption, "#d8d0e0", font_size=min(12, side // 18))
     with replacing(target) as draft:

@@ -1,14 +1,15 @@
 """Launches the kernels that make a tile's pixels."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from gpufractal.colour.palette import to_linear
 from gpufractal.colour.picture import Cutout, Picture, StoredFields
-from gpufractal.colour.shading import Layer, Shading
+from gpufractal.colour.shading import Shading
 from gpufractal.colour.terrain import Terrain
-from gpufractal.devices.backend import Array, Backend
+from gpufractal.devices.backend import Array, Backend, addresses_in_batch
 from gpufractal.devices.source import Variant
 from gpufractal.devices.structs import struct
 from gpufractal.plan.frame import Frame
@@ -41,50 +42,65 @@ def paint(backend: Backend, picture: Picture, tile: Tile, rgb: Array) -> None:
             _cast_rays(backend, origin, picture.frame, area, backend.address(colors))
         else:
             _resample(backend, origin, area, backend.address(colors))
-
-    def source(name: str | None) -> dict[str, int]:
-        return {"values": backend.address(fields[name]), "type": _SOURCE_TYPES[fields[name].dtype]} if name else {}
-
-    samples = picture.frame.samples
-    arguments.set(
-        samples=samples,
-        field_columns=area.columns,
-        field_rows=area.rows,
-        margin_left=tile.left * samples - area.left,
-        margin_top=tile.top * samples - area.top,
-        left=tile.left,
-        top=tile.top,
-        columns=tile.columns,
-        region=source(shading.region),
-        outside={"value": source(shading.outside.value), "label": source(shading.outside.label)},
-        inside={"value": source(shading.inside.value), "label": source(shading.inside.label)},
-        lighting={"height": backend.address(fields[shading.height]) if shading.light else None},
-        rgb=backend.address(rgb),
-    )
+    _point_at(arguments, shading, fields, {name: backend.address(array) for name, array in fields.items()})
+    arguments.set(**_placement(picture, tile, area), rgb=backend.address(rgb))
     backend.launch(COLOUR, "colour", arguments, tile.columns, tile.rows)
 
 
-def _shading_arguments(backend: Backend, shading: Shading) -> Any:
-    def layer_values(layer: Layer) -> dict[str, Any]:
-        curve = np.array(layer.transfer.curve, np.float32)
-        return {
-            **{name: getattr(layer.transfer, name) for name in ("low", "rate", "gain", "offset", "clamp")},
-            "style": _STYLES.index(layer.style),
-            "curve": backend.table(layer, "curve", curve) if curve.size else None,
-            "curve_length": curve.size,
-            "label_scale": layer.label_scale,
-            "label_offset": layer.label_offset,
-            "color_count": len(layer.colors),
-            "colors": backend.table(layer, "colors", layer.colors),
-        }
+def paint_batch(backend: Backend, pictures: Sequence[Picture], rgb: Array) -> None:
+    """Fill each entry of `rgb` with a whole picture. They have one size, and plans that can be measured together."""
+    plans = [picture.source for picture in pictures if isinstance(picture.source, Plan)]
+    tile, area = Tile.whole(pictures[0].frame.size), plans[0].whole
+    fields = {field.name: backend.empty((len(plans), *area.shape), field.dtype) for field in plans[0].fields}
+    plans[0].measure_batch(backend, plans, fields)
+    batch, placement = [], _placement(pictures[0], tile, area)
+    for picture, addresses in zip(pictures, addresses_in_batch(backend, {**fields, "rgb": rgb}), strict=True):
+        arguments = _shading_arguments(backend, picture.shading).set(**placement, rgb=addresses["rgb"])
+        _point_at(arguments, picture.shading, fields, addresses)
+        batch.append(arguments)
+    backend.launch_each(COLOUR._replace(batched=True), "colour", batch, tile.columns, tile.rows)
 
-    arguments = struct(
-        COLOUR,
-        "ColourArguments",
-        dither=shading.dither,
-        outside=layer_values(shading.outside),
-        inside=layer_values(shading.inside),
-    )
+
+def _placement(picture: Picture, tile: Tile, area: Tile) -> dict[str, int]:
+    samples = picture.frame.samples
+    return {
+        "samples": samples,
+        "field_columns": area.columns,
+        "field_rows": area.rows,
+        "margin_left": tile.left * samples - area.left,
+        "margin_top": tile.top * samples - area.top,
+        "left": tile.left,
+        "top": tile.top,
+        "columns": tile.columns,
+    }
+
+
+def _point_at(arguments: Any, shading: Shading, fields: Mapping[str, Array], addresses: Mapping[str, int]) -> None:
+    sources = [(arguments.region, shading.region)]
+    for member, layer in ((arguments.outside, shading.outside), (arguments.inside, shading.inside)):
+        sources += [(member.value, layer.value), (member.label, layer.label)]
+    for source, name in sources:
+        if name:
+            source.values, source.type = addresses[name], _SOURCE_TYPES[fields[name].dtype]
+    if shading.light:
+        arguments.lighting.height = addresses[shading.height]
+
+
+def _shading_arguments(backend: Backend, shading: Shading) -> Any:
+    arguments = struct(COLOUR, "ColourArguments", dither=shading.dither)
+    for member, layer in ((arguments.outside, shading.outside), (arguments.inside, shading.inside)):
+        transfer = layer.transfer
+        member.style, member.label_scale, member.label_offset = (
+            _STYLES.index(layer.style),
+            layer.label_scale,
+            layer.label_offset,
+        )
+        member.low, member.rate, member.gain = transfer.low, transfer.rate, transfer.gain
+        member.offset, member.clamp = transfer.offset, transfer.clamp
+        member.colors, member.color_count = backend.table(layer, "colors", layer.colors), len(layer.colors)
+        if transfer.curve:
+            member.curve = backend.table(layer, "curve", np.array(transfer.curve, np.float32))
+            member.curve_length = len(transfer.curve)
     if light := shading.light:
         arguments.lighting.set(
             steepness=light.steepness,

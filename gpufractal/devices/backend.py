@@ -5,7 +5,7 @@ import contextlib
 import threading
 import weakref
 from collections import OrderedDict
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
@@ -98,6 +98,11 @@ class Backend(abc.ABC):
     @abc.abstractmethod
     def launch(self, variant: Variant, entry: str, arguments: Struct, columns: int, rows: int) -> None: ...
 
+    def launch_each(self, variant: Variant, entry: str, batch: Sequence[Struct], columns: int, rows: int) -> None:
+        """In one launch, if the variant is batched."""
+        for arguments in batch:
+            self.launch(variant, entry, arguments, columns, rows)
+
     @abc.abstractmethod
     def steps_allowed(self, variant: Variant, samples: int, cost: int, steps_so_far: int) -> int:
         """The step budget of a launch, where a step takes `cost` times the work of z^2 + c."""
@@ -123,3 +128,10 @@ class Backend(abc.ABC):
     @abc.abstractmethod
     def deliver(self, *copies: tuple[Array, Array]) -> None:
         """Copy each array into the host or device array beside it, and wait for those that go to the host."""
+
+
+def addresses_in_batch(backend: Backend, arrays: Mapping[str, Array]) -> Iterator[dict[str, int]]:
+    """Of each picture's own part of these arrays, which have a picture to each entry of their first axis."""
+    count = len(next(iter(arrays.values())))
+    layout = [(name, backend.address(array), array.nbytes // count) for name, array in arrays.items()]
+    return ({name: start + place * step for name, start, step in layout} for place in range(count))

@@ -170,12 +170,22 @@ class CudaBackend(Backend):
         return self._kernels[variant, entry]
 
     def launch(self, variant: Variant, entry: str, arguments: Struct, columns: int, rows: int) -> None:
+        by_value = np.ndarray(1, _by_value(ctypes.sizeof(arguments)), memoryview(arguments))
+        self._start(self._kernel(variant, entry), by_value, columns, rows, layers=1)
+
+    def launch_each(self, variant: Variant, entry: str, batch: Sequence[Struct], columns: int, rows: int) -> None:
+        if not variant.batched:
+            super().launch_each(variant, entry, batch, columns, rows)
+            return
+        table = self.upload(np.frombuffer(b"".join(map(bytes, batch)), np.uint8))
+        self._start(self._kernel(variant, entry), table, columns, rows, layers=len(batch))
+
+    def _start(self, kernel: Any, given: Any, columns: int, rows: int, layers: int) -> None:
         break_silence()
         self._follow_prerequisites()
         block = (128, 1) if rows < 16 else (8, 16)  # a warp of 8 x 4 samples diverges less than a row of 32
-        grid = (-(-columns // block[0]), -(-rows // block[1]))
-        by_value = np.ndarray(1, _by_value(ctypes.sizeof(arguments)), memoryview(arguments))
-        self._kernel(variant, entry)(grid, block, (by_value, np.int32(columns), np.int32(rows)))
+        grid = (-(-columns // block[0]), -(-rows // block[1]), layers)
+        kernel(grid, block, (given, np.int32(columns), np.int32(rows)))
 
     def steps_allowed(self, variant: Variant, samples: int, cost: int, steps_so_far: int) -> int:
         at_full_rate = variant.limbs == 1 and (variant.real == "float32" or not self.slow_float64)

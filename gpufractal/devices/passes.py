@@ -3,7 +3,7 @@
 import collections
 import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,51 +13,66 @@ from gpufractal.devices.source import Variant
 from gpufractal.devices.structs import struct
 
 _WIDEST_PACK = 64  # lanes; a queue is read a whole pack at a time, so it has room for two more
+_COUNTER_BYTES = 4
 _FIRST_PATIENCE = 16  # steps before a half-idle pack gives up its lanes; it doubles with each launch
 _STRAGGLERS = 4 * _WIDEST_PACK  # repacking fewer samples than this costs more than their idle lanes do
 
 
 def _state_bytes(backend: Backend, variant: Variant) -> int:
     words = backend.empty((1,), np.int32)
-    backend.launch(variant, "describe", struct(variant, "Description", state_words=backend.address(words)), 1, 1)
+    backend.launch_each(variant, "describe", [struct(variant, "Description", state_words=backend.address(words))], 1, 1)
     return int(backend.fetch(words)()[0]) * np.dtype(variant.real).itemsize
 
 
 def run_passes(
-    backend: Backend, variant: Variant, arguments: Any, shape: tuple[int, int], cost: int, most_steps: float = math.inf
+    backend: Backend,
+    variant: Variant,
+    batch: Sequence[Any],
+    shape: tuple[int, int],
+    cost: int,
+    most_steps: float = math.inf,
 ) -> None:
-    """A card never waits for the host: a launch is sized by an earlier count, and reads the latest for itself.
+    """`batch` has the arguments of one tile, or of several of the same shape. No orbit takes over `most_steps`.
 
-    No orbit takes more than `most_steps`.
+    A card never waits for the host: a launch is sized by an earlier count, and reads the latest for itself.
     """
-    backend.prepare(variant)
+    backend.prepare(variant)  # first, or `once` would keep other threads waiting on the compiler
     slot_bytes = backend.once(backend, variant, lambda: _state_bytes(backend, variant))
     rows, columns = shape
     capacity = (rows * columns // _WIDEST_PACK + 2) * _WIDEST_PACK
-    queues = backend.empty((2, capacity * slot_bytes), np.uint8)
-    counters = [backend.empty((1,), np.int32) for _ in range(2)]
-    launch = arguments.pass_
-    launch.first, launch.capacity = 1, capacity
-    launch.waiting, launch.queued = map(backend.address, counters)
-    launch.queue_out = backend.address(queues)
-    launch.queue_in = launch.queue_out + capacity * slot_bytes
+    queues = backend.empty((len(batch), 2, capacity * slot_bytes), np.uint8)
+    counters = [backend.empty((len(batch),), np.int32) for _ in range(2)]
+    passes = [arguments.pass_ for arguments in batch]
+    _give_queues(passes, capacity, backend.address(queues), capacity * slot_bytes, *map(backend.address, counters))
     counts: collections.deque[Callable[[], np.ndarray]] = collections.deque()
     steps = 0
     for number in itertools.count():
-        launch.budget = backend.steps_allowed(variant, rows * columns, cost, steps)
-        few = rows * columns < _STRAGGLERS
-        launch.patience = launch.budget if few else min(launch.budget, _FIRST_PATIENCE << min(number, 20))
-        steps += launch.budget
+        budget = backend.steps_allowed(variant, rows * columns * len(batch), cost, steps)
+        patience = budget if rows * columns < _STRAGGLERS else min(budget, _FIRST_PATIENCE << number)
+        for each in passes:
+            each.first, each.budget, each.patience = number == 0, budget, patience
+            each.queue_in, each.queue_out, each.queued, each.waiting = (
+                each.queue_out,
+                each.queue_in,
+                each.waiting,
+                each.queued,
+            )
+        steps += budget
         # A card's lanes are alone, and so never lose patience before the budget is spent.
         is_last = backend.launches_ahead and steps >= most_steps
         if not is_last:
             backend.clear(counters[number % 2])
-        backend.launch(variant, variant.name, arguments, columns, rows)
+        backend.launch_each(variant, variant.name, batch, columns, rows)
         if is_last:
             return
         counts.append(backend.fetch(counters[number % 2]))
-        rows, columns = 1, int(counts.popleft()()[0]) if len(counts) > backend.launches_ahead else rows * columns
+        rows, columns = 1, max(counts.popleft()().tolist()) if len(counts) > backend.launches_ahead else rows * columns
         if not columns:
             return
-        launch.first, launch.queue_in, launch.queue_out = 0, launch.queue_out, launch.queue_in
-        launch.waiting, launch.queued = launch.queued, launch.waiting
+
+
+def _give_queues(passes: list[Any], capacity: int, queues: int, queue_bytes: int, even: int, odd: int) -> None:
+    """Two each, with a counter for the even launches and one for the odd. They change places before every launch."""
+    for place, each in enumerate(passes):
+        each.capacity, each.queued, each.waiting = capacity, even + _COUNTER_BYTES * place, odd + _COUNTER_BYTES * place
+        each.queue_in, each.queue_out = (queues + (2 * place + half) * queue_bytes for half in (0, 1))

@@ -18,6 +18,7 @@ class Variant(NamedTuple):
     constant_parts: int = 2
     fields: str = ""  # the text of fields.h
     limbs: int = 1
+    batched: bool = False  # a card's launch takes a list of arguments, one for each of many pictures
 
     @property
     def name(self) -> str:
@@ -38,6 +39,7 @@ def assemble(variant: Variant) -> str:
     macros = {
         "SINGLE": int(variant.real == "float32"),
         "LIMBS": variant.limbs,
+        "BATCHED": int(variant.batched),
         "VECTORS": variant.vectors,
         "CONSTANT_PARTS": variant.constant_parts,
         **{name: int(value) for name, value in variant.switches},

@@ -1,5 +1,6 @@
 """Where reasoning cannot vouch for a number type, it is tried against a wider one on some of the picture's samples."""
 
+import functools
 from dataclasses import replace
 
 import numpy as np
@@ -7,14 +8,15 @@ import numpy as np
 from gpufractal.engine.device import Device, surveying_device
 from gpufractal.engine.run import compute_fields
 from gpufractal.errors import SpecError, warn
-from gpufractal.families.catalogue import AnyFamily
-from gpufractal.plan.arithmetic import FLOAT64, PAIRED_FLOAT32, PAIRED_FLOAT64, TRIPLED_FLOAT32
+from gpufractal.families.catalogue import AnyFamily, family_of
+from gpufractal.plan.arithmetic import FLOAT32, FLOAT64, PAIRED_FLOAT32, PAIRED_FLOAT64, TRIPLED_FLOAT32
 from gpufractal.plan.field import ITERATIONS, including
 from gpufractal.plan.plan import Plan
 from gpufractal.plan.precision import NAMED_TYPES, USE_AUTO, can_resolve
 from gpufractal.plan.request import Request
+from gpufractal.spec.fractals import Fractal
 
-_SAMPLES, _SAMPLES_IN_BIG_NUMBERS = 4096, 128
+_SAMPLES, _SHARED_SAMPLES, _SAMPLES_IN_BIG_NUMBERS = 4096, 8192, 128
 _NUDGES = 1e-3 * np.array([1, -1, 1j, -1j])  # in samples: a count that survives these is stable
 _MOST_NUDGED = 1 / 4  # of the samples, which costs as much again as the rest of the judge's work
 # Shares of the stable samples that may be wrong. The first two are a quarter of what is promised, so that a
@@ -29,6 +31,16 @@ def after_trial(device: Device, family: AnyFamily, request: Request) -> Plan:
     *doubtful, vouched = family.ladder(request)
     if not device.backends:  # the oracle's one wide type is big numbers, which may as well be wide enough
         doubtful = [each for each in doubtful if each.limbs == 1]
+    if (
+        doubtful[:1] == [FLOAT32]
+        and request.precision == "auto"
+        and (shared := family.shared_trial_frame(request.frame))
+    ):
+        # At worst, all that is wrong in the plane is in this view.
+        wrong = _float32_wrong_in(device, family.fractal, replace(request, frame=shared, arithmetic=vouched))
+        if wrong * shared.area <= _ALLOWED * request.frame.area:
+            return family.plan(replace(request, arithmetic=FLOAT32))
+        del doubtful[0]
     if not doubtful:
         return family.plan(replace(request, arithmetic=vouched))
     trial = _Trial(
@@ -52,13 +64,21 @@ def after_trial(device: Device, family: AnyFamily, request: Request) -> Plan:
     return plan
 
 
+@functools.lru_cache(maxsize=32)
+def _float32_wrong_in(device: Device, fractal: Fractal, vouched: Request) -> float:
+    family = family_of(fractal)
+    return _Trial(device, family, vouched, _SHARED_SAMPLES).share_wrong(
+        family.plan(replace(vouched, arithmetic=FLOAT32))
+    )
+
+
 class _Trial:
-    def __init__(self, device: Device, family: AnyFamily, vouched: Request) -> None:
+    def __init__(self, device: Device, family: AnyFamily, vouched: Request, samples: int = _SAMPLES) -> None:
         self._device, self._bench, arithmetic = device, _judging_device(device, vouched), vouched.arithmetic
         if not self._bench.is_card:
             arithmetic = _QUICKER_ON_HOST.get(arithmetic, arithmetic)
         self._judge = family.plan(replace(vouched, arithmetic=arithmetic))
-        self._samples = vouched.frame.scattered(_SAMPLES_IN_BIG_NUMBERS if arithmetic.big_number_bits else _SAMPLES)
+        self._samples = vouched.frame.scattered(_SAMPLES_IN_BIG_NUMBERS if arithmetic.big_number_bits else samples)
         self._truth = _counts(self._bench, self._judge, self._samples)
 
     def share_wrong(self, plan: Plan) -> float:

@@ -91,6 +91,10 @@ class Family(abc.ABC, Generic[FractalType]):
         """The number types that could serve the request. One of them is then given to `plan`."""
         return (FLOAT64,)
 
+    def shared_trial_frame(self, frame: Frame) -> Frame | None:
+        """One that holds every point at which plain float32 could err, so that its trial serves many views."""
+        return None
+
     def surest_plan(self, request: Request) -> Plan:
         return self.plan(replace(request, arithmetic=surest(request, self.ladder(request))))
 

@@ -1,5 +1,6 @@
 """A film in which one number of the spec moves."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,11 +8,11 @@ import numpy as np
 from attrs import evolve
 
 from gpufractal.colour.scheme import scheme_for
+from gpufractal.engine.batch import render_each
 from gpufractal.engine.compose import resolve_and_compose
 from gpufractal.engine.device import Device
 from gpufractal.engine.framing import framed
 from gpufractal.engine.resolve import flat_frame, resolve_picture
-from gpufractal.engine.run import render_pixels
 from gpufractal.errors import SpecError, blaming
 from gpufractal.families.catalogue import family_of
 from gpufractal.film.shot import Decisions, Stills, pooled
@@ -68,9 +69,9 @@ class Move:
     def adopt(self, decisions: Decisions) -> None:
         self.spec = Spec(**decisions["resolved"])
 
-    def still(self, number: int, earlier: Stills) -> np.ndarray:
-        picture = resolve_and_compose(self._spec_at(number), self.device).picture
-        return render_pixels(self.device, picture, stage="still")
+    def stills_from(self, first: int, earlier: Stills) -> Iterator[np.ndarray]:
+        specs = map(self._spec_at, range(first, self.stills))
+        return render_each(self.device, (resolve_and_compose(spec, self.device).picture for spec in specs), "still")
 
     def frame(self, number: int, stills: Stills) -> np.ndarray:
         return stills(number).pixels

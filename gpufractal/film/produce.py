@@ -34,8 +34,8 @@ def produce(target: Path, shot: Shot, spec: Spec, fps: float, journal: Journal) 
 
     try:
         journal.keep(journal.records[: _whole_stills(folder, journal)])
-        for number in range(len(journal.records), shot.stills):
-            pixels = shot.still(number, still)
+        first = len(journal.records)
+        for number, pixels in enumerate(shot.stills_from(first, still), first):
             data = zlib_ng.compress(pixels.data, 1)
             (folder / str(number)).write_bytes(data)
             journal.add(shape=pixels.shape, crc=crc32(data))

@@ -1,6 +1,6 @@
 """A film as stills, which are rendered and kept, and frames, which are made from the stills."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, Protocol
 
 import numpy as np
@@ -22,8 +22,8 @@ class Shot(Protocol):
     def adopt(self, decisions: Decisions) -> None:
         """Take those of this run or of an interrupted one. It comes before any still."""
 
-    def still(self, number: int, earlier: Stills) -> np.ndarray:
-        """Stills are made in order, and may build on earlier ones."""
+    def stills_from(self, first: int, earlier: Stills) -> Iterator[np.ndarray]:
+        """In order. Each may build on those that have been taken."""
 
     def frame(self, number: int, stills: Stills) -> np.ndarray: ...
 

@@ -1,6 +1,7 @@
 """A film that zooms in to the spec's view."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 from decimal import Decimal
 
@@ -110,7 +111,10 @@ class Zoom:
     def _levels_out(self, frame: int) -> float:
         return self._levels * (self.frames - 1 - frame) / max(1, self.frames - 1)
 
-    def still(self, number: int, earlier: Stills) -> np.ndarray:
+    def stills_from(self, first: int, earlier: Stills) -> Iterator[np.ndarray]:
+        return (self._still(number, earlier) for number in range(first, self.stills))
+
+    def _still(self, number: int, earlier: Stills) -> np.ndarray:
         if not self._keyed:
             levels = self._levels_out(self.frames - 1 - number)
             return render_pixels(self._job.device, self._picture(self._view(levels), int(levels)), stage="still")

@@ -38,6 +38,10 @@ class Frame:
         return ROUGH.divide(self.width, self.columns)
 
     @property
+    def area(self) -> float:
+        return float(self.spacing) ** 2 * self.columns * self.rows
+
+    @property
     def half_diagonal(self) -> float:
         """In samples."""
         return math.hypot(self.columns, self.rows) / 2

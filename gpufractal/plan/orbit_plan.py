@@ -1,12 +1,12 @@
 """The plans whose kernels follow an orbit for each sample, through kernels_cuda/orbit/passes.cuh."""
 
 import abc
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
-from gpufractal.devices.backend import Array, Backend
+from gpufractal.devices.backend import Array, Backend, addresses_in_batch
 from gpufractal.devices.emit import FormulaHeader
 from gpufractal.devices.passes import run_passes
 from gpufractal.devices.source import Variant
@@ -14,7 +14,7 @@ from gpufractal.devices.structs import struct
 from gpufractal.plan.arithmetic import PAIRED_FLOAT32, float32_residue
 from gpufractal.plan.field import Field
 from gpufractal.plan.field_kernel import field_kernel, field_settings
-from gpufractal.plan.grid import plain_grid_values, tile_grid
+from gpufractal.plan.grid import place, plain_grid_values, tile_grid
 from gpufractal.plan.plan import Plan
 from gpufractal.tiles.rectangle import Tile
 
@@ -96,4 +96,15 @@ class OrbitPlan(Plan):
     def follow(self, backend: Backend, out: Mapping[str, Array], **for_this_tile: Any) -> None:
         arguments = backend.once(self, "arguments", lambda: self._arguments(backend)).copy()
         arguments.set(fields={name: backend.address(array) for name, array in out.items()}, **for_this_tile)
-        run_passes(backend, self.variant, arguments, next(iter(out.values())).shape, self.work, self.max_iter)
+        run_passes(backend, self.variant, [arguments], next(iter(out.values())).shape, self.work, self.max_iter)
+
+    @property
+    def batch_key(self) -> Hashable:
+        return self.variant
+
+    def measure_batch(self, backend: Backend, plans: Sequence[Self], out: Mapping[str, Array]) -> None:
+        grid, batch = {**place(self.frame, self.whole), "stride": 2}, []
+        for plan, fields in zip(plans, addresses_in_batch(backend, out), strict=True):
+            batch.append(plan._arguments(backend).set(fields=fields, grid=grid))
+        work, most_steps = max(plan.work for plan in plans), max(plan.max_iter for plan in plans)
+        run_passes(backend, self.variant._replace(batched=True), batch, self.whole.shape, work, most_steps)

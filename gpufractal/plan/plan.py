@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import abc
 import math
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, ClassVar, Self
 
 import numpy as np
 
@@ -64,6 +64,17 @@ class Plan(abc.ABC):
     @abc.abstractmethod
     def measure(self, backend: Backend, tile: Tile, out: Mapping[str, Array]) -> None:
         """Fill a tile of samples. `out` holds a contiguous array of the backend's for each field."""
+
+    @property
+    def batch_key(self) -> Hashable:
+        """Plans of one size that have the same key and fields can be measured together."""
+        return type(self)
+
+    def measure_batch(self, backend: Backend, plans: Sequence[Self], out: Mapping[str, Array]) -> None:
+        """Fill all the samples of this plan and those like it. Each array has an entry for each of `plans`."""
+        for place, plan in enumerate(plans):
+            with backend.scratch():
+                plan.measure(backend, plan.whole, {name: array[place] for name, array in out.items()})
 
     def symmetry(self) -> Symmetry | None:
         """How the lower half of the fields can be copied from the upper, if it can."""

@@ -39,7 +39,8 @@ _JUDGES_MARGIN = 32
 _AMPLE_FLOAT32_BITS = 13
 _MOST_FLOAT32_STEPS = 20_000  # its roundings add up
 _FLOAT32_NUMBERS = 1e6  # those within this factor of 1 can be multiplied without leaving its range
-_FEWEST_SAMPLES_TO_TRY_FLOAT32 = 1 << 18  # a card draws fewer in paired floats before a trial could end
+# A card draws fewer samples than these in paired floats before a trial of single ones could end.
+_FEWEST_FOR_OWN_TRIAL, _FEWEST_FOR_SHARED_TRIAL = 1 << 22, 1 << 18
 
 
 def promise_of(request: Request) -> str:
@@ -113,15 +114,17 @@ def plain_float32_may_do(bits: float, max_iter: int) -> bool:
     return bits <= _AMPLE_FLOAT32_BITS and max_iter <= _MOST_FLOAT32_STEPS
 
 
-def with_float32_limbs(
-    request: Request, bits: float, needed: float, rest: Callable[[], Ladder], singles: Ladder
-) -> Ladder:
-    """The ladder of a card with slow float64. `singles` are doubtful types of one float32, and `rest` the others."""
+def float32_repays_a_trial(frame: Frame, shared: bool = False) -> bool:
+    """A `shared` one serves other views too."""
+    return frame.columns * frame.rows > (_FEWEST_FOR_SHARED_TRIAL if shared else _FEWEST_FOR_OWN_TRIAL)
+
+
+def with_float32_limbs(bits: float, needed: float, wider: Callable[[], Ladder]) -> Ladder:
+    """The ladder that `wider` gives, as a card with slow float64 wants it."""
     if needed <= PAIRED_FLOAT32.bits:
-        repays_a_trial = request.frame.columns * request.frame.rows > _FEWEST_SAMPLES_TO_TRY_FLOAT32
-        return (*(singles if repays_a_trial else ()), PAIRED_FLOAT32)
-    ladder = list(rest())
+        return (PAIRED_FLOAT32,)
+    ladder = list(wider())
     if PAIRED_FLOAT64 in ladder and bits + _WORTH_A_TRIAL <= TRIPLED_FLOAT32.bits:
         place = ladder.index(PAIRED_FLOAT64)
         ladder[place : None if needed <= TRIPLED_FLOAT32.bits else place] = [TRIPLED_FLOAT32]
-    return (*singles, *([PAIRED_FLOAT32] if bits + _WORTH_A_TRIAL <= PAIRED_FLOAT32.bits else ()), *ladder)
+    return (PAIRED_FLOAT32, *ladder) if bits + _WORTH_A_TRIAL <= PAIRED_FLOAT32.bits else tuple(ladder)

@@ -11,7 +11,7 @@ from gpufractal.plan.frame import Frame
 from gpufractal.spec.sections import Certify, Trap
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Request:
     frame: Frame
     fields: tuple[Field, ...]

@@ -70,7 +70,7 @@ class ProofPlan(Plan):
         arguments = backend.once(self, whole_pixels, lambda: self._arguments(backend, whole_pixels)).copy()
         with tile_grid(backend, self, tile) as grid:
             arguments.set(grid=grid, verdicts=backend.address(verdicts))
-            run_passes(backend, self.variant, arguments, tile.shape, self.cost)
+            run_passes(backend, self.variant, [arguments], tile.shape, self.cost)
 
     def _arguments(self, backend: Backend, whole_pixels: bool) -> Any:
         backend.require_exact_rounding("a proof")

@@ -23,12 +23,21 @@ constexpr int EXPONENT_BIAS = SINGLE ? 127 : 1023;
 #define ROLLED _Pragma("unroll 1")
 #define LIBM(name) ::name
 
+// A batched launch has a layer of blocks for each picture, and a table of their arguments.
+#if BATCHED
+#define GIVEN(Arguments) const Arguments* __restrict__ given
+#define OWN_ARGUMENTS given[blockIdx.z]
+#else
+#define GIVEN(Arguments) const Arguments given
+#define OWN_ARGUMENTS given
+#endif
+
 // `body(arguments, column, row, live)` runs once for every cell of a columns x rows grid.
-#define ENTRY(name, Arguments, body)                                                                           \
-    extern "C" __global__ void __launch_bounds__(128) name(const Arguments arguments, int columns, int rows) { \
-        const int column = blockIdx.x * blockDim.x + threadIdx.x;                                              \
-        const int row = blockIdx.y * blockDim.y + threadIdx.y;                                                 \
-        if (column < columns && row < rows) body(arguments, column, row, true);                                \
+#define ENTRY(name, Arguments, body)                                                                  \
+    extern "C" __global__ void __launch_bounds__(128) name(GIVEN(Arguments), int columns, int rows) { \
+        const int column = blockIdx.x * blockDim.x + threadIdx.x;                                     \
+        const int row = blockIdx.y * blockDim.y + threadIdx.y;                                        \
+        if (column < columns && row < rows) body(OWN_ARGUMENTS, column, row, true);                   \
     }
 
 INLINE int claim(int* counter, int slots) { return atomicAdd(counter, slots); }

@@ -119,9 +119,9 @@ def test_an_interrupted_film_resumes(torn, monkeypatch):
         gf.animate(ZOOM, "resumed/%02d.png", "cpu", progress=progress, **FOUR_OCTAVES)
     if torn:
         Path("resumed/%02d.png.stills/2").write_bytes(b"torn")
-    rendered, still = [], Zoom.still
+    rendered, still = [], Zoom._still
     monkeypatch.setattr(
-        Zoom, "still", lambda self, number, earlier: rendered.append(number) or still(self, number, earlier)
+        Zoom, "_still", lambda self, number, earlier: rendered.append(number) or still(self, number, earlier)
     )
     gf.animate(ZOOM, "resumed/%02d.png", "cpu", **FOUR_OCTAVES)
     assert rendered[0] == 3 - torn

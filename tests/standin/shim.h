@@ -33,10 +33,11 @@ template <class... Parameters> int list_sizes(void (*)(Parameters...), int* size
 }
 
 template <class... Parameters> void run_grid(void (*kernel)(Parameters...), const int* shape, void** values) {
-    blockDim = {shape[2], shape[3], 1};
+    blockDim = {shape[3], shape[4], 1};
     struct Call {  // braces fix the order in which the values are taken
         Call(void (*kernel)(Parameters...), Parameters... arguments) { kernel(arguments...); }
     };
+    for (blockIdx.z = 0; blockIdx.z < shape[2]; blockIdx.z++)
     for (blockIdx.y = 0; blockIdx.y < shape[1]; blockIdx.y++)
         for (blockIdx.x = 0; blockIdx.x < shape[0]; blockIdx.x++)
             for (threadIdx.y = 0; threadIdx.y < blockDim.y; threadIdx.y++)

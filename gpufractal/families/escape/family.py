@@ -19,7 +19,7 @@ from gpufractal.families.escape.framing import whole_set
 from gpufractal.families.escape.limit import limit_search
 from gpufractal.families.escape.perturbed import PerturbedPlan
 from gpufractal.families.escape.plain import PlainPlan
-from gpufractal.families.escape.precision import escape_ladder
+from gpufractal.families.escape.precision import escape_ladder, whole_julia_set
 from gpufractal.families.escape.seed import ASK_FOR_Z0, seed_text
 from gpufractal.families.family import Family
 from gpufractal.families.survey import OrbitSurvey, Run, Survey
@@ -113,6 +113,9 @@ class EscapeFamily(Family[Mandelbrot | Julia]):
             return request.max_iter <= steps or self._references.end_within(power_map, request.frame, steps)
 
         return escape_ladder(self.dynamics, request, reference_ends)
+
+    def shared_trial_frame(self, frame: Frame) -> Frame | None:
+        return whole_julia_set(self.dynamics, frame)
 
     def plan(self, request: Request) -> Plan:
         dynamics = self.dynamics

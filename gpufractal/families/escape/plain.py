@@ -1,7 +1,7 @@
 """The plan of kernels_cuda/orbit/escape/escape.cu, and the shortcuts that it may take."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -12,7 +12,7 @@ from gpufractal.families.escape.plan import EscapePlan, formula_header
 from gpufractal.families.escape.precision import MOST_FLOAT32_BAILOUT
 from gpufractal.plan.field import ESCAPED, ITERATIONS, Needs
 from gpufractal.plan.grid import place
-from gpufractal.plan.orbit_plan import Kernel
+from gpufractal.plan.orbit_plan import Kernel, OrbitPlan
 from gpufractal.plan.plan import Plan
 from gpufractal.tiles.rectangle import Tile
 
@@ -93,6 +93,18 @@ class PlainPlan(EscapePlan):
     @cached_property
     def _cell_centers(self) -> "PlainPlan":
         return replace(self, fields=(DISTANCE_LOWER, ITERATIONS), ink_reach=None)
+
+    @property
+    def batch_key(self) -> Hashable:
+        return self._every_sample.variant
+
+    def measure_batch(self, backend: Backend, plans: Sequence["PlainPlan"], out: Mapping[str, Array]) -> None:
+        """Skipping discs would cost small pictures more launches than it saved."""
+        OrbitPlan.measure_batch(self._every_sample, backend, [plan._every_sample for plan in plans], out)
+
+    @property
+    def _every_sample(self) -> "PlainPlan":
+        return self if self.ink_reach is None else replace(self, ink_reach=None)
 
     def measure(self, backend: Backend, tile: Tile, out: Mapping[str, Array]) -> None:
         if self.ink_reach is None:

@@ -1,7 +1,10 @@
 """The number types for a Mandelbrot or Julia set."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
+from decimal import Decimal
+from fractions import Fraction
 
 from gpufractal.deep.accuracy import HOPELESS_DRIFT, float32_drift
 from gpufractal.families.escape.dynamics import Dynamics
@@ -10,7 +13,9 @@ from gpufractal.formula.operations import is_folded_polynomial
 from gpufractal.plan import precision
 from gpufractal.plan.arithmetic import FLOAT32, FLOAT64, PAIRED_FLOAT32, Arithmetic, Ladder
 from gpufractal.plan.field import Needs
+from gpufractal.plan.frame import Frame
 from gpufractal.plan.request import Request
+from gpufractal.spec.numbers import ExactComplex, log2
 
 ReferenceEnds = Callable[[int], bool]  # whether the view's reference orbits need no more than so many steps
 
@@ -20,6 +25,7 @@ _AMPLE_FLOAT64_BITS = 42
 # In float32 limbs, a step overflows from beyond 2^(60 / degree), and the smooth count is then taken from there.
 _MOST_POWER, _MOST_DEGREE, _MOST_UNEVEN_DEGREE, _MOST_BAILOUT = 60, 16, 7, 2.0**30
 _NARROWEST_FOR_STATISTICS = -10  # log2 of a radius. They are stored from the first limb, which a finer range would band
+_ORIGIN, _SPACINGS_PER_OCTAVE, _MOST_SHARED_AREA = ExactComplex(Decimal(0)), 2, 2  # the last is in views
 _LONGEST_DOUBTFUL_JULIA = 4096  # steps; in longer orbits float32 moves rare points across the set's edge
 # Steps of a reference orbit, beyond which plain iteration is used if it can be: about one second, and twenty.
 _LONGEST_IF_SHALLOW, _LONGEST_IF_DEEP = 1 << 18, 1 << 22
@@ -39,23 +45,36 @@ def escape_ladder(dynamics: Dynamics, request: Request, reference_ends: Referenc
 
 
 def _float32_first(dynamics: Dynamics, request: Request, reference_ends: ReferenceEnds) -> Ladder:
-    bits, needed = request.frame.bits_needed(), bits_needed(dynamics, request, PAIRED_FLOAT32.bits)
-    suits_one_float = _suits_float32(dynamics)
-    shallow_and_long = precision.plain_float32_may_do(bits, 0) and request.max_iter > _LONGEST_DOUBTFUL_JULIA
+    frame, needed = request.frame, bits_needed(dynamics, request, PAIRED_FLOAT32.bits)
+    bits, suits_one_float = frame.bits_needed(), _suits_float32(dynamics)
     plain = suits_one_float and precision.plain_float32_may_do(bits, request.max_iter)
     if plain and needed <= FLOAT32.bits:
         return (FLOAT32,)
-    if dynamics.julia and shallow_and_long:
+    if dynamics.julia and precision.plain_float32_may_do(bits, 0) and request.max_iter > _LONGEST_DOUBTFUL_JULIA:
         suits_one_float = plain = False
 
-    def rest() -> Ladder:
+    def wider() -> Ladder:
         wide = _float64_and_wider(dynamics, request, needed, reference_ends)
         offsets = suits_one_float and _float32_offsets_may_do(dynamics, request, reference_ends)
         return (_FLOAT32_OFFSETS, *wide) if offsets else wide
 
-    if Needs.EVERY_STEP in request.needs and request.frame.log2_radius < _NARROWEST_FOR_STATISTICS:
-        return (FLOAT32, *rest()) if plain else rest()
-    return precision.with_float32_limbs(request, bits, needed, rest, singles=(FLOAT32,) if plain else ())
+    would_band = Needs.EVERY_STEP in request.needs and frame.log2_radius < _NARROWEST_FOR_STATISTICS
+    rest = wider() if would_band else precision.with_float32_limbs(bits, needed, wider)
+    if plain and precision.float32_repays_a_trial(frame, shared=whole_julia_set(dynamics, frame) is not None):
+        return (FLOAT32, *rest)
+    return rest
+
+
+def whole_julia_set(dynamics: Dynamics, frame: Frame) -> Frame | None:
+    """For a wide view, a square that holds the set, at the next finer of a few spacings. Many views share it."""
+    if not (dynamics.power_map and dynamics.julia):
+        return None
+    spacing = 2 ** (math.floor(_SPACINGS_PER_OCTAVE * log2(frame.spacing)) / _SPACINGS_PER_OCTAVE)
+    width = 2 * dynamics.power_map.julia_radius
+    if not width**2 < _MOST_SHARED_AREA * frame.area:
+        return None
+    side = math.ceil(width / spacing)
+    return Frame(_ORIGIN, Decimal(side * spacing), Fraction(0), False, (side, side))
 
 
 def _float64_and_wider(dynamics: Dynamics, request: Request, needed: float, reference_ends: ReferenceEnds) -> Ladder:

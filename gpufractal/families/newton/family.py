@@ -108,8 +108,9 @@ class NewtonFamily(Family[Newton]):
         if not self._suits_float32_limbs(request):
             return wider()
         loose = self._degree <= precision.MOST_FLOAT32_DEGREE and self.fractal.tolerance >= _AMPLE_FLOAT32_TOLERANCE
-        singles = (FLOAT32,) if loose and precision.plain_float32_may_do(bits, request.max_iter) else ()
-        return precision.with_float32_limbs(request, bits, needed, wider, singles)
+        plain = loose and precision.plain_float32_may_do(bits, request.max_iter)
+        rest = precision.with_float32_limbs(bits, needed, wider)
+        return (FLOAT32, *rest) if plain and precision.float32_repays_a_trial(request.frame) else rest
 
     def _bits_needed(self, request: Request) -> float:
         """The method's map is critical where f'' is 0. And near a root of order m, f is a step to the power m."""

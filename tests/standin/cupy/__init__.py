@@ -130,8 +130,9 @@ class RawKernel:
     def __call__(self, grid, block, args):
         assert isinstance(grid, tuple)
         assert min(grid) > 0
-        assert grid[1] <= 65535
+        assert max(grid[1:]) <= 65535
         assert block[0] * block[1] <= 128, "over the launch bounds"
+        args = [np.uint64(arg.data.ptr) if isinstance(arg, ndarray) else arg for arg in args]
         assert all(isinstance(arg, np.generic | np.ndarray) and arg.size == 1 for arg in args)
         library, sizes = _build(self.code, self.options), (ctypes.c_int * 16)()
         count = getattr(library, f"{self.name}_sizes")(sizes)
@@ -140,7 +141,7 @@ class RawKernel:
         values = [np.array(arg) for arg in args]
         card.launches.append((self.name, _state.device))
         pointers = (ctypes.c_void_p * count)(*(value.ctypes.data for value in values))
-        getattr(library, f"{self.name}_launch")((ctypes.c_int * 4)(*grid, *block), pointers)
+        getattr(library, f"{self.name}_launch")((ctypes.c_int * 5)(*grid, *block), pointers)
 
 
 class _Device:
