@@ -5,7 +5,6 @@ import subprocess
 import tempfile
 from collections import Counter
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from typing import NamedTuple
 
 import gpufractal as gf
@@ -43,7 +42,7 @@ def orbit_variant(spec: gf.Spec, field: str, slow_float64: bool = False) -> Vari
     """The kernel that the family would try first for this field."""
     family, settings = family_of(spec.fractal), (spec.precision, spec.shortcuts, spec.trap, spec.certify)
     request = Request(frame_of(spec), (family.offered[field],), 1000, *settings, slow_float64)
-    plan = family.plan(replace(request, arithmetic=family.ladder(request)[0]))
+    plan = family.plan(request._replace(arithmetic=family.ladder(request)[0]))
     assert isinstance(plan, OrbitPlan)
     return plan.variant
 

@@ -8,7 +8,6 @@ import numpy as np
 from attrs import evolve
 from numpy.typing import ArrayLike
 
-from gpufractal.colour.picture import Picture
 from gpufractal.control import ProgressCallback, reporting_to
 from gpufractal.engine.batch import render_each
 from gpufractal.engine.blank import flat_colour, warn_if_flat
@@ -117,17 +116,16 @@ def render_many(specs: Iterable[SpecLike], device: str = "auto") -> Iterator[Ima
 
 
 def _images(specs: Iterable[SpecLike], device: Device) -> Iterator[Image]:
-    planned: collections.deque[tuple[Spec, Composition]] = collections.deque()
+    given: collections.deque[Spec] = collections.deque()
 
-    def pictures() -> Iterator[Picture]:
-        for given, start in map(load_recipe, specs):
-            require_room_for_picture(given.size)
-            planned.append((given, resolve_and_compose(start, device)))
-            yield planned[-1][1].picture
+    def starts() -> Iterator[Spec]:
+        for recipe in map(load_recipe, specs):
+            require_room_for_picture(recipe.given.size)
+            given.append(recipe.given)
+            yield recipe.resolved
 
-    for pixels in render_each(device, pictures()):
-        given, composed = planned.popleft()
-        yield _checked_image(pixels, given, device, composed)
+    for composed, pixels in render_each(device, starts()):
+        yield _checked_image(pixels, given.popleft(), device, composed)
 
 
 def compute(

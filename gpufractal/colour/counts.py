@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpufractal.colour.transfer import Transfer, quantiles
+from gpufractal.spec.section import with_decided
 from gpufractal.spec.sections import Range
 
 # Shares of the escaping samples. The ends are trimmed, so that no single sample decides a picture's colours.
@@ -21,6 +22,7 @@ _DARK_START = 0.02
 # Julia set, needs more of the palette to show its detail.
 _LONG_TAIL, _SHORT_TAIL = 0.4, 0.8
 _FEWEST_TURNS, _EXTRA_TURNS = 0.55, 0.9
+_ANY_RANGE = Range(low=0, high=0)
 
 _ZOOM_KNOTS = 8192
 _FADE_RATE, _FADE_POWER = 20, 4  # how quickly a keyframe loses its say over counts that it does not show
@@ -28,7 +30,7 @@ _FADE_RATE, _FADE_POWER = 20, 4  # how quickly a keyframe loses its say over cou
 
 def count_range(counts: np.ndarray) -> Range:
     low, middle, high = quantiles(counts, _LOW, _MIDDLE, _HIGH)
-    return Range(low=low, middle=middle, high=high)
+    return with_decided(_ANY_RANGE, low=low, middle=middle, high=high)
 
 
 def count_transfer(counts: Range) -> Transfer:

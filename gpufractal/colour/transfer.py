@@ -45,4 +45,12 @@ class Transfer:
 
 def quantiles(values: np.ndarray, *shares: float) -> list[float]:
     finite = np.sort(values[np.abs(values) < _UNMEASURED])  # np.quantile's first call would cost 30 ms of imports
-    return np.interp(shares, np.linspace(0, 1, finite.size), finite).tolist() if finite.size else list(shares)
+    if not finite.size:
+        return list(map(float, shares))
+
+    def at(share: float) -> float:
+        place, fraction = divmod(share * (finite.size - 1), 1)
+        below, above = finite.item(int(place)), finite.item(min(int(place) + 1, finite.size - 1))
+        return float(min(below + fraction * (above - below), above))
+
+    return list(map(at, shares))

@@ -1,5 +1,6 @@
 """The kernels on an NVIDIA card, through cupy.RawKernel."""
 
+import atexit
 import contextlib
 import ctypes
 import functools
@@ -56,6 +57,7 @@ class CudaBackend(Backend):
         self._current = threading.local()
         self._kernels: dict[tuple[Variant, str], Any] = {}
         self._prerequisites: dict[object, Any] = {}  # events that all work must follow, by who recorded them
+        atexit.register(self._release)
         with self.working():
             card = cupy.cuda.runtime.getDeviceProperties(index)
             ratio = cupy.cuda.Device(index).attributes.get("SingleToDoublePrecisionPerfRatio", 64)
@@ -65,6 +67,12 @@ class CudaBackend(Backend):
                 f"{card['totalGlobalMem'] / 2**30:.3g} GiB, float64 at 1/{ratio} speed"
             )
             self._require_memory_and_compiler(USE_CUDA12 if (card["major"], card["minor"]) < _TURING else INSTALL)
+
+    def _release(self) -> None:
+        """While CuPy is still whole."""
+        self.free_spare_memory()
+        self._recent_tables.clear()
+        self._kept.clear()
 
     def _require_memory_and_compiler(self, remedy: str) -> None:
         try:

@@ -1,92 +1,128 @@
-"""Many small pictures at once. A card draws them all in a few launches, and sends them back in one copy."""
+"""Many small pictures at once. A card surveys or draws them all in a few launches, and sends them back in one copy."""
 
 import collections
-import itertools
+import contextlib
 import time
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
 from gpufractal.colour.paint import paint_batch
-from gpufractal.colour.picture import Picture
 from gpufractal.devices.backend import Backend
+from gpufractal.engine.compose import Composition, compose, resolve_and_compose
 from gpufractal.engine.device import Device
+from gpufractal.engine.resolve import Resolver
 from gpufractal.engine.run import render_pixels
+from gpufractal.plan.frame import Frame
 from gpufractal.plan.plan import Plan
+from gpufractal.spec.model import Spec
 from gpufractal.tiles.schedule import on_threads
 
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
 _LARGEST_BATCHED = 1 << 19  # samples. A larger picture fills a card by itself
-# What is planned before any of it is drawn, so that memory stays flat and results keep coming.
-_MOST_SAMPLES, _MOST_PICTURES, _MOST_SECONDS = 1 << 23, 1024, 1.0
+_FEWEST_DRAWN, _FEWEST_SURVEYED = 2, 8  # in a batch. The host surveys fewer sooner than a card could
+# What is read before any of it is drawn, so that memory stays flat and results keep coming.
+_MOST_SAMPLES, _MOST_PICTURES, _MOST_SECONDS = 1 << 23, 512, 1.0
 
 
-def render_each(device: Device, pictures: Iterable[Picture], stage: str = "render") -> Iterator[np.ndarray]:
-    """The pixels of each, in order. If one cannot be planned, those before it are still given."""
+class _Entry(NamedTuple, Generic[Item]):
+    item: Item
+    samples: int  # in its picture
+    plan: Plan | None  # if it may share its launches
+    key: Hashable  # with those that have the same
+
+
+def _entry(item: Item, picture: Frame, plan: object) -> _Entry[Item]:
+    samples = picture.columns * picture.rows
+    if not isinstance(plan, Plan) or samples > _LARGEST_BATCHED:
+        return _Entry(item, samples, None, None)
+    return _Entry(item, samples, plan, (plan.frame.size, plan.frame.samples, plan.fields, plan.batch_key))
+
+
+def render_each(
+    device: Device, specs: Iterable[Spec], stage: str = "render"
+) -> Iterator[tuple[Composition, np.ndarray]]:
+    """Each one's plan and pixels, in order. If one cannot be planned, those before it are still given."""
     if not device.is_card:
-        yield from (render_pixels(device, picture, stage) for picture in pictures)
+        for composed in (resolve_and_compose(spec, device) for spec in specs):
+            yield composed, render_pixels(device, composed.picture, stage)
         return
-    pending = iter(pictures)
-    while True:
-        planned: list[tuple[Picture, Hashable]] = []
-        try:
-            planned.extend(_next_few(pending))
-        except Exception:
-            yield from _drawn(device, planned, stage)
-            raise
-        if not planned:
-            return
-        yield from _drawn(device, planned, stage)
+    entries = (_entry(each, each.picture.frame, each.picture.source) for each in _composed(device, specs))
+    for group in _read_ahead(entries):
+        for entry, pixels in zip(group, _in_batches(device, group, _paint, _FEWEST_DRAWN), strict=True):
+            yield entry.item, render_pixels(device, entry.item.picture, stage) if pixels is None else pixels
 
 
-def _next_few(pictures: Iterator[Picture]) -> Iterator[tuple[Picture, Hashable]]:
-    """Each with a key that it shares with those that it can be drawn with, or None."""
-    samples, due = 0, time.monotonic() + _MOST_SECONDS
-    for picture in itertools.islice(pictures, _MOST_PICTURES):
-        frame, plan = picture.frame, picture.source
-        if isinstance(plan, Plan) and _samples(picture) <= _LARGEST_BATCHED:
-            yield picture, (frame.size, frame.samples, plan.fields, plan.batch_key)
-        else:
-            yield picture, None
-        samples += _samples(picture)
-        if samples >= _MOST_SAMPLES or time.monotonic() > due:
-            return
+def _composed(device: Device, specs: Iterable[Spec]) -> Iterator[Composition]:
+    resolvers = (Resolver(spec, device) for spec in specs)
+    for group in _read_ahead(_entry(each, each.frame, each.survey_for_any_device()) for each in resolvers):
+        for entry, found in zip(group, _in_batches(device, group, _measure, _FEWEST_SURVEYED), strict=True):
+            yield compose(entry.item.resolution(first_look=found))
 
 
-def _samples(picture: Picture) -> int:
-    return picture.frame.columns * picture.frame.rows
-
-
-def _drawn(device: Device, planned: Sequence[tuple[Picture, Hashable]], stage: str) -> Iterator[np.ndarray]:
-    def draw(backend: Backend, numbers: list[int]) -> dict[int, np.ndarray]:
-        return dict(zip(numbers, _drawn_together(backend, [planned[number][0] for number in numbers]), strict=False))
-
-    batches = on_threads(draw, _batches(device, planned), device.backends)
-    drawn = {number: pixels for batch in batches for number, pixels in batch.items()}
-    for number, (picture, _) in enumerate(planned):
-        yield drawn.pop(number) if number in drawn else render_pixels(device, picture, stage)
-
-
-def _batches(device: Device, planned: Sequence[tuple[Picture, Hashable]]) -> Iterator[list[int]]:
-    """The numbers of the pictures in each, which are as many as a launch can take."""
-    alike: dict[Hashable, list[int]] = collections.defaultdict(list)
-    for number, (_, key) in enumerate(planned):
-        if key is not None:
-            alike[key].append(number)
-    for numbers in alike.values():
-        pictures = [planned[number][0] for number in numbers]
-        allowed = device.backends[0].samples_allowed(max(picture.cost for picture in pictures))
-        most = max(1, allowed // _samples(pictures[0]))
-        yield from (batch for first in range(0, len(numbers), most) if len(batch := numbers[first : first + most]) > 1)
-
-
-def _drawn_together(backend: Backend, pictures: list[Picture]) -> list[np.ndarray]:
-    """None of them if memory runs out, since one at a time they can be split to fit."""
-    pixels = np.empty((len(pictures), *pictures[0].frame.size[::-1], 3), np.uint8)
+def _read_ahead(entries: Iterator[_Entry[Item]]) -> Iterator[list[_Entry[Item]]]:
+    """A few at a time. An error comes after those that were read before it."""
+    group: list[_Entry[Item]] = []
     try:
-        with backend.working():
-            staged = backend.staging(pixels)
-            paint_batch(backend, pictures, staged)
-            backend.deliver((staged, pixels))
-    except MemoryError:
-        return []
+        for entry in entries:
+            if not group:
+                samples, due = 0, time.monotonic() + _MOST_SECONDS
+            group.append(entry)
+            samples += entry.samples
+            if samples >= _MOST_SAMPLES or len(group) >= _MOST_PICTURES or time.monotonic() > due:
+                yield group
+                group = []
+    except Exception:
+        yield group
+        raise
+    yield group
+
+
+def _in_batches(
+    device: Device,
+    group: Sequence[_Entry[Item]],
+    work: Callable[[Backend, list[Item], list[Plan]], Sequence[Result]],
+    fewest: int,
+) -> list[Result | None]:
+    """None for each that is in no batch, or in one that ran out of memory: alone, it can be split to fit."""
+    results: list[Result | None] = [None] * len(group)
+
+    def run(backend: Backend, batch: list[tuple[int, Plan]]) -> None:
+        with contextlib.suppress(MemoryError), backend.working():
+            found = work(backend, [group[number].item for number, _ in batch], [plan for _, plan in batch])
+            for (number, _), result in zip(batch, found, strict=True):
+                results[number] = result
+
+    batches = [batch for batch in _batches(device.backends[0], group) if len(batch) >= fewest]
+    collections.deque(on_threads(run, batches, device.backends), maxlen=0)
+    return results
+
+
+def _batches(backend: Backend, group: Sequence[_Entry[Item]]) -> Iterator[list[tuple[int, Plan]]]:
+    """Plans with their places in the group, as many to a batch as a launch can take."""
+    alike: dict[Hashable, list[tuple[int, Plan]]] = collections.defaultdict(list)
+    for number, entry in enumerate(group):
+        if entry.plan is not None:
+            alike[entry.key].append((number, entry.plan))
+    for members in alike.values():
+        most = max(1, backend.samples_allowed(max(plan.work for _, plan in members)) // members[0][1].whole.area)
+        yield from (members[first : first + most] for first in range(0, len(members), most))
+
+
+def _measure(backend: Backend, _: object, plans: list[Plan]) -> list[dict[str, np.ndarray]]:
+    found = {field.name: np.empty((len(plans), *plans[0].whole.shape), field.dtype) for field in plans[0].fields}
+    staged = {name: backend.staging(array) for name, array in found.items()}
+    plans[0].measure_batch(backend, plans, staged)
+    backend.deliver(*((staged[name], array) for name, array in found.items()))
+    return [{name: array[place] for name, array in found.items()} for place in range(len(plans))]
+
+
+def _paint(backend: Backend, batch: list[Composition], plans: list[Plan]) -> list[np.ndarray]:
+    pixels = np.empty((len(plans), *plans[0].frame.size[::-1], 3), np.uint8)
+    staged = backend.staging(pixels)
+    paint_batch(backend, [composed.picture for composed in batch], staged)
+    backend.deliver((staged, pixels))
     return [each.copy() for each in pixels]  # or one that is kept would keep them all

@@ -7,13 +7,13 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from gpufractal.colour.picture import Picture
-from gpufractal.colour.scheme import Scheme, scheme_for
+from gpufractal.colour.scheme import Scheme
 from gpufractal.colour.shading import direct_shading
 from gpufractal.colour.terrain import elevation, make_terrain
 from gpufractal.engine.device import Device
 from gpufractal.engine.heights import height_counts
 from gpufractal.engine.job import Job
-from gpufractal.engine.resolve import Resolution, flat_frame, resolve_picture
+from gpufractal.engine.resolve import Resolution, resolve_picture
 from gpufractal.engine.run import render_pixels
 from gpufractal.plan.frame import Frame
 from gpufractal.spec.model import Spec
@@ -47,8 +47,8 @@ def resolve_and_compose(spec: Spec, device: Device) -> Composition:
 
 def compose(resolution: Resolution) -> Composition:
     job, spec, max_iter = resolution.job, resolution.spec, resolution.max_iter
-    scheme = scheme_for(spec, job.family)
-    frame = flat_frame(spec, scheme)
+    assert resolution.flat, "it was resolved for a picture"
+    scheme, frame = resolution.flat
     if spec.landscape is None:
         return Composition(*flat_picture(job, scheme, frame, max_iter), max_iter, spec)
     assert spec.landscape.range is not None, "the spec is resolved"

@@ -1,7 +1,8 @@
 """A spec with its family and its device: what is needed to survey a view and to plan it."""
 
+import functools
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -33,51 +34,33 @@ class Job:
 
     @classmethod
     def of(cls, spec: Spec, device: Device, other_views: Sequence[Frame] = ()) -> "Job":
-        spec = framed(spec)
-        fractal = family_of(spec.fractal).resolved([frame_of(spec), *other_views])
-        return cls(with_decided(spec, fractal=fractal), family_of(fractal), device, device.slow_float64)
+        spec, family = framed(spec), family_of(spec.fractal)
+        fractal = family.resolved([frame_of(spec), *other_views])
+        return cls(
+            with_decided(spec, fractal=fractal),
+            family if fractal is spec.fractal else family_of(fractal),
+            device,
+            device.slow_float64,
+        )
 
     def fields(self, names: Iterable[str]) -> Fields:
         return tuple(self.family.offered[name] for name in names)
 
     def survey(self, frame: Frame, fields: Fields, keep_fields: bool) -> tuple[int, dict[str, np.ndarray]]:
-        """`max_iter`, and if asked the fields that colour ranges are found from. One survey gives both.
-
-        It leaves out proofs, on which no decision rests, and never asks what the device would prefer.
-        """
-        started, max_iter = False, self.spec.max_iter
-        if max_iter != "auto" and not keep_fields:
-            return max_iter, {}
-        in_numpy = max_iter == "auto" and not (self.device.backends or surveying_device(self.device).backends)
-
-        def run(plan: Plan) -> dict[str, np.ndarray]:
-            nonlocal started
-            if not started:
-                started = True
-                report("survey", 0, 1)
-            return compute_fields(surveying_device(self.device), plan, stage="survey")
-
-        request = self.request(frame, _without_proofs(fields), max_iter=0)
-        survey = self.family.survey(replace(request, surveyed_in_numpy=in_numpy), run)
-        if max_iter == "auto":
-            proving = Needs.PROOF in needs_of(fields)
-            max_iter = automatic_limit(self.spec.certify) if proving else survey.enough_iterations()
-        found = survey.fields(max_iter) if keep_fields else {}
-        if started:
-            report("survey", 1, 1)
-        return max_iter, found
+        """`max_iter`, and if asked the fields that colour ranges are found from. One survey gives both."""
+        return Surveyor(self, frame, fields, keep_fields).findings()
 
     def plans(self, frame: Frame, fields: Fields, max_iter: int, points: np.ndarray | None = None) -> list[Plan]:
         """One for each kernel that the fields come from. A picture's fields never need two."""
         own = _without_proofs(fields)
-        proved = tuple(field for field in fields if field not in own)
+        proved = tuple(field for field in fields if field not in own) if len(own) < len(fields) else ()
         plans: list[Plan] = [self.proof(frame, proved, max_iter, points)] if proved else []
         if own:
             request = self.request(frame, own, max_iter, points, self.slow_float64)
             if self.arithmetic is None:
                 plans.insert(0, after_trial(self.device, self.family, request))
             else:
-                plans.insert(0, self.family.plan(replace(request, arithmetic=self.arithmetic)))
+                plans.insert(0, self.family.plan(request._replace(arithmetic=self.arithmetic)))
         return plans
 
     def proof(self, frame: Frame, fields: Fields, max_iter: int, points: np.ndarray | None = None) -> ProofPlan:
@@ -104,5 +87,53 @@ class Job:
         )
 
 
+class _SurveyRuns:
+    """Measures a survey's plans on the host."""
+
+    def __init__(self, device: Device) -> None:
+        self._device, self.has_reported = device, False
+        self.first_look: dict[str, np.ndarray] | None = None
+
+    def __call__(self, plan: Plan) -> dict[str, np.ndarray]:
+        if (found := self.first_look) is not None:
+            self.first_look = None
+            return found
+        if not self.has_reported:
+            self.has_reported = True
+            report("survey", 0, 1)
+        return compute_fields(surveying_device(self._device), plan, stage="survey")
+
+
+class Surveyor:
+    """It leaves out proofs, on which no decision rests, and never asks what the device would prefer."""
+
+    def __init__(self, job: Job, frame: Frame, fields: Fields, keep_fields: bool) -> None:
+        self._max_iter, self._keep_fields, self._runs = job.spec.max_iter, keep_fields, _SurveyRuns(job.device)
+        if self._max_iter == "auto" and Needs.PROOF in needs_of(fields):
+            self._max_iter = automatic_limit(job.spec.certify)
+        self._is_needed = self._max_iter == "auto" or keep_fields
+        if self._is_needed:
+            request = job.request(frame, _without_proofs(fields), max_iter=0)
+            if not (job.device.backends or surveying_device(job.device).backends):
+                request = request._replace(surveyed_in_numpy=True)
+            self._survey = job.family.survey(request, self._runs)
+
+    def first_plan(self) -> Plan | None:
+        """What it will begin by measuring, if anything."""
+        return (
+            self._survey.first_plan(None if self._max_iter == "auto" else self._max_iter) if self._is_needed else None
+        )
+
+    def findings(self, first_look: dict[str, np.ndarray] | None = None) -> tuple[int, dict[str, np.ndarray]]:
+        """`first_look` has the fields of `first_plan`, if they have been measured elsewhere."""
+        self._runs.first_look = first_look
+        max_iter = self._survey.enough_iterations() if self._max_iter == "auto" else self._max_iter
+        found = self._survey.fields(max_iter) if self._keep_fields else {}
+        if self._runs.has_reported:
+            report("survey", 1, 1)
+        return max_iter, found
+
+
+@functools.lru_cache(maxsize=64)
 def _without_proofs(fields: Fields) -> Fields:
     return tuple(field for field in fields if Needs.PROOF not in field.needs)

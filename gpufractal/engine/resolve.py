@@ -15,13 +15,14 @@ from gpufractal.colour.terrain import height_range
 from gpufractal.engine.device import Device, surveying_device
 from gpufractal.engine.framing import frame_of, framed_as_landscape
 from gpufractal.engine.heights import height_counts, require_potential
-from gpufractal.engine.job import Fields, Job
+from gpufractal.engine.job import Fields, Job, Surveyor
 from gpufractal.errors import SpecError
 from gpufractal.families.catalogue import family_of
-from gpufractal.plan.frame import Frame
+from gpufractal.plan.frame import Frame, shared
+from gpufractal.plan.plan import Plan
 from gpufractal.spec.model import Spec
 from gpufractal.spec.section import with_decided
-from gpufractal.spec.sections import Coloring, Landscape
+from gpufractal.spec.sections import Landscape
 
 _MOST_GROUND_SAMPLES = 2  # along a side of a landscape's cell, which its own samples then blur
 
@@ -32,6 +33,7 @@ class Resolution:
     # Work that was done on the way, for those who would otherwise repeat it.
     survey: Survey = field(default_factory=dict)
     height_counts: dict[str, np.ndarray] | None = None
+    flat: tuple[Scheme, Frame] | None = None  # of the picture, or of a landscape's ground
 
     @property
     def spec(self) -> Spec:
@@ -45,23 +47,41 @@ class Resolution:
 
 def flat_frame(spec: Spec, scheme: Scheme) -> Frame:
     """The frame that the colouring is applied to: the picture's, or that of a landscape's ground."""
-    frame = frame_of(spec, 1 if scheme.outside.proved else spec.samples)
+    frame = shared(frame_of(spec, 1 if scheme.outside.proved else spec.samples))
     if spec.landscape is None:
         return frame
     return replace(frame, size=(spec.landscape.grid,) * 2, samples=min(frame.samples, _MOST_GROUND_SAMPLES))
 
 
+class Resolver:
+    """Resolves a picture in two stages, so that the surveys of many can begin together."""
+
+    def __init__(self, spec: Spec, device: Device, earlier_survey: Survey | None = None) -> None:
+        if spec.landscape is not None:
+            require_potential(family_of(spec.fractal))
+            spec = framed_as_landscape(spec)
+        self._job, self._earlier_survey = Job.of(spec, device), earlier_survey
+        self._scheme = scheme = scheme_for(self._job.spec, self._job.family)
+        self.frame = flat_frame(self._job.spec, scheme)
+        keep_fields = scheme.lacks_ranges and earlier_survey is None
+        self._surveyor = Surveyor(self._job, self.frame, self._job.fields(scheme.fields), keep_fields)
+
+    def survey_for_any_device(self) -> Plan | None:
+        """The survey's first plan, if it has one for which a card gives the very bits that the host does."""
+        plan = self._surveyor.first_plan()
+        return plan if plan and plan.arithmetic.real == "float64" and self._job.family.same_on_every_device else None
+
+    def resolution(self, first_look: dict[str, np.ndarray] | None = None) -> Resolution:
+        max_iter, found = self._surveyor.findings(first_look)
+        scheme = _fitted(self._job, self._scheme, self._earlier_survey or found, self.frame)
+        job = _with(self._job, max_iter=max_iter, coloring=scheme.coloring)
+        resolution = Resolution(job, found, flat=(scheme, self.frame))
+        landscape = resolution.spec.landscape
+        return resolution if landscape is None else _with_heights(resolution, landscape, self.frame)
+
+
 def resolve_picture(spec: Spec, device: Device, earlier_survey: Survey | None = None) -> Resolution:
-    if spec.landscape is not None:
-        require_potential(family_of(spec.fractal))
-        spec = framed_as_landscape(spec)
-    job = Job.of(spec, device)
-    scheme = scheme_for(job.spec, job.family)
-    frame, fields = flat_frame(job.spec, scheme), job.fields(scheme.fields)
-    max_iter, found = job.survey(frame, fields, keep_fields=scheme.lacks_ranges and earlier_survey is None)
-    coloring = _coloring(scheme, earlier_survey or found, frame)
-    resolution = Resolution(_with(job, max_iter=max_iter, coloring=coloring), found)
-    return resolution if spec.landscape is None else _with_heights(resolution, spec.landscape, frame)
+    return Resolver(spec, device, earlier_survey).resolution()
 
 
 def resolve_fields(spec: Spec, device: Device, fields: Fields) -> Resolution:
@@ -82,13 +102,17 @@ def resolve_for_recolouring(spec: Spec, device: Device, fields: Fields) -> Resol
     already_resolved = spec.max_iter != "auto" and scheme.coloring == spec.coloring and not scheme.lacks_ranges
     max_iter, found = job.survey(frame, fields, keep_fields=not already_resolved)
     serves = set(job.fields(scheme.fields)) <= set(fields)
-    coloring = _coloring(scheme, found, frame) if serves else spec.coloring
+    coloring = _fitted(job, scheme, found, frame).coloring if serves else spec.coloring
     return Resolution(_with(job, max_iter=max_iter, coloring=coloring), found)
 
 
-def _coloring(scheme: Scheme, survey: Survey, frame: Frame) -> Coloring:
-    coloring = (scheme.fitted(survey, frame) if scheme.lacks_ranges else scheme).coloring
-    return with_decided(coloring, scale=frame.width) if scheme.uses_scale and coloring.scale is None else coloring
+def _fitted(job: Job, scheme: Scheme, survey: Survey, frame: Frame) -> Scheme:
+    """With its ranges, and the scale that they are in terms of."""
+    if scheme.lacks_ranges:
+        scheme = scheme.fitted(survey, frame)
+    if scheme.uses_scale and scheme.coloring.scale is None:
+        return replace(scheme, coloring=with_decided(scheme.coloring, scale=job.spec.view.width))
+    return scheme
 
 
 def _with(job: Job, **decided: Any) -> Job:

@@ -2,6 +2,7 @@
 
 import functools
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -37,18 +38,19 @@ def after_trial(device: Device, family: AnyFamily, request: Request) -> Plan:
         and (shared := family.shared_trial_frame(request.frame))
     ):
         # At worst, all that is wrong in the plane is in this view.
-        wrong = _float32_wrong_in(device, family.fractal, replace(request, frame=shared, arithmetic=vouched))
+        everywhere: Any = request._replace(frame=shared, arithmetic=vouched)  # with no points, it can be hashed
+        wrong = _float32_wrong_in(device, family.fractal, everywhere)
         if wrong * shared.area <= _ALLOWED * request.frame.area:
-            return family.plan(replace(request, arithmetic=FLOAT32))
+            return family.plan(request._replace(arithmetic=FLOAT32))
         del doubtful[0]
     if not doubtful:
-        return family.plan(replace(request, arithmetic=vouched))
+        return family.plan(request._replace(arithmetic=vouched))
     trial = _Trial(
-        device if device.backends else surveying_device(device), family, replace(request, arithmetic=vouched)
+        device if device.backends else surveying_device(device), family, request._replace(arithmetic=vouched)
     )
     allowed = _ALLOWED if can_resolve(request.frame.bits_needed(), limbs=1) else _ALLOWED_BEYOND_FLOAT64
     for arithmetic in doubtful:
-        plan = family.plan(replace(request, arithmetic=arithmetic))
+        plan = family.plan(request._replace(arithmetic=arithmetic))
         if (wrong := trial.share_wrong(plan)) <= allowed:
             return plan
     complaint = f"{plan.arithmetic} gets about {wrong:.0%} of this view wrong"
@@ -57,7 +59,7 @@ def after_trial(device: Device, family: AnyFamily, request: Request) -> Plan:
             warn(f"precision: {complaint}; {USE_AUTO}")
         return plan
     if not (vouched.big_number_bits and device.backends):
-        return family.plan(replace(request, arithmetic=vouched))
+        return family.plan(request._replace(arithmetic=vouched))
     if wrong > _GROSS:
         raise SpecError(f"even {complaint}, as its orbits pass too near a critical point; widen it", "view.width")
     warn(f"even {complaint}, and there is no wider type")
@@ -68,7 +70,7 @@ def after_trial(device: Device, family: AnyFamily, request: Request) -> Plan:
 def _float32_wrong_in(device: Device, fractal: Fractal, vouched: Request) -> float:
     family = family_of(fractal)
     return _Trial(device, family, vouched, _SHARED_SAMPLES).share_wrong(
-        family.plan(replace(vouched, arithmetic=FLOAT32))
+        family.plan(vouched._replace(arithmetic=FLOAT32))
     )
 
 
@@ -77,7 +79,7 @@ class _Trial:
         self._device, self._bench, arithmetic = device, _judging_device(device, vouched), vouched.arithmetic
         if not self._bench.is_card:
             arithmetic = _QUICKER_ON_HOST.get(arithmetic, arithmetic)
-        self._judge = family.plan(replace(vouched, arithmetic=arithmetic))
+        self._judge = family.plan(vouched._replace(arithmetic=arithmetic))
         self._samples = vouched.frame.scattered(_SAMPLES_IN_BIG_NUMBERS if arithmetic.big_number_bits else samples)
         self._truth = _counts(self._bench, self._judge, self._samples)
 

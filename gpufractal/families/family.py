@@ -2,7 +2,6 @@
 
 import abc
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from functools import cached_property
 from typing import ClassVar, Generic, TypeVar
 
@@ -96,7 +95,7 @@ class Family(abc.ABC, Generic[FractalType]):
         return None
 
     def surest_plan(self, request: Request) -> Plan:
-        return self.plan(replace(request, arithmetic=surest(request, self.ladder(request))))
+        return self.plan(request._replace(arithmetic=surest(request, self.ladder(request))))
 
     def why_featureless(self, found: Mapping[str, np.ndarray], max_iter: int) -> str:
         """From `region`, and `iterations` if it has them, over a view that came out flat. Empty if they do vary."""

@@ -28,6 +28,10 @@ def raised_past(limit: int, steps: float) -> int:
 
 
 class Survey(Protocol):
+    def first_plan(self, max_iter: int | None) -> Plan | None:
+        """What it will run first, for this limit or in looking for one. None if that is not known."""
+        return None
+
     def enough_iterations(self) -> int: ...
 
     def fields(self, max_iter: int) -> dict[str, np.ndarray]:
@@ -55,6 +59,10 @@ class OrbitSurvey:
         self._grid = request.frame.sparse()
         self._found: dict[str, np.ndarray] = {}
         self._limit = 0
+        self._plan: Plan | None = None
+
+    def first_plan(self, max_iter: int | None) -> Plan:
+        return self._plan_to(max_iter or self._search.first)
 
     def enough_iterations(self) -> int:
         limit = self._raised(self._search.first, self._search.ceiling)
@@ -85,15 +93,20 @@ class OrbitSurvey:
             return limit >= self._search.patience or self._search.surely_inside()
         return bool(np.mean(ended & (count > self._search.late * limit)) <= _LATE_SHARE)
 
+    def _plan_to(self, limit: int) -> Plan:
+        if self._plan is None or self._plan.max_iter != limit:
+            # Planned for the whole picture, it has the picture's number type, kernel and reference orbit.
+            fields = including(self._request.fields, self._search.ended, self._search.steps)
+            plan = self._plan_for(self._request._replace(fields=fields, max_iter=limit))
+            if not self._found and plan.arithmetic.limbs > 1 and limit > _VERY_LONG:
+                self._grid = self._request.frame.sparse(_SAMPLES_IF_VERY_LONG)
+            self._plan = replace(plan, frame=self._grid)
+        return self._plan
+
     def _follow_to(self, limit: int) -> None:
         if limit == self._limit:
             return
-        # Planned for the whole picture, it has the picture's number type, kernel and reference orbit.
-        fields = including(self._request.fields, self._search.ended, self._search.steps)
-        plan = self._plan_for(replace(self._request, fields=fields, max_iter=limit))
-        if not self._found and plan.arithmetic.limbs > 1 and limit > _VERY_LONG:
-            self._grid = self._request.frame.sparse(_SAMPLES_IF_VERY_LONG)
-        plan = replace(plan, frame=self._grid)
+        plan = self._plan_to(limit)
         if self._found:
             unfinished = np.flatnonzero(~self._found[self._search.ended.name])
             for name, values in self._run(replace(plan, chosen=self._grid.offsets(unfinished))).items():

@@ -9,7 +9,6 @@ from attrs import evolve
 
 from gpufractal.colour.scheme import scheme_for
 from gpufractal.engine.batch import render_each
-from gpufractal.engine.compose import resolve_and_compose
 from gpufractal.engine.device import Device
 from gpufractal.engine.framing import framed
 from gpufractal.engine.resolve import flat_frame, resolve_picture
@@ -71,7 +70,7 @@ class Move:
 
     def stills_from(self, first: int, earlier: Stills) -> Iterator[np.ndarray]:
         specs = map(self._spec_at, range(first, self.stills))
-        return render_each(self.device, (resolve_and_compose(spec, self.device).picture for spec in specs), "still")
+        return (pixels for _, pixels in render_each(self.device, specs, "still"))
 
     def frame(self, number: int, stills: Stills) -> np.ndarray:
         return stills(number).pixels

@@ -228,6 +228,11 @@ def is_folded_polynomial(*roots: Node) -> bool:
     return all(is_allowed(node) for root in roots for node in walk(root) if node.args)
 
 
+@functools.lru_cache(maxsize=64)
+def is_same_on_every_device(*roots: Node) -> bool:
+    return all(each.same_on_every_device for root in roots for each in applied_to(root, {*ORBIT_NAMES, "c"}).values())
+
+
 def step_cost(root: Node) -> int:
     """Roughly the work that depends on z, where z^2 + c is 1."""
 

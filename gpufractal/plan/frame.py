@@ -48,7 +48,7 @@ class Frame:
 
     @cached_property
     def log2_radius(self) -> float:
-        return log2(self.spacing) + math.log2(self.half_diagonal)
+        return self._log2_spacing + math.log2(self.half_diagonal)
 
     @property
     def axes(self) -> tuple[complex, complex]:
@@ -65,8 +65,16 @@ class Frame:
 
     def bits_needed(self, least_scale: float = 1.0) -> float:
         """How many binary digits it takes to tell neighbouring samples apart."""
-        scale = max(least_scale, abs(complex(self.center)))
-        return max(math.log2(scale) if scale else -math.inf, self.log2_radius) - log2(self.spacing)
+        return max(math.log2(least_scale) - self._log2_spacing, self._bits_for_own_size)
+
+    @cached_property
+    def _log2_spacing(self) -> float:
+        return log2(self.spacing)
+
+    @cached_property
+    def _bits_for_own_size(self) -> float:
+        size = abs(complex(self.center))
+        return max(math.log2(size) if size else -math.inf, self.log2_radius) - self._log2_spacing
 
     def offsets(self, numbers: np.ndarray) -> np.ndarray:
         """Of the samples with these numbers in reading order: across + i above, in samples from the centre."""
@@ -78,9 +86,22 @@ class Frame:
 
     def sparse(self, count: int = SURVEY_SAMPLES) -> "Frame":
         """The same view with about `count` samples. It depends on the picture's shape, not on its size."""
+        return self._surveyed if count == SURVEY_SAMPLES else self._with_about(count)
+
+    @cached_property
+    def _surveyed(self) -> "Frame":
+        return self._with_about(SURVEY_SAMPLES)
+
+    def _with_about(self, count: int) -> "Frame":
         aspect = self.size[0] / self.size[1]
         columns = min(count, 2 * max(1, round(math.sqrt(count * aspect) / 2)))
         return replace(self, size=(columns, min(count, 2 * max(1, round(columns / aspect / 2)))), samples=1)
+
+
+@lru_cache(maxsize=8)
+def shared(frame: Frame) -> Frame:
+    """One object for equal frames, so that the pictures of a sweep work out its measures only once."""
+    return frame
 
 
 def _offsets(columns: int, rows: int, numbers: np.ndarray) -> np.ndarray:

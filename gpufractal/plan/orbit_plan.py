@@ -70,7 +70,7 @@ class OrbitPlan(Plan):
         return self._compiled_with[0]
 
     def _arguments(self, backend: Backend) -> Any:
-        """Everything but the tile and its arrays."""
+        """Everything but the grid and the arrays."""
         variant, formula = self._compiled_with
         constants: dict[str, Any] = {"parts": formula.constants}
         if variant.limbs > 1:
@@ -83,7 +83,6 @@ class OrbitPlan(Plan):
         return struct(
             variant,
             f"{variant.name.title()}Arguments",
-            grid=self.grid,
             fields=field_settings(self, self.fields, backend),
             constants=constants,
             **self.own_arguments(backend),
@@ -94,7 +93,7 @@ class OrbitPlan(Plan):
             self.follow(backend, out, grid=grid)
 
     def follow(self, backend: Backend, out: Mapping[str, Array], **for_this_tile: Any) -> None:
-        arguments = backend.once(self, "arguments", lambda: self._arguments(backend)).copy()
+        arguments = backend.once(self, "arguments", lambda: self._arguments(backend).set(grid=self.grid)).copy()
         arguments.set(fields={name: backend.address(array) for name, array in out.items()}, **for_this_tile)
         run_passes(backend, self.variant, [arguments], next(iter(out.values())).shape, self.work, self.max_iter)
 
@@ -103,8 +102,13 @@ class OrbitPlan(Plan):
         return self.variant
 
     def measure_batch(self, backend: Backend, plans: Sequence[Self], out: Mapping[str, Array]) -> None:
-        grid, batch = {**place(self.frame, self.whole), "stride": 2}, []
-        for plan, fields in zip(plans, addresses_in_batch(backend, out), strict=True):
-            batch.append(plan._arguments(backend).set(fields=fields, grid=grid))
+        batch: list[Any] = []
+        for number, (plan, fields) in enumerate(zip(plans, addresses_in_batch(backend, out), strict=True)):
+            arguments = plan._arguments(backend).set(fields=fields)
+            if number and plan.frame is plans[number - 1].frame:
+                arguments.grid = batch[-1].grid
+            else:
+                arguments.grid.set(**plan.grid, **place(plan.frame, plan.whole), stride=2)
+            batch.append(arguments)
         work, most_steps = max(plan.work for plan in plans), max(plan.max_iter for plan in plans)
         run_passes(backend, self.variant._replace(batched=True), batch, self.whole.shape, work, most_steps)

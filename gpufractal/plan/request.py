@@ -1,7 +1,6 @@
 """What a family is asked to plan: the parts of a resolved spec that its kernels read."""
 
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,8 +10,7 @@ from gpufractal.plan.frame import Frame
 from gpufractal.spec.sections import Certify, Trap
 
 
-@dataclass(frozen=True)
-class Request:
+class Request(NamedTuple):
     frame: Frame
     fields: tuple[Field, ...]
     max_iter: int

@@ -27,8 +27,12 @@ class ExactComplex:
     real: Decimal
     imag: Decimal = Decimal(0)
 
-    def __complex__(self) -> complex:
+    @functools.cached_property
+    def _rounded(self) -> complex:
         return complex(float(self.real), float(self.imag))
+
+    def __complex__(self) -> complex:
+        return self._rounded
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, ExactComplex):
@@ -36,7 +40,7 @@ class ExactComplex:
         return complex(self) == other
 
     def __hash__(self) -> int:
-        return hash(complex(self))
+        return hash(self._rounded)
 
     def __str__(self) -> str:
         if self.imag == 0:

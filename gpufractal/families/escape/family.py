@@ -24,8 +24,8 @@ from gpufractal.families.escape.seed import ASK_FOR_Z0, seed_text
 from gpufractal.families.family import Family
 from gpufractal.families.survey import OrbitSurvey, Run, Survey
 from gpufractal.formula.named import as_typed
-from gpufractal.formula.operations import applied_to
-from gpufractal.formula.tree import ORBIT_NAMES, ZERO
+from gpufractal.formula.operations import is_same_on_every_device
+from gpufractal.formula.tree import ZERO
 from gpufractal.plan.arithmetic import Ladder
 from gpufractal.plan.field import Field, Needs
 from gpufractal.plan.frame import Box, Frame
@@ -60,10 +60,7 @@ class EscapeFamily(Family[Mandelbrot | Julia]):
 
     @property
     def same_on_every_device(self) -> bool:
-        trees = (self.dynamics.formula.tree, self.dynamics.seed)
-        return all(
-            each.same_on_every_device for tree in trees for each in applied_to(tree, {*ORBIT_NAMES, "c"}).values()
-        )
+        return is_same_on_every_device(self.dynamics.formula.tree, self.dynamics.seed)
 
     @property
     def height_fields(self) -> tuple[str, str]:

@@ -5,7 +5,6 @@ Depth is counted in octaves, which are halvings of the view's width.
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
@@ -61,5 +60,5 @@ def _slowest_critical_orbit(dynamics: Dynamics, request: Request, search: LimitS
     work = _CRITICAL_WORK_IN_NUMPY if request.surveyed_in_numpy else _CRITICAL_WORK
     limit = max(1, work // (dynamics.formula.cost * math.ceil(len(points) / _ORBITS_AT_ONCE)))
     fields = including(request.fields, search.ended, search.steps)
-    found = follow(replace(request, fields=fields, max_iter=limit, points=np.array(points, complex)))
+    found = follow(request._replace(fields=fields, max_iter=limit, points=np.array(points, complex)))
     return int(found[search.steps.name].max(where=found[search.ended.name], initial=0))

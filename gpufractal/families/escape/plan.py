@@ -64,7 +64,7 @@ class EscapePlan(OrbitPlan):
         return Symmetry(half_turn=False) if dynamics.mirrored and straddles_real_axis(self.frame) else None
 
 
-@functools.lru_cache(maxsize=64)
+@functools.lru_cache(maxsize=1024)  # a batch asks twice for each
 def formula_header(dynamics: Dynamics) -> FormulaHeader:
     formula = dynamics.formula
     trees = (formula.tree, dynamics.seed, dynamics.escape_measure, dynamics.infinity)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 
@@ -36,7 +35,7 @@ def escape_ladder(dynamics: Dynamics, request: Request, reference_ends: Referenc
         return (FLOAT64,)
     bits = request.frame.bits_needed()
     if named := precision.NAMED_TYPES.get(request.precision):
-        automatic = replace(request, precision="auto")
+        automatic = request._replace(precision="auto")
         needed = bits_needed(dynamics, request, named.bits)
         return precision.named_ladder(request, bits, needed, lambda: escape_ladder(dynamics, automatic, reference_ends))
     if precision.float32_is_welcome(request, dynamics.formula.constants) and _suits_float32_limbs(dynamics):
@@ -60,9 +59,9 @@ def _float32_first(dynamics: Dynamics, request: Request, reference_ends: Referen
 
     would_band = Needs.EVERY_STEP in request.needs and frame.log2_radius < _NARROWEST_FOR_STATISTICS
     rest = wider() if would_band else precision.with_float32_limbs(bits, needed, wider)
-    if plain and precision.float32_repays_a_trial(frame, shared=whole_julia_set(dynamics, frame) is not None):
-        return (FLOAT32, *rest)
-    return rest
+    if not (plain and precision.float32_repays_a_trial(frame, shared=True)):
+        return rest
+    return (FLOAT32, *rest) if precision.float32_repays_a_trial(frame) or whole_julia_set(dynamics, frame) else rest
 
 
 def whole_julia_set(dynamics: Dynamics, frame: Frame) -> Frame | None:

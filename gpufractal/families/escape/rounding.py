@@ -36,8 +36,8 @@ def bits_needed(dynamics: Dynamics, request: Request, affordable: int) -> float:
         whole_counts = off_by + _RARELY_OFF_BY_ONE[promise_of(request)]
         return step.cancelled_bits + max(bits_to_vouch(request, lost), whole_counts)
 
-    if needed(lost, off_by) <= affordable:
-        return needed(lost, off_by)
+    if (at_most := needed(lost, off_by)) <= affordable:
+        return at_most
     sensitivity = dynamics.critical_orbits.sensitivity
     return needed(min(lost, sensitivity), min(off_by, sensitivity))
 

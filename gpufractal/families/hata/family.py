@@ -1,7 +1,7 @@
 """Hata's maps, as the engine sees them."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from attrs import evolve
@@ -50,7 +50,7 @@ def _plan(hata: Hata, request: Request) -> Plan:
 
 
 @dataclass(frozen=True)
-class _DensitySurvey:
+class _DensitySurvey(Survey):
     hata: Hata
     request: Request
     run: Run
@@ -62,7 +62,7 @@ class _DensitySurvey:
         """Count fewer points on a coarse grid, and carry the counts down by the set's box dimension."""
         frame, depth = self.request.frame, min(self.hata.depth, _SURVEY_DEPTH)
         coarse = frame.sparse(_SURVEY_CELLS)
-        plan = _plan(evolve(self.hata, depth=depth), replace(self.request, frame=coarse, fields=(HITS,)))
+        plan = _plan(evolve(self.hata, depth=depth), self.request._replace(frame=coarse, fields=(HITS,)))
         hits = self.run(plan)[HITS.name]
         halved = hits.reshape(coarse.rows // 2, 2, coarse.columns // 2, 2).any(axis=(1, 3))
         dimension = math.log2(max(1, int(np.count_nonzero(hits))) / max(1, int(halved.sum())))

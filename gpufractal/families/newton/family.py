@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
 import numpy as np
 from attrs import evolve
@@ -15,6 +14,7 @@ from gpufractal.families.newton.plan import NewtonPlan
 from gpufractal.families.newton.roots import find_roots
 from gpufractal.families.survey import LimitSearch, OrbitSurvey, Run, Survey
 from gpufractal.formula.conditioning import conditioning
+from gpufractal.formula.operations import is_same_on_every_device
 from gpufractal.plan import precision
 from gpufractal.plan.arithmetic import FLOAT32, FLOAT64, PAIRED_FLOAT32, Ladder
 from gpufractal.plan.frame import Box, Frame
@@ -47,6 +47,10 @@ class NewtonFamily(Family[Newton]):
     def _degree(self) -> int:
         """0 if it is no polynomial."""
         return max(analyse(self.fractal).polynomial or [0])
+
+    @property
+    def same_on_every_device(self) -> bool:
+        return is_same_on_every_device(analyse(self.fractal).tree)
 
     def whole(self) -> Box:
         return _ROUND_THE_ORIGIN
@@ -99,7 +103,7 @@ class NewtonFamily(Family[Newton]):
         if request.precision == "float32" and self.fractal.tolerance < _FINEST_FLOAT32_TOLERANCE:
             raise SpecError(f"float32 cannot meet a tolerance below 2e-7; {precision.USE_AUTO}", "precision")
         if request.precision in precision.NAMED_TYPES:
-            automatic = replace(request, precision="auto")
+            automatic = request._replace(precision="auto")
             return precision.named_ladder(request, bits, needed, lambda: self.ladder(automatic))
 
         def wider() -> Ladder:
