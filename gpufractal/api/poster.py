@@ -38,7 +38,7 @@ from gpufractal.spec.load import SpecLike, load_recipe
 from gpufractal.spec.model import Spec
 from gpufractal.spec.recipe import Recipe
 
-_LAYOUTS: dict[str, Callable[[Spec, Labels], Layout]] = {"PNG": PngLayout, "TIFF": TiffLayout}
+_LAYOUTS: dict[str, Callable[[Spec, Labels, str], Layout]] = {"PNG": PngLayout, "TIFF": TiffLayout}
 _PREVIEW_SAMPLES = 3  # so that it looks like the poster seen from afar
 
 
@@ -79,11 +79,12 @@ def render_file(
     if name not in _LAYOUTS:
         return _render_in_memory(recipe, target, name, device, progress, client)
     chosen = open_device(device) if client is None else _planning_device(device)
+    drawn_on = chosen.name if client is None else device
     advice = "; mend that, and the same command resumes"
     with writing(target, advice), journal_for(target) as journal, connected(client) as cluster, reporting_to(progress):
         composed, job = begin_or_resume(journal, recipe, chosen, restart)
         # From the job's own text, so that a resumed draft keeps the header that it was begun with.
-        layout = _LAYOUTS[name](recipe.given, labels_of(job["spec"], job.get("resolved")))
+        layout = _LAYOUTS[name](recipe.given, labels_of(job["spec"], job.get("resolved")), drawn_on)
         picture = composed.picture
         _require_disk(target, chosen, picture, layout)
         journal.begin(job)
@@ -91,7 +92,7 @@ def render_file(
         if cluster is not None:
             pieces = functools.partial(cluster_pieces, cluster, device, picture, layout)
         warn_if_flat(stream(target, layout, journal, pieces), composed.resolved, chosen)
-    return Written(target, chosen.name if client is None else device, composed.precision, composed.max_iter)
+    return Written(target, drawn_on, composed.precision, composed.max_iter)
 
 
 def _planning_device(name: str) -> Device:
@@ -136,7 +137,7 @@ def preview(
     scale = min(1.0, side / max(spec.size))
     with reporting_to(progress), preparing_to_paint(chosen):
         poster = resolve_picture(start, chosen)
-        cost = estimate(chosen, compose(poster).picture, PngLayout(spec, labels={}))
+        cost = estimate(chosen, compose(poster).picture, PngLayout(spec, {}, chosen.name))
         small = poster.spec.replace(
             {"coloring.thickness": spec.coloring.thickness * scale},
             size=[max(1, round(length * scale)) for length in spec.size],

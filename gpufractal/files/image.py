@@ -28,8 +28,8 @@ _PILLOW_OPTIONS: dict[str, dict[str, Any]] = {
 }
 
 
-def write_png(file: BinaryIO, pixels: np.ndarray, spec: Spec, labels: Labels) -> None:
-    layout, whole, placed = PngLayout(spec, labels), Tile.whole(spec.size), []
+def write_png(file: BinaryIO, pixels: np.ndarray, spec: Spec, labels: Labels, device: str = "cpu") -> None:
+    layout, whole, placed = PngLayout(spec, labels, device), Tile.whole(spec.size), []
     file.write(layout.header())
     for piece in on_threads(
         lambda _, tile: layout.encode(pixels[tile.within(whole)]), layout.tiles(), range(usable_cores())
@@ -69,7 +69,7 @@ class Image:
 
     def _repr_png_(self) -> bytes:
         file = io.BytesIO()
-        write_png(file, self._pixels, self.spec, self._labels)
+        write_png(file, self._pixels, self.spec, self._labels, self.device)
         return file.getvalue()
 
     def to_pil(self) -> PIL.Image.Image:
@@ -83,7 +83,7 @@ class Image:
         name = picture_format(target, self.size)
         with replacing(target) as draft, draft.open("w+b") as file:
             if name == "PNG":
-                write_png(file, self._pixels, self.spec, self._labels)
+                write_png(file, self._pixels, self.spec, self._labels, self.device)
                 return
             options = {"icc_profile": srgb_profile(), **_PILLOW_OPTIONS.get(name, {})}
             if self.spec.dpi:

@@ -1,15 +1,12 @@
 """What a format must offer to be written a piece at a time."""
 
 from collections.abc import Sequence
-from typing import BinaryIO, NamedTuple, Protocol
+from typing import Any, BinaryIO, NamedTuple, Protocol
 
 import numpy as np
 from zlib_ng import zlib_ng
 
 from gpufractal.tiles.rectangle import Tile
-
-# The fastest setting measured that keeps files within 1.2 times Pillow's (docs/performance.md).
-DEFLATE_LEVEL = 3
 
 
 class Piece(NamedTuple):
@@ -33,6 +30,17 @@ class Layout(Protocol):
     def encode(self, pixels: np.ndarray) -> Piece: ...
 
     def finish(self, file: BinaryIO, placed: Sequence[Placed]) -> None: ...
+
+
+def deflater(device: str, wbits: int) -> Any:
+    """A card outruns any encoder, so its pictures get the fastest. The host's get the fastest that keeps files
+    within 1.2 times Pillow's (docs/performance.md).
+    """
+    if device.startswith("cuda"):
+        from isal import isal_zlib
+
+        return isal_zlib.compressobj(2, wbits=wbits)
+    return zlib_ng.compressobj(3, wbits=wbits)
 
 
 def crc32(data: bytes, start: int = 0) -> int:

@@ -1,30 +1,47 @@
 """PNG in bands that are deflated apart, so that any worker can make any of them."""
 
+import functools
 import struct
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import BinaryIO
 
 import numpy as np
 from zlib_ng import zlib_ng
 
-from gpufractal.files.layout import DEFLATE_LEVEL, Piece, Placed, crc32
+from gpufractal.files.layout import Piece, Placed, crc32, deflater
 from gpufractal.spec.embedded import PNG_SIGNATURE, Labels
 from gpufractal.spec.model import Spec
 from gpufractal.tiles.rectangle import Tile
 
 _LEFT_FILTER, _UP_FILTER = 1, 2
 _ADLER_MODULUS = 65521
+_BYTES_AT_ONCE = 1 << 18
 
 
-def _chunk(kind: bytes, data: bytes) -> bytes:
-    return b"".join([struct.pack(">I", len(data)), kind, data, struct.pack(">I", crc32(data, crc32(kind)))])
+def _chunk(kind: bytes, *parts: bytes) -> bytes:
+    checksum = functools.reduce(lambda so_far, part: crc32(part, so_far), parts, crc32(kind))
+    return b"".join([struct.pack(">I", sum(map(len, parts))), kind, *parts, struct.pack(">I", checksum)])
+
+
+def _filtered(rows: np.ndarray) -> Iterator[np.ndarray]:
+    """Differences from the row above, a few rows at a time in one buffer, which stays in the processor's cache."""
+    buffer = np.empty((1 + _BYTES_AT_ONCE // rows.shape[1], 1 + rows.shape[1]), np.uint8)
+    buffer[0, :4] = _LEFT_FILTER, *rows[0, :3]  # the row above is another band's
+    np.subtract(rows[0, 3:], rows[0, :-3], out=buffer[0, 4:])
+    yield buffer[0]
+    buffer[:, 0] = _UP_FILTER
+    for top in range(1, len(rows), len(buffer)):
+        some = rows[top : top + len(buffer)]
+        np.subtract(some, rows[top - 1 : top - 1 + len(some)], out=buffer[: len(some), 1:])
+        yield buffer[: len(some)].ravel()
 
 
 @dataclass(frozen=True)
 class PngLayout:
     spec: Spec
     labels: Labels
+    device: str = "cpu"  # that draws it
 
     def tiles(self) -> list[Tile]:
         whole = Tile.whole(self.spec.size)
@@ -43,15 +60,11 @@ class PngLayout:
         return b"".join([PNG_SIGNATURE, *chunks, _chunk(b"IDAT", b"\x78\x5e")])
 
     def encode(self, pixels: np.ndarray) -> Piece:
-        rows = pixels.reshape(len(pixels), -1)
-        filtered = np.empty((len(rows), rows.shape[1] + 1), np.uint8)
-        filtered[:, 0] = _UP_FILTER
-        np.subtract(rows[1:], rows[:-1], out=filtered[1:, 1:])
-        filtered[0, :4] = _LEFT_FILTER, *rows[0, :3]  # the row above is another band's
-        np.subtract(rows[0, 3:], rows[0, :-3], out=filtered[0, 4:])
-        deflater = zlib_ng.compressobj(DEFLATE_LEVEL, wbits=-15)
-        data = deflater.compress(filtered.data) + deflater.flush(zlib_ng.Z_SYNC_FLUSH)
-        return Piece(_chunk(b"IDAT", data), [zlib_ng.adler32(filtered.data), filtered.size])
+        packer, parts, checksum, size = deflater(self.device, wbits=-15), [], 1, 0
+        for filtered in _filtered(pixels.reshape(len(pixels), -1)):
+            parts.append(packer.compress(filtered.data))
+            checksum, size = zlib_ng.adler32(filtered.data, checksum), size + filtered.size
+        return Piece(_chunk(b"IDAT", *parts, packer.flush(zlib_ng.Z_SYNC_FLUSH)), [checksum, size])
 
     def finish(self, file: BinaryIO, placed: Sequence[Placed]) -> None:
         low, high = 1, 0  # the Adler-32 of the whole stream, from those of its parts

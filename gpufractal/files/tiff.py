@@ -12,7 +12,7 @@ import numpy as np
 from zlib_ng import zlib_ng
 
 from gpufractal.control import report
-from gpufractal.files.layout import DEFLATE_LEVEL, Piece, Placed
+from gpufractal.files.layout import Piece, Placed, deflater
 from gpufractal.spec.embedded import Labels, tiff_tags
 from gpufractal.spec.model import Spec
 from gpufractal.tiles.rectangle import Tile
@@ -43,12 +43,13 @@ def _halved(pixels: np.ndarray) -> np.ndarray:
     return np.asarray(Image.fromarray(pixels).reduce(2))
 
 
-def _compress(pixels: np.ndarray) -> bytes:
+def _compress(pixels: np.ndarray, device: str) -> bytes:
     tile = np.zeros((SIDE, SIDE * 3), np.uint8)
     rows = pixels.reshape(len(pixels), -1)
     tile[: len(rows), :3] = rows[:, :3]
     np.subtract(rows[:, 3:], rows[:, :-3], out=tile[: len(rows), 3 : rows.shape[1]])  # predictor 2
-    return bytes(zlib_ng.compress(tile.data, DEFLATE_LEVEL))
+    packer = deflater(device, wbits=15)
+    return bytes(packer.compress(tile.ravel().data) + packer.flush())
 
 
 def _decompress(data: bytes) -> np.ndarray:
@@ -63,6 +64,7 @@ def _at_level(tile: Tile, level: int) -> Tile:
 class TiffLayout:
     spec: Spec
     labels: Labels
+    device: str = "cpu"  # that draws it
 
     @property
     def _levels(self) -> list[Tile]:
@@ -82,7 +84,7 @@ class TiffLayout:
         for level, _ in enumerate(self._levels[:_LEVELS_IN_A_PIECE]):
             pixels = _halved(pixels) if level else pixels
             whole = Tile(0, 0, pixels.shape[1], len(pixels))
-            parts += [_compress(pixels[tile.within(whole)]) for tile in whole.grid(SIDE, SIDE)]
+            parts += [_compress(pixels[tile.within(whole)], self.device) for tile in whole.grid(SIDE, SIDE)]
         return Piece(b"".join(parts), [len(part) for part in parts])
 
     def finish(self, file: BinaryIO, placed: Sequence[Placed]) -> None:
@@ -96,7 +98,9 @@ class TiffLayout:
             (level, tile) for level in range(_LEVELS_IN_A_PIECE, len(levels)) for tile in levels[level].grid(SIDE, SIDE)
         ]
         for done, (level, tile) in enumerate(upper, 1):
-            data = _compress(_halved(_read(file, index[level - 1], tile.scaled(2).grown(0, levels[level - 1]))))
+            data = _compress(
+                _halved(_read(file, index[level - 1], tile.scaled(2).grown(0, levels[level - 1]))), self.device
+            )
             index[level][tile.top // SIDE, tile.left // SIDE] = file.seek(0, os.SEEK_END), len(data)
             file.write(data)
             report("pyramid", done, len(upper))

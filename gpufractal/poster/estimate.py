@@ -11,7 +11,7 @@ from gpufractal.files.layout import Layout
 from gpufractal.poster.pieces import local_pieces
 from gpufractal.tiles.rectangle import Tile
 
-_MOST_PATCHES = 192
+_MOST_PATCHES, _LARGEST_PATCH = 192, 1 << 19  # the second is in samples
 _SECONDS_TO_SPEND = 3
 
 
@@ -24,7 +24,7 @@ class Estimate(NamedTuple):
 
 def estimate(device: Device, picture: Picture, layout: Layout) -> Estimate:
     whole, workers = Tile.whole(picture.frame.size), device.workers
-    side = max(16, math.isqrt(workers[0].tile_samples // 2) // picture.frame.samples)
+    side = max(16, math.isqrt(min(workers[0].tile_samples // 2, _LARGEST_PATCH)) // picture.frame.samples)
     columns, rows = min(side, whole.columns), min(side, whole.rows)
 
     def patch(number: int) -> Tile:  # the R2 sequence spreads them evenly, however many there are

@@ -1,12 +1,14 @@
 """Renders and encodes a file's pieces on this machine."""
 
-from collections.abc import Generator, Iterable
+import contextlib
+from collections.abc import Generator, Iterable, Iterator
 
 import numpy as np
 
 from gpufractal.colour.picture import Picture
 from gpufractal.engine.blank import flat_colour
 from gpufractal.engine.device import Device
+from gpufractal.engine.run import tile_samples
 from gpufractal.engine.worker import Worker
 from gpufractal.files.layout import Layout, Piece
 from gpufractal.machine import usable_cores
@@ -30,12 +32,45 @@ def local_pieces(
     if not device.is_card:
         return on_threads(lambda worker, tile: piece_of(layout, painted(worker, picture, tile)), tiles, device.workers)
     # Cards outrun the encoder, so it gets threads of its own on every core.
-    rendered = on_threads(lambda worker, tile: painted(worker, picture, tile), tiles, device.workers, ahead=2)
-    return _encoded(layout, rendered)
+    return _encoded(layout, _painted_in_runs(device, picture, tiles))
+
+
+def _painted_in_runs(device: Device, picture: Picture, tiles: Iterable[Tile]) -> Generator[np.ndarray, None, None]:
+    """A card's tile is as many of the file's pieces as suit it."""
+
+    def paint(worker: Worker, run: list[Tile]) -> list[np.ndarray]:
+        area = _spanned(run)
+        pixels = painted(worker, picture, area)
+        return [pixels[tile.within(area)] for tile in run]
+
+    workers, frame = device.workers, picture.frame
+    most = tile_samples(device, workers, frame.columns * frame.rows) // frame.samples**2
+    with contextlib.closing(on_threads(paint, _runs(tiles, most), workers, ahead=1)) as runs:
+        for run in runs:
+            yield from run
+
+
+def _spanned(run: list[Tile]) -> Tile:
+    first, last = run[0], run[-1]
+    return first._replace(columns=last.left + last.columns - first.left, rows=last.top + last.rows - first.top)
+
+
+def _runs(tiles: Iterable[Tile], most_pixels: int) -> Iterator[list[Tile]]:
+    """Of tiles that follow on from each other in one row, or in one column."""
+    run: list[Tile] = []
+    for tile in tiles:
+        if run:
+            area = _spanned(run)
+            beside = area._replace(left=area.left + area.columns, columns=tile.columns)
+            below = area._replace(top=area.top + area.rows, rows=tile.rows)
+            if tile not in (beside, below) or area.area + tile.area > most_pixels:
+                yield run
+                run = []
+        run.append(tile)
+    if run:
+        yield run
 
 
 def _encoded(layout: Layout, rendered: Generator[np.ndarray, None, None]) -> Generator[Piece, None, None]:
-    try:
+    with contextlib.closing(rendered):
         yield from on_threads(lambda _, pixels: piece_of(layout, pixels), rendered, range(usable_cores()), ahead=2)
-    finally:
-        rendered.close()

@@ -1,11 +1,13 @@
 """The CUDA launch code. Its results are checked with every other device's, in test_parity.py."""
 
 import numpy as np
+import PIL.Image
 import pytest
 
 import gpufractal as gf
 from benchmarks import nvrtc
 from benchmarks.machine_code import hot_kernels, resources
+from gpufractal.devices.channel import Channel
 from gpufractal.devices.cuda import CudaBackend
 from gpufractal.devices.source import assemble
 from gpufractal.engine.device import open_device
@@ -102,3 +104,83 @@ def test_results_on_the_card_come_from_the_callers_stream(card):
         found = gf.compute(SPEC, "iterations", "cuda", on_device=True)["iterations"]
     assert found.allocated_on is stream
     assert stream.waited_for, "its memory may still be in use by work on that stream"
+
+
+@pytest.mark.parametrize("size", [(150, 100), (151, 101)])
+@pytest.mark.parametrize("keys", [{}, {"view": {}}, {"fractal": "julia", "view": {"center": 0, "width": 3}}])
+@pytest.mark.parametrize("tile_samples", [CudaBackend.tile_samples, 1500])
+def test_pixels_can_stay_on_the_card_and_are_mirrored_there(keys, size, tile_samples, monkeypatch):
+    monkeypatch.setattr(CudaBackend, "tile_samples", tile_samples)
+    spec = SPEC.replace(size=size, **keys)
+    expected = gf.render(spec.replace(shortcuts=False), "cuda")
+    pixels = gf.render(spec, "cuda", on_device=True)
+    assert (pixels.shape, pixels.dtype) == ((*size[::-1], 3), np.uint8)
+    assert np.array_equal(pixels.get(), expected)
+    assert np.array_equal(gf.render(spec, "cuda"), expected)
+
+
+def test_a_tile_of_several_launches_is_copied_back_once(monkeypatch):
+    spec, downloads, download = SPEC.replace(samples=2), [], Channel.download
+    expected = gf.render(spec, "cuda")
+    monkeypatch.setattr("gpufractal.devices.cuda._SAMPLES_PER_LAUNCH", 3000)
+    monkeypatch.setattr(Channel, "download", lambda *given: downloads.append(download(*given)))
+    assert np.array_equal(gf.render(spec, "cuda"), expected)
+    assert len(downloads) == 1
+
+
+def test_a_result_on_the_card_is_not_overwritten_while_the_caller_still_reads_it():
+    """The copy is only queued, and its source is freed at once. This bites on a card, and where streams run late."""
+    import cupy
+
+    if hasattr(cupy, "card"):
+        pytest.skip("the stand-in does its work at once")
+    other = SPEC.replace(max_iter=7)
+    with cupy.cuda.Stream(non_blocking=True) as stream:
+        first, kept = gf.render(SPEC, "cuda", on_device=True), cupy.empty((100, 150, 3), np.uint8)
+        kept.data.copy_from_device_async(first.data, kept.nbytes, stream)
+        del first
+        second = gf.render(other, "cuda", on_device=True)
+        assert np.array_equal(kept.get(), gf.render(SPEC, "cuda"))
+        assert np.array_equal(second.get(), gf.render(other, "cuda"))
+
+
+def test_a_result_on_the_card_works_with_dlpack():
+    import cupy
+
+    if "+" in cupy.__version__:
+        pytest.skip("needs the real CuPy")
+    assert np.array_equal(cupy.from_dlpack(gf.render(SPEC, "cuda", on_device=True)).get(), gf.render(SPEC, "cuda"))
+
+
+def test_on_device_needs_a_card():
+    with pytest.raises(gf.DeviceError, match="on_device needs a card"):
+        gf.render(SPEC, "cpu", on_device=True)
+
+
+@pytest.mark.parametrize("name", ["poster.png", "poster.tif"])
+def test_a_files_pieces_cost_no_launches(name, card):
+    spec = SPEC.replace(size=(2100, 300), max_iter=30)
+    expected = gf.render(spec, "cuda:0")
+    launches = len([name for name, _ in card.launches if name != "describe"])
+    card.launches.clear()
+    gf.render_file(spec, name, "cuda:0")
+    assert len(card.launches) == launches
+    assert np.array_equal(np.asarray(PIL.Image.open(name)), expected)
+
+
+def test_a_warm_render_allocates_nothing(card, monkeypatch):
+    import cupy
+
+    spec = gf.resolve(SPEC)
+    gf.render(spec, "cuda:0")
+    monkeypatch.setattr(cupy, "empty", None)
+    assert gf.render(spec.replace({"view.width": 1.5}), "cuda:0").size == spec.size
+
+
+def test_wide_views_of_a_julia_set_share_one_trial(card):
+    spec = gf.resolve(gf.Spec(size=(720, 405), max_iter=150, fractal=gf.Julia(c="-0.4+0.6i")))
+    assert gf.render(spec, "cuda:0").precision == "float32"
+    card.launches.clear()
+    assert gf.render(spec.replace({"view.center": "0.1i"}), "cuda:0").precision == "float32"
+    assert [name for name, _ in card.launches] == ["escape", "colour"]
+    assert gf.render(spec.replace({"view.width": 1}), "cuda:0").precision == "float32x2"

@@ -53,6 +53,9 @@ PICTURES = [
     spec(fractal={"kind": "hata", "depth": 12}),
 ]
 
+# A batch on a card. These orbits are long enough for a search for their cycles.
+IN_PAIRED_FLOAT32 = [deep("-0.743643927+0.131825884i", width).replace(max_iter=5000) for width in ("2e-8", "3e-8")]
+
 
 def allocated(shape, dtype, alignment=memory.ALIGNMENT, offset=0):
     """An array `offset` bytes past an aligned address, with none to spare after it, so that any overrun is seen."""
@@ -82,11 +85,14 @@ def main(device, *flags):
     if device == "cpu":
         backend.empty = barely_aligned
     backend.launch = lambda variant, entry, *rest: launched.add(entry) or launch(variant, entry, *rest)
+    backend.slow_float64 = False
     for each, fields in FIELDS:
         gf.compute(each, fields, device)
     gf.evaluate(FIELDS[0][0], [0, 1j, 1e300], FIELDS[0][1], device)
     for each in PICTURES:
         gf.render(each, device)
+    backend.slow_float64 = True
+    list(gf.render_many(IN_PAIRED_FLOAT32, device))
     gf.animate(spec(view={"center": "1i", "width": 1}), "%d.png", device, start_width=2, seconds=1, fps=8)
     print(*launched)
 
