@@ -15,8 +15,9 @@ from typing import Any
 import numpy as np
 
 import gpufractal as gf
-from benchmarks import hardware
+from benchmarks.card_clock import kernel_seconds
 from benchmarks.results import Row, Timing, against, not_measured, race, require, timing_of
+from benchmarks.run import CARD, DEVICES, Run
 
 VIEWS = json.loads((Path(__file__).parent / "data/deep-views.json").read_text())
 _SHARES = (0.1, 0.3, 0.5)
@@ -52,12 +53,12 @@ def _fractalshades(python: str, view: dict[str, Any], spec: gf.Spec, counts: np.
     return timing_of(timings)
 
 
-def measure(quick: bool) -> Iterator[Row]:
-    python = os.environ.get("FRACTALSHADES_PYTHON")
-    devices = [device for device in ("cuda:0", "cpu") if not hardware.why_not(device)]
-    for view in VIEWS[1:2] if quick else VIEWS:
+def measure(run: Run) -> Iterator[Row]:
+    python = None if run.rehearsal else os.environ.get("FRACTALSHADES_PYTHON")
+    devices = [device for device in DEVICES if not run.why_not(device)]
+    for view in run.pick(VIEWS, VIEWS[1:2], VIEWS[1:2]):
         window = gf.View(center=(view["re"], view["im"]), width=view["width"])
-        spec = gf.Spec(size=(160, 90) if quick else (640, 360), max_iter=view["max_iter"], view=window)
+        spec = gf.Spec(size=run.pick((640, 360), (160, 90), (16, 9)), max_iter=view["max_iter"], view=window)
         runs = {
             f"{device} {precision}": functools.partial(
                 gf.compute, spec.replace(precision=precision), "iterations", device
@@ -65,17 +66,20 @@ def measure(quick: bool) -> Iterator[Row]:
             for device in devices
             for precision in ("auto", "exact")
         }
-        counts = {name: run()["iterations"] for name, run in runs.items()}
+        counts = {name: work()["iterations"] for name, work in runs.items()}
         exact = counts[f"{devices[-1]} exact"]
         agreement = {name: float(np.mean(found == exact)) for name, found in counts.items()}
         require(min(agreement.values()) > 0.9, f"the settings disagree on {view['name']}: {agreement}")
-        timings = race(runs, 3)
+        timings = race(runs, run.pick(3, 3, 1))
         if python:
             timings["fractalshades"] = _fractalshades(python, view, spec, exact)
         for name, timing in timings.items():
-            row: Row = {"view": view["name"], "contestant": name, "s": timing.seconds, "spread %": 100 * timing.spread}
+            row: Row = {"view": view["name"], "contestant": name, "s": timing.seconds}
+            if name.startswith(CARD):
+                row["kernel s"] = kernel_seconds(runs[name])
             yield {
                 **row,
+                "spread %": 100 * timing.spread,
                 "Mpixel/s": exact.size / timing.seconds / 1e6,
                 "% as exact": 100 * agreement[name] if name in agreement else None,
             }
@@ -87,5 +91,5 @@ def measure(quick: bool) -> Iterator[Row]:
             )
     if not python:
         yield not_measured({"view": "all", "contestant": "fractalshades"}, "FRACTALSHADES_PYTHON is not set")
-    if reason := hardware.why_not("cuda:0"):
-        yield not_measured({"view": "all", "contestant": "cuda:0"}, reason)
+    if reason := run.why_not(CARD):
+        yield not_measured({"view": "all", "contestant": CARD}, reason)

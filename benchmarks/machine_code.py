@@ -10,16 +10,16 @@ from typing import NamedTuple
 import gpufractal as gf
 from benchmarks import nvrtc
 from benchmarks.results import Row, not_measured
+from benchmarks.run import Run
 from benchmarks.scenes import SCENES
 from gpufractal.colour.paint import COLOUR
 from gpufractal.devices.source import Variant, assemble
 from gpufractal.engine.device import Device
 from gpufractal.engine.framing import frame_of
 from gpufractal.engine.job import Job
-from gpufractal.families.catalogue import family_of
 from gpufractal.families.hata.plan import HATA
+from gpufractal.plan.arithmetic import FLOAT32, FLOAT64, PAIRED_FLOAT32, Arithmetic
 from gpufractal.plan.orbit_plan import OrbitPlan
-from gpufractal.plan.request import Request
 from gpufractal.proof.fields import VERDICT
 
 ARCHITECTURES = (75, 80, 86, 89, 90, 100, 120)
@@ -38,26 +38,27 @@ class Resources(NamedTuple):
     spill_bytes: int
 
 
-def orbit_variant(spec: gf.Spec, field: str, slow_float64: bool = False) -> Variant:
-    """The kernel that the family would try first for this field."""
-    family, settings = family_of(spec.fractal), (spec.precision, spec.shortcuts, spec.trap, spec.certify)
-    request = Request(frame_of(spec), (family.offered[field],), 1000, *settings, slow_float64)
-    plan = family.plan(request._replace(arithmetic=family.ladder(request)[0]))
+def orbit_variant(spec: gf.Spec, field: str, arithmetic: Arithmetic) -> Variant:
+    job = Job.of(spec, Device("numpy"))
+    plan = job.family.plan(job.request(frame_of(spec), job.fields([field]), 1000)._replace(arithmetic=arithmetic))
     assert isinstance(plan, OrbitPlan)
     return plan.variant
 
 
 def hot_kernels() -> dict[str, HotKernel]:
     overview, seahorse, julia, newton, _ = (scene.spec for scene in SCENES.values())
+    very_deep = gf.Spec(view={"center": "1i", "width": "1e-500"})
     return {
-        "escape float64": HotKernel(orbit_variant(seahorse, "smooth"), 3),
-        "escape float32": HotKernel(orbit_variant(overview, "smooth", True), 3),
-        "distance float64": HotKernel(orbit_variant(julia, "distance"), 6),
-        "distance float32": HotKernel(orbit_variant(julia, "distance", True), 6),
-        "trap float32": HotKernel(orbit_variant(julia, "trap", True), 5),
-        "newton float64": HotKernel(orbit_variant(newton, "root"), 12),
-        "perturbation float32": HotKernel(orbit_variant(seahorse, "smooth", True), 8),
-        "deep float64": HotKernel(orbit_variant(gf.Spec(view={"center": "1i", "width": "1e-500"}), "smooth"), 8),
+        "escape float64": HotKernel(orbit_variant(seahorse, "smooth", FLOAT64), 3),
+        "escape float32": HotKernel(orbit_variant(overview, "smooth", FLOAT32), 3),
+        "escape float32x2": HotKernel(orbit_variant(seahorse, "smooth", PAIRED_FLOAT32), 12),
+        "distance float64": HotKernel(orbit_variant(julia, "distance", FLOAT64), 6),
+        "distance float32": HotKernel(orbit_variant(julia, "distance", FLOAT32), 6),
+        "trap float32": HotKernel(orbit_variant(julia, "trap", FLOAT32), 5),
+        "newton float64": HotKernel(orbit_variant(newton, "root", FLOAT64), 12),
+        "newton float32x2": HotKernel(orbit_variant(newton, "root", PAIRED_FLOAT32), 48),
+        "perturbation float32": HotKernel(orbit_variant(seahorse, "smooth", Arithmetic("float32", perturbed=True)), 8),
+        "deep float64": HotKernel(orbit_variant(very_deep, "smooth", Arithmetic(perturbed=True)), 8),
         "certify": HotKernel(Job.of(julia, Device("numpy")).proof(frame_of(julia), (VERDICT,), 1000).variant, 8),
         "hata": HotKernel(HATA, 4),
         "colour": HotKernel(COLOUR),
@@ -117,7 +118,7 @@ def _disassembler() -> Callable[[bytes], str] | None:
     return disassemble if (tool := nvrtc.wheel_file("*/bin/nvdisasm")) else None
 
 
-def measure(quick: bool) -> Iterator[Row]:
+def measure(run: Run) -> Iterator[Row]:
     disassemble = _disassembler()
     if not (nvrtc.library() and disassemble):
         yield not_measured({"kernel": "all"}, 'pip install "gpufractal[bench]"')
@@ -125,7 +126,7 @@ def measure(quick: bool) -> Iterator[Row]:
     for name, kernel in hot_kernels().items():
         row: Row = {"kernel": name}
         spills = float64_in_loops = 0
-        for architecture in ARCHITECTURES[:: len(ARCHITECTURES) - 1 if quick else 1]:
+        for architecture in run.pick(ARCHITECTURES, (ARCHITECTURES[0], ARCHITECTURES[-1]), ARCHITECTURES[:1]):
             compiled = nvrtc.compile_for(assemble(kernel.variant), architecture)
             used = resources(compiled.log, kernel.variant.name)
             loops = list(_loops(disassemble(compiled.cubin), kernel.variant.name))

@@ -14,9 +14,10 @@ import numpy as np
 import PIL.Image
 
 import gpufractal as gf
-from benchmarks import hardware
-from benchmarks.results import Row, against, not_measured, race, require
+from benchmarks.results import Row, against, against_on_host, not_measured, race, require
+from benchmarks.run import DEVICES, Run
 
+_CORNER_WIDTH = 320  # of the small picture whose corner a poster's is compared with
 # A child's own high-water mark. Its getrusage() would include this process's, from before the exec.
 _MEASURED = """
 import atexit, re
@@ -34,7 +35,9 @@ def _check_first_rows(path: Path, spec: gf.Spec, device: str) -> None:
             start = file.read(1 << 20)
         band = start.index(b"IDAT", start.index(b"IDAT") + 4) + 4
         first = zlib.decompressobj(-15).decompress(start[band:], 4)[1:]
-        corner = np.asarray(gf.render(spec.replace(size=[side // 40 for side in spec.size]), device))[0, 0]
+        corner = np.asarray(
+            gf.render(spec.replace(size=[side * _CORNER_WIDTH // spec.size[0] for side in spec.size]), device)
+        )[0, 0]
         require(
             bool(np.abs(np.frombuffer(first, np.uint8) - corner.astype(int)).max() <= 2), "the poster's corner is wrong"
         )
@@ -54,8 +57,8 @@ def _poster(device: str, size: tuple[int, int], suffix: str) -> tuple[float, flo
         return seconds, int(peak) / 1024, path.stat().st_size / 2**20
 
 
-def _encoding(name: str, spec: gf.Spec) -> Iterator[Row]:
-    image = gf.render(spec)
+def _encoding(name: str, spec: gf.Spec, device: str) -> Iterator[Row]:
+    image, name = gf.render(spec, device), f"{name} from `{device}`"
     plain = image.to_pil()
 
     def with_pillow() -> bytes:
@@ -65,16 +68,19 @@ def _encoding(name: str, spec: gf.Spec) -> Iterator[Row]:
     ours, theirs = image._repr_png_(), with_pillow()
     require(np.array_equal(np.asarray(PIL.Image.open(io.BytesIO(ours))), image), "our PNG decodes wrongly")
     timings = race({"ours": image._repr_png_, "pillow": with_pillow}, 3)
-    yield against(
-        ">= 4", f"PNG of {name}: speed against Pillow's default", timings["pillow"].seconds / timings["ours"].seconds
+    yield against_on_host(
+        device,
+        ">= 4",
+        f"PNG of {name}: speed against Pillow's default",
+        timings["pillow"].seconds / timings["ours"].seconds,
     )
-    yield against("<= 1.2", f"PNG of {name}: size against Pillow's default", len(ours) / len(theirs))
+    yield against_on_host(device, "<= 1.2", f"PNG of {name}: size against Pillow's default", len(ours) / len(theirs))
 
 
-def measure(quick: bool) -> Iterator[Row]:
-    sizes = [(2530, 1581), (8000, 5000)] if quick else [(12649, 7906), (40000, 25000)]
-    for device in ("cuda:0", "cpu"):
-        if reason := hardware.why_not(device) or ("" if os.path.exists("/proc/self/status") else "needs Linux"):
+def measure(run: Run) -> Iterator[Row]:
+    sizes = run.pick([(12649, 7906), (40000, 25000)], [(2530, 1581), (8000, 5000)], [(320, 200)])
+    for device in DEVICES:
+        if reason := run.why_not(device) or ("" if os.path.exists("/proc/self/status") else "needs Linux"):
             yield not_measured({"poster": "all", "device": device}, reason)
             continue
         for suffix in (".png", ".tif"):
@@ -87,7 +93,7 @@ def measure(quick: bool) -> Iterator[Row]:
                 yield against("<= 1024", f"{suffix} poster: peak resident MiB", memory)
                 yield against("<= 1.5", f"{suffix} poster: memory against a tenth of the pixels", memory / small_memory)
                 yield against("<= 11", f"{suffix} poster: time against a tenth of the pixels", seconds / small_seconds)
-    size = (1500, 1000) if quick else (6000, 4000)
-    yield from _encoding("a Julia set", gf.load("julia").replace(size=size))
-    yield from _encoding("the Mandelbrot set", gf.Spec(size=size))
-    yield from _encoding("a dithered print", gf.load("julia").replace(size=size, dpi=300))
+        size = run.pick((6000, 4000), (1500, 1000), (90, 60))
+        yield from _encoding("a Julia set", gf.load("julia").replace(size=size), device)
+        yield from _encoding("the Mandelbrot set", gf.Spec(size=size), device)
+        yield from _encoding("a dithered print", gf.load("julia").replace(size=size, dpi=300), device)

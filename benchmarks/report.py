@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 
 from benchmarks.results import Row
+from benchmarks.run import CARD
 
 Sections = dict[str, list[Row]]
 
@@ -36,7 +37,7 @@ def chart(rows: list[Row], title: str, path: Path) -> None:
     timed = [row for row in rows if row.get("Mpixel/s")]
     scenes = list(dict.fromkeys(row["scene"] for row in timed))
     figure = Figure(figsize=(8, 0.6 + 0.25 * (len(timed) + 2 * len(scenes))), layout="constrained")
-    figure.suptitle(f"Mpixel/s on {title}")
+    figure.suptitle(f"Mpixel/s, end to end, on {title}")
     for scene, axes in zip(scenes, figure.subplots(len(scenes), squeeze=False)[:, 0], strict=True):
         names, speeds = zip(
             *((str(row["contestant"]), float(row["Mpixel/s"] or 0)) for row in timed if row["scene"] == scene),
@@ -53,12 +54,17 @@ def chart(rows: list[Row], title: str, path: Path) -> None:
     figure.savefig(path, dpi=90)
 
 
+def _title(rows: list[Row], hardware: dict[str, str]) -> str:
+    has_card = any(row.get("kernel ms") for row in rows)
+    return f"{hardware[CARD].partition(',')[0]} and {hardware['processor']}" if has_card else hardware["processor"]
+
+
 def write(folder: Path, hardware: dict[str, str], sections: Sections) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     (folder / "results.json").write_text(json.dumps({"hardware": hardware, **sections}, indent=1))
     (folder / "results.md").write_text(markdown(hardware, sections))
-    if "scenes" in sections:
+    if any(row.get("Mpixel/s") for row in sections.get("scenes", ())):
         try:
-            chart(sections["scenes"], hardware["processor"], folder / "scenes.png")
+            chart(sections["scenes"], _title(sections["scenes"], hardware), folder / "scenes.png")
         except ImportError:
             print('No chart: pip install "gpufractal[bench]"')

@@ -46,6 +46,15 @@ def not_measured(row: Row, reason: str) -> Row:
     return {**row, "note": f"not measured: {reason}"}
 
 
+def figure(measure: str, value: float) -> Row:
+    return {"measure": measure, "result": value}
+
+
+def against_on_host(device: str, target: str, measure: str, value: float) -> Row:
+    """For a target that says nothing of a card."""
+    return against(target, measure, value) if device == "cpu" else figure(measure, value)
+
+
 def against(target: str, measure: str, value: float) -> Row:
     """A row for a target written as ">= 5" or "<= 1.2"."""
     relation, limit = target.split()

@@ -1,88 +1,88 @@
-"""Where a render's time goes: compile, kernels, transfer and encode."""
+"""Where a render's time goes: compile, plan, kernels, transfer and encode."""
 
 import collections
-import contextlib
 import os
 import signal
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 from unittest import mock
 
 import gpufractal as gf
 from benchmarks import hardware
-from benchmarks.machine_code import orbit_variant
-from benchmarks.results import Row, against, not_measured, race, seconds_for
+from benchmarks.card_clock import CardClock
+from benchmarks.results import Row, against, figure, not_measured, race, seconds_for
+from benchmarks.run import DEVICES, Run
 from benchmarks.scenes import SCENES
+from gpufractal.devices.channel import Channel
+from gpufractal.devices.cpu import CpuBackend
+from gpufractal.devices.source import Variant
+from gpufractal.engine.compose import resolve_and_compose
+from gpufractal.engine.device import open_device
+from gpufractal.engine.run import render_pixels
+from gpufractal.plan.orbit_plan import OrbitPlan
+
+_STAGES = ("compile", "plan", "iterate", "colour", "transfer", "render", "resolved render", "encode")
 
 
-@contextlib.contextmanager
-def _clock(device: str) -> Iterator[list[float]]:
-    """Seconds on the device's own clock: CUDA events for a card."""
-    elapsed: list[float] = []
-    if device == "cpu":
-        start = time.perf_counter()
-        yield elapsed
-        elapsed.append(time.perf_counter() - start)
-        return
-    import cupy
-
-    begin = cupy.cuda.get_current_stream().record()
-    yield elapsed
-    end = cupy.cuda.get_current_stream().record()
-    end.synchronize()
-    elapsed.append(cupy.cuda.get_elapsed_time(begin, end) / 1e3)
+def _on_card(draw: Callable[[], object]) -> dict[str, float]:
+    clock = CardClock()
+    with clock.timing_kernels(), mock.patch.object(Channel, "download", clock.timed("transfer", Channel.download)):
+        draw()
+    return clock.seconds()
 
 
-def stage_times(spec: gf.Spec, device: str) -> dict[str, float]:
-    """One render on one thread, so that the stages do not overlap."""
-    backend = hardware.backend_of(device)
-    launch, deliver = backend.launch, backend.deliver
+def _on_host(draw: Callable[[], object]) -> dict[str, float]:
     spent: dict[str, float] = collections.defaultdict(float)
+    launch = CpuBackend.launch
 
-    def timed(stage: str, work: Any, *arguments: Any) -> None:
-        with _clock(device) as elapsed:
-            work(*arguments)
-        spent[stage] += elapsed[0]
+    def timed(backend: CpuBackend, variant: Variant, entry: str, *rest: Any) -> None:
+        spent[entry] += seconds_for(lambda: launch(backend, variant, entry, *rest))
 
-    with (
-        mock.patch.object(type(backend), "threads", 1),
-        mock.patch.object(backend, "launch", lambda *a: timed("colour" if a[1] == "colour" else "iterate", launch, *a)),
-        mock.patch.object(backend, "deliver", lambda *a: timed("transfer", deliver, *a)),
-    ):
-        spent["render"] = seconds_for(lambda: gf.render(spec, device))
+    with mock.patch.object(CpuBackend, "launch", timed):
+        draw()
     return spent
 
 
-def _compile_seconds(spec: gf.Spec, field: str, device: str) -> float:
-    backend = hardware.backend_of(device)
-    variant = orbit_variant(spec, field, backend.slow_float64)
-    unseen = variant._replace(formula=f"{variant.formula}// {os.urandom(8).hex()}\n")  # misses every cache
-    with backend.working():
-        return seconds_for(lambda: backend.prepare(unseen))
-
-
-def _breakdown(device: str, quick: bool) -> Iterator[Row]:
-    for scene in list(SCENES.values())[:4]:
-        spec = (scene.shrunk(6) if quick else scene).spec.replace(
-            {"coloring.kind": "distance" if "distance" in scene.fields else "auto"}
-        )
-        image = gf.render(spec, device)
-        spent = min((stage_times(spec, device) for _ in range(1 if quick else 5)), key=lambda times: times["render"])
-        spent["encode"] = race({"png": image._repr_png_}, 3)["png"].seconds
-        spent["compile"] = _compile_seconds(spec, scene.fields[0], device)
-        yield {
-            "scene": scene.name,
-            "device": device,
-            **{
-                f"{stage} ms": 1e3 * spent[stage]
-                for stage in ("compile", "iterate", "colour", "transfer", "render", "encode")
-            },
+def stage_times(spec: gf.Spec, name: str) -> dict[str, float]:
+    """On one thread, so that the stages do not overlap. Planning includes the survey and any trial."""
+    device, resolved = open_device(name), gf.resolve(spec)
+    picture = resolve_and_compose(spec, device).picture
+    with mock.patch.object(CpuBackend, "threads", 1):
+        spent = (_on_card if device.is_card else _on_host)(lambda: render_pixels(device, picture))
+        return {
+            "colour": spent.pop("colour"),
+            "transfer": spent.pop("transfer", 0.0),
+            "iterate": sum(spent.values()),
+            "plan": seconds_for(lambda: resolve_and_compose(spec, device)),
+            "render": seconds_for(lambda: gf.render(spec, name)),
+            "resolved render": seconds_for(lambda: gf.render(resolved, name)),
         }
+
+
+def _compile_seconds(spec: gf.Spec, name: str) -> float:
+    device = open_device(name)
+    plan = resolve_and_compose(spec, device).picture.source
+    assert isinstance(plan, OrbitPlan)
+    unseen = plan.variant._replace(formula=f"{plan.variant.formula}// {os.urandom(8).hex()}\n")  # misses every cache
+    with device.backends[0].working():
+        return seconds_for(lambda: device.backends[0].prepare(unseen))
+
+
+def _breakdown(device: str, run: Run) -> Iterator[Row]:
+    for scene in list(SCENES.values())[: run.pick(4, 4, 1)]:
+        kind = "distance" if "distance" in scene.fields else "auto"
+        spec = scene.shrunk(run.pick(1, 6, 40)).spec.replace({"coloring.kind": kind})
+        image = gf.render(spec, device)
+        rounds = [stage_times(spec, device) for _ in range(run.pick(5, 1, 1))]
+        spent = {stage: min(times[stage] for times in rounds) for stage in rounds[0]}
+        spent["encode"] = race({"png": image._repr_png_}, 3)["png"].seconds
+        spent["compile"] = _compile_seconds(spec, device)
+        yield {"scene": scene.name, "device": device, **{f"{stage} ms": 1e3 * spent[stage] for stage in _STAGES}}
         if scene.name == "seahorse" and device == "cpu":
             yield against("<= 0.25", "seahorse: colouring's share of `render`", spent["colour"] / spent["render"])
 
@@ -124,17 +124,15 @@ def _command_line() -> Iterator[Row]:
             yield against("<= 1", "from Ctrl-C to exit, s", seconds_for(process.wait))
 
 
-def measure(quick: bool) -> Iterator[Row]:
-    for device in ("cuda:0", "cpu"):
-        if reason := hardware.why_not(device):
+def measure(run: Run) -> Iterator[Row]:
+    for device in DEVICES:
+        if reason := run.why_not(device):
             yield not_measured({"scene": "all", "device": device}, reason)
             continue
-        yield from _breakdown(device, quick)
+        yield from _breakdown(device, run)
         for real in ("float64", "float32"):
-            yield {
-                "measure": f"`{device}` peak in {real}, billion FMA/s",
-                "result": hardware.fma_peak(device, real) / 1e9,
-            }
-    if not hardware.why_not("cpu"):
-        yield _second_core(quick)
+            peak = hardware.fma_peak(device, real, run.rehearsal)
+            yield figure(f"`{device}` peak in {real}, billion FMA/s", peak / 1e9)
+    if not run.why_not("cpu"):
+        yield _second_core(run.quick)
         yield from _command_line()

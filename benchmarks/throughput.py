@@ -8,7 +8,9 @@ import numpy as np
 
 import gpufractal as gf
 from benchmarks import hardware
+from benchmarks.card_clock import kernel_seconds
 from benchmarks.results import Row, against, not_measured, race, require
+from benchmarks.run import CARD, DEVICES, Run
 from benchmarks.scenes import SCENES, Scene
 
 Contestants = dict[str, Callable[[], np.ndarray]]
@@ -35,10 +37,10 @@ def _stable_answer(scene: Scene) -> tuple[np.ndarray, np.ndarray]:
     return answer, np.all([_close(scene, _ours(each, scene, device), answer) for each in moved], axis=0)
 
 
-def _contestants(scene: Scene, absent: dict[str, str]) -> Contestants:
+def _contestants(scene: Scene, run: Run, absent: dict[str, str]) -> Contestants:
     found: Contestants = {}
-    for device in ("cuda:0", "cpu"):
-        if reason := hardware.why_not(device):
+    for device in DEVICES:
+        if reason := run.why_not(device):
             absent[device] = reason
             continue
         for precision in ("float64", "float32") if device == "cpu" else ("float64", "float32", "auto"):
@@ -48,10 +50,10 @@ def _contestants(scene: Scene, absent: dict[str, str]) -> Contestants:
         found[f"{device} float64, no shortcuts"] = functools.partial(
             _ours, scene.spec.replace(precision="float64", shortcuts=False), scene, device
         )
-    for peer in ("numba", "taichi", "numpy", "cupy"):
+    for peer in ("cupy",) if run.rehearsal else ("numba", "taichi", "numpy", "cupy"):
         try:
-            if peer == "cupy" and hardware.why_not("cuda:0"):
-                raise ImportError(hardware.why_not("cuda:0"))
+            if peer == "cupy" and (reason := run.why_not(CARD)):
+                raise ImportError(reason)
             module = importlib.import_module(f"benchmarks.peers.with_{peer}")
         except ImportError as error:
             absent[peer] = str(error)
@@ -81,9 +83,15 @@ def _counts(spec: gf.Spec) -> dict[str, np.ndarray]:
     return gf.compute(spec.replace(precision="float64"), ["iterations", "escaped"])
 
 
-def _one_scene(scene: Scene, rounds: int) -> Iterator[Row]:
+def _kernel_seconds(name: str, work: Callable[[], object]) -> float | None:
+    if name.startswith("cupy"):
+        return kernel_seconds(work, importlib.import_module("benchmarks.peers.with_cupy"))
+    return kernel_seconds(work) if name.startswith(CARD) else None
+
+
+def _one_scene(scene: Scene, run: Run) -> Iterator[Row]:
     absent: dict[str, str] = {}
-    contestants, (answer, stable) = _contestants(scene, absent), _stable_answer(scene)
+    contestants, (answer, stable) = _contestants(scene, run, absent), _stable_answer(scene)
     agreement = {}
     for name, work in list(contestants.items()):
         try:
@@ -96,28 +104,22 @@ def _one_scene(scene: Scene, rounds: int) -> Iterator[Row]:
             agreement[name] >= _LEAST_AGREEMENT,
             f"{name} on {scene.name} agrees at {agreement[name]:.1%} of stable pixels",
         )
-    timings = race(contestants, rounds)
+    timings = race(contestants, run.pick(9, 2, 1))
     for name, timing in timings.items():
-        iterations = _iterations_done(scene, name)
-        row: Row = {
-            "scene": scene.name,
-            "contestant": name,
-            "ms": 1e3 * timing.seconds,
-            "spread %": 100 * timing.spread,
-        }
+        on_card, iterations = _kernel_seconds(name, contestants[name]), _iterations_done(scene, name)
+        rate = iterations and iterations / (on_card or timing.seconds)
+        row: Row = {"scene": scene.name, "contestant": name, "ms": 1e3 * timing.seconds}
+        if on_card is not None:
+            row["kernel ms"] = 1e3 * on_card
         row |= {
+            "spread %": 100 * timing.spread,
             "Mpixel/s": scene.pixels / timing.seconds / 1e6,
-            "Giter/s": iterations and iterations / timing.seconds / 1e9,
+            "Giter/s": rate and rate / 1e9,
         }
         device, *precision = name.replace(",", "").split()
-        if iterations and device in ("cpu", "cuda:0") and precision[0] != "auto":
-            row["% of FMA peak"] = (
-                100
-                * iterations
-                * _FMAS_PER_STEP[scene.fields[0]]
-                / timing.seconds
-                / hardware.fma_peak(device, precision[0])
-            )
+        if rate and device in DEVICES and precision[0] != "auto":
+            peak = hardware.fma_peak(device, precision[0], run.rehearsal)
+            row["% of FMA peak"] = 100 * rate * _FMAS_PER_STEP[scene.fields[0]] / peak
         yield {**row, "% right": 100 * agreement[name]}
     yield from (not_measured({"scene": scene.name, "contestant": name}, reason) for name, reason in absent.items())
     rivals = [timings[name].seconds for name in ("numba", "taichi") if name in timings]
@@ -129,6 +131,6 @@ def _one_scene(scene: Scene, rounds: int) -> Iterator[Row]:
         )
 
 
-def measure(quick: bool) -> Iterator[Row]:
+def measure(run: Run) -> Iterator[Row]:
     for scene in SCENES.values():
-        yield from _one_scene(scene.shrunk(6) if quick else scene, 2 if quick else 9)
+        yield from _one_scene(scene.shrunk(run.pick(1, 6, 40)), run)
