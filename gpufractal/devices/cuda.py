@@ -30,7 +30,7 @@ _WORK_PER_LAUNCH = 2_000_000_000
 # Early launches are short, so that warps are repacked while many samples still finish. Each later one takes a
 # share of the steps so far: a large one where steps are so quick that the host could not keep up.
 _FIRST_BUDGET, _LONGEST_BUDGET = 512, 65_536
-_GROWTH, _GROWTH_IF_QUICK, _QUICK_COST = 1 / 3, 3, 4
+_GROWTH, _GROWTH_IF_QUICK, _QUICK_COST = 1 / 4, 3, 4
 
 _compiling: dict[Variant, threading.Lock] = {}  # for all cards, so that the second finds it in CuPy's cache
 

@@ -89,5 +89,6 @@ def test_ctrl_c_stops_an_endless_render(device):
     with pytest.raises(KeyboardInterrupt):
         gf.compute(spec, "iterations", device)
     time.sleep(0.1)
-    assert not [thread for thread in threading.enumerate() if thread.name.startswith("gpufractal")]
+    ours = [thread.ident for thread in threading.enumerate() if thread.name.startswith("gpufractal")]
+    assert {sys._current_frames()[thread].f_code.co_name for thread in ours} == {"_worker"}, "waiting for work"
     assert np.asarray(gf.render({"size": "4x4"}, device)).any()

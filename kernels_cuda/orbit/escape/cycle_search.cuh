@@ -41,8 +41,8 @@ struct NoCycleSearch {
 };
 
 struct CycleSearch {
-    static constexpr real CLOSER = real(0.25);        // squared. A multiple of the period is often a little closer
-    static constexpr real HOPELESS = real(4);         // the norm of a multiplier
+    static constexpr real CLOSER = real(0x1p-4);      // squared. A multiple of the period is often a little closer
+    static constexpr real HOPELESS = real(2);         // the norm of a multiplier
     static constexpr real CONVERGING = real(0x1p-4);  // the norm of a step, over that of the one before
     static constexpr real MARGIN = real(0x1p-9);      // in a multiplier, for its roundings
     static constexpr int MOST_LAPS = 6;
@@ -66,7 +66,7 @@ struct CycleSearch {
         RoughComplex stride = correction(gap, multiplier);
         Complex z = lap.start + Complex(stride.x, stride.y);
         lap = {z};
-        active = active & (multiplier.norm() < HOPELESS) & (period < budget);
+        active = active & (multiplier.norm() < HOPELESS) & (period <= budget);
         ints lap_end = period;
         mask found = false;
         ROLLED for (int spent = 1; any_lane(active); spent++) {

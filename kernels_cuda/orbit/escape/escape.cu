@@ -6,10 +6,9 @@
 #include "orbit/grid.cuh"
 #include "orbit/passes.cuh"
 
-constexpr int OPENING_STEPS = 8;  // most of a wide view has gone by then
-constexpr int FIRST_SEARCH = 2048,
-              SEARCH_BUDGETS = 3;  // steps before any search for a cycle, and launches' worth in one
-constexpr int CELL = 16;           // samples along a side of a DiscSkipping's cell
+constexpr int OPENING_STEPS = 8;    // most of a wide view has gone by then
+constexpr int FIRST_SEARCH = 2048;  // steps before any search for a cycle
+constexpr int CELL = 16;            // samples along a side of a DiscSkipping's cell
 constexpr int CELL_SPREAD = 8;  // most steps by which a sample in an empty cell can escape after its centre (Harnack)
 // Steps between looks for a repeat, and between rescalings of a float64 derivative. Each look costs about a step.
 constexpr int REPEAT_INTERVAL = 4, BLOCK_REPEAT_INTERVAL = 32, RESCALE_INTERVAL = 64;
@@ -164,7 +163,7 @@ struct EscapeOrbit {
             if (any_lane(active & (n > FIRST_SEARCH) & (doublings(n + a.pass.budget) > doublings(n)))) {
                 CycleSearch search{{z}};
                 active = unchecked_blocks(a, active, search);
-                const mask inside = search.attracts(c, SEARCH_BUDGETS * a.pass.budget, active);
+                const mask inside = search.attracts(c, a.pass.budget, active);
                 n = select(inside, ints(a.escape.max_iter), n);
                 return active & !inside;
             }
