@@ -104,8 +104,8 @@ class Backend(abc.ABC):
             self.launch(variant, entry, arguments, columns, rows)
 
     @abc.abstractmethod
-    def steps_allowed(self, variant: Variant, samples: int, cost: int, steps_so_far: int) -> int:
-        """The step budget of a launch, where a step takes `cost` times the work of z^2 + c."""
+    def steps_allowed(self, variant: Variant, samples: int, cost: int, steps_so_far: int, enough: float) -> int:
+        """The step budget of a launch, where a step takes `cost` times the work of z^2 + c and `enough` end all."""
 
     @abc.abstractmethod
     def samples_allowed(self, cost: int) -> int:

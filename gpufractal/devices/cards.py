@@ -5,7 +5,7 @@ import os
 import sys
 from pathlib import Path
 
-from gpufractal.errors import DeviceError
+from gpufractal.errors import DeviceError, Error
 
 INSTALL = 'pip install "gpufractal[cuda13]", or "gpufractal[cuda12]" for drivers before 580 and cards before Turing'
 # With NVRTC 13 still there, CuPy for CUDA 12 would load that.
@@ -29,11 +29,19 @@ def first_line(error: BaseException) -> str:
     return (str(error).strip().splitlines() or [type(error).__name__])[0][:200]
 
 
-def failure(name: str, error: BaseException) -> DeviceError:
-    """For an error of CuPy's, which have no base of their own."""
-    if _is_from_a_fork(error):
-        return DeviceError(_SPAWN)
-    return DeviceError(f'{name} failed: {first_line(error)}; run `gpufractal doctor`, or use device="cpu"')
+class NamedErrors:
+    """A context that turns CuPy's errors, which have no base of their own, into ours."""
+
+    def __init__(self, card: str) -> None:
+        self._card = card
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
+        if isinstance(error, Exception) and not isinstance(error, Error | MemoryError):
+            usual = f'{self._card} failed: {first_line(error)}; run `gpufractal doctor`, or use device="cpu"'
+            raise DeviceError(_SPAWN if _is_from_a_fork(error) else usual) from error
 
 
 def card_count() -> int:

@@ -1,7 +1,7 @@
 """What one thread needs to keep a card at work: a stream, and memory that it uses again and again."""
 
-import contextlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -11,7 +11,11 @@ from gpufractal.devices.backend import Array
 _MOST_SPARE_BYTES, _MOST_SPARE_ARRAYS = 1 << 28, 32
 _LEAST_COPIED_DIRECTLY = 1 << 17  # bytes. Smaller arrays go through pinned memory, so that one wait serves them all
 
-_Layout = tuple[tuple[int, ...], np.dtype]
+
+class _Spare(NamedTuple):
+    layout: tuple[tuple[int, ...], np.dtype]
+    size: int
+    array: Array
 
 
 class Channel:
@@ -23,27 +27,31 @@ class Channel:
         self._cupy = cupy
         self.stream = cupy.cuda.Stream(non_blocking=True)
         self._lent: list[Array] = []
-        self._spare: list[tuple[_Layout, Array]] = []  # the longest unused first
+        self._spare: list[_Spare] = []  # the latest first
         self._pinned: dict[object, np.ndarray] = {}
         self._fetches = 0
 
-    @contextlib.contextmanager
-    def scratch(self) -> Iterator[None]:
-        """What is borrowed within is taken back. Work that is still queued on it comes before its next use."""
-        earlier = len(self._lent)
-        try:
-            yield
-        finally:
-            self._spare += (((array.shape, array.dtype), array) for array in self._lent[earlier:])
-            del self._lent[earlier:], self._spare[:-_MOST_SPARE_ARRAYS]
-            while sum(array.nbytes for _, array in self._spare) > _MOST_SPARE_BYTES:
-                del self._spare[0]
+    @property
+    def lent_count(self) -> int:
+        return len(self._lent)
 
-    def borrow(self, shape: tuple[int, ...], dtype: DTypeLike) -> Array:
+    def take_spare(self, shape: tuple[int, ...], dtype: DTypeLike) -> Array | None:
         wanted = (shape, np.dtype(dtype))
-        place = next((place for place, (layout, _) in enumerate(self._spare) if layout == wanted), None)
-        self._lent.append(self._cupy.empty(shape, dtype) if place is None else self._spare.pop(place)[1])
-        return self._lent[-1]
+        for place, spare in enumerate(self._spare):
+            if spare.layout == wanted:
+                return self._spare.pop(place).array
+        return None
+
+    def lend(self, array: Array) -> Array:
+        self._lent.append(array)
+        return array
+
+    def take_back(self, first: int) -> None:
+        """All that were lent from that one on. Work that is still queued on them comes before their next use."""
+        self._spare[:0] = [_Spare((array.shape, array.dtype), array.nbytes, array) for array in self._lent[first:]]
+        del self._lent[first:], self._spare[_MOST_SPARE_ARRAYS:]
+        while sum([spare.size for spare in self._spare]) > _MOST_SPARE_BYTES:
+            self._spare.pop()
 
     def free_spare_memory(self) -> None:
         self._spare = []

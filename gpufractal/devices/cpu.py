@@ -60,7 +60,7 @@ class CpuBackend(Backend):
         getattr(self._libraries[variant], entry)(ctypes.byref(arguments), columns, rows, ctypes.byref(stop_flag()))
         check_stop()
 
-    def steps_allowed(self, variant: Variant, samples: int, cost: int, steps_so_far: int) -> int:
+    def steps_allowed(self, variant: Variant, samples: int, cost: int, steps_so_far: int, enough: float) -> int:
         return max(FEWEST_STEPS, MOST_WORK_PER_SAMPLE // cost)  # the stop flag is polled between packs
 
     def samples_allowed(self, cost: int) -> int:

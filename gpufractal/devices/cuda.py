@@ -13,11 +13,11 @@ from numpy.typing import DTypeLike
 
 from gpufractal.control import break_silence, compiling
 from gpufractal.devices.backend import FEWEST_STEPS, MOST_WORK_PER_SAMPLE, Array, Backend, T
-from gpufractal.devices.cards import INSTALL, USE_CUDA12, failure, first_line
+from gpufractal.devices.cards import INSTALL, USE_CUDA12, NamedErrors, first_line
 from gpufractal.devices.channel import Channel
 from gpufractal.devices.source import Variant, assemble
 from gpufractal.devices.structs import Struct
-from gpufractal.errors import DeviceError, Error
+from gpufractal.errors import DeviceError
 from gpufractal.tiles.schedule import on_own_thread
 
 OPTIONS = ("--std=c++17", "--fmad=false")  # every fma is written out, so results match the host's
@@ -29,8 +29,8 @@ _SAMPLES_PER_LAUNCH = 1 << 21  # a 1080p picture
 _WORK_PER_LAUNCH = 2_000_000_000
 # Early launches are short, so that warps are repacked while many samples still finish. Each later one takes a
 # share of the steps so far: a large one where steps are so quick that the host could not keep up.
-_FIRST_BUDGET, _LONGEST_BUDGET = 512, 65_536
-_GROWTH, _GROWTH_IF_QUICK, _QUICK_COST = 1 / 4, 3, 4
+_FIRST_BUDGET, _LONGEST_BUDGET, _GROWTH, _QUICK_GROWTH = 512, 65_536, 1 / 4, 4
+_QUICK_COST, _QUICK_WORK_PER_LAUNCH = 4, 8 * _WORK_PER_LAUNCH
 
 _compiling: dict[Variant, threading.Lock] = {}  # for all cards, so that the second finds it in CuPy's cache
 
@@ -53,6 +53,7 @@ class CudaBackend(Backend):
 
         super().__init__()
         self._cupy, self.index, self.name = cupy, index, f"cuda:{index}"
+        self._errors_named = NamedErrors(self.name)
         self._idle: list[Channel] = []
         self._current = threading.local()
         self._kernels: dict[tuple[Variant, str], Any] = {}
@@ -89,7 +90,7 @@ class CudaBackend(Backend):
     @property
     def is_current(self) -> bool:
         """Whether this thread can use the card without changing its own choice."""
-        with self._errors_named():
+        with self._errors_named:
             return bool(self._cupy.cuda.runtime.getDevice() == self.index)
 
     @property
@@ -98,25 +99,17 @@ class CudaBackend(Backend):
         return channel
 
     @contextlib.contextmanager
-    def _errors_named(self) -> Iterator[None]:
-        try:
-            yield
-        except (Error, MemoryError):
-            raise
-        except Exception as error:
-            raise failure(self.name, error) from error
-
-    @contextlib.contextmanager
     def working(self) -> Iterator[None]:
-        with self._errors_named():
+        with self._errors_named:
             self._cupy.cuda.Device(self.index).use()
             with self._lock:
                 channel = self._current.channel = self._idle.pop() if self._idle else Channel()
             try:
-                with channel.stream, channel.scratch():
+                with channel.stream:
                     self._follow_prerequisites()
                     yield
             finally:
+                channel.take_back(0)
                 channel.stream.synchronize()  # after a failure too, since the tables that it reads may now be freed
                 self._prerequisites.pop(channel, None)
                 self._current.channel = None
@@ -127,8 +120,11 @@ class CudaBackend(Backend):
             if recorder is not self._channel:
                 self._channel.stream.wait_event(event)
 
-    def scratch(self) -> contextlib.AbstractContextManager[object]:
-        return self._channel.scratch()
+    @contextlib.contextmanager
+    def scratch(self) -> Iterator[None]:
+        earlier = self._channel.lent_count
+        yield
+        self._channel.take_back(earlier)
 
     def free_spare_memory(self) -> None:
         """Give up what is kept only to be used again."""
@@ -150,7 +146,7 @@ class CudaBackend(Backend):
         """
 
         def allocate() -> tuple[list[Array], Any]:
-            with self._errors_named():
+            with self._errors_named:
                 self._cupy.cuda.Device(self.index).use()
                 with stream:
                     return [self._cupy.empty(*layout) for layout in layouts], stream.record()
@@ -195,17 +191,22 @@ class CudaBackend(Backend):
         grid = (-(-columns // block[0]), -(-rows // block[1]), layers)
         kernel(grid, block, (given, np.int32(columns), np.int32(rows)))
 
-    def steps_allowed(self, variant: Variant, samples: int, cost: int, steps_so_far: int) -> int:
+    def steps_allowed(self, variant: Variant, samples: int, cost: int, steps_so_far: int, enough: float) -> int:
         at_full_rate = variant.limbs == 1 and (variant.real == "float32" or not self.slow_float64)
-        growth = _GROWTH_IF_QUICK if at_full_rate and cost <= _QUICK_COST else _GROWTH
-        wanted = min(max(_FIRST_BUDGET, int(growth * steps_so_far)), _LONGEST_BUDGET)
-        return max(FEWEST_STEPS, min(wanted, _WORK_PER_LAUNCH // (samples * cost), MOST_WORK_PER_SAMPLE // cost))
+        if at_full_rate and cost <= _QUICK_COST:
+            wanted, work = max(_FIRST_BUDGET, _QUICK_GROWTH * steps_so_far), _QUICK_WORK_PER_LAUNCH
+            wanted *= 2 if steps_so_far + 2 * wanted >= enough else 1  # which spares a launch
+        else:
+            wanted, work = max(_FIRST_BUDGET, int(_GROWTH * steps_so_far)), _WORK_PER_LAUNCH
+        return max(FEWEST_STEPS, min(wanted, _LONGEST_BUDGET, work // (samples * cost), MOST_WORK_PER_SAMPLE // cost))
 
     def samples_allowed(self, cost: int) -> int:
         return min(_SAMPLES_PER_LAUNCH, _WORK_PER_LAUNCH // (FEWEST_STEPS * cost))
 
     def empty(self, shape: tuple[int, ...], dtype: DTypeLike) -> Array:
-        return self._allocated(lambda: self._channel.borrow(shape, dtype))
+        channel = self._channel
+        array = channel.take_spare(shape, dtype)
+        return channel.lend(self._allocated(lambda: self._cupy.empty(shape, dtype)) if array is None else array)
 
     def clear(self, array: Array) -> None:
         array.data.memset_async(0, array.nbytes, self._channel.stream)

@@ -44,31 +44,28 @@ def run_passes(
     counters = [backend.empty((len(batch),), np.int32) for _ in range(2)]
     passes = [arguments.pass_ for arguments in batch]
     _give_queues(passes, capacity, backend.address(queues), capacity * slot_bytes, *map(backend.address, counters))
+    # A card's lanes are alone, and so never lose patience before the budget is spent. Then no count need be read.
+    enough = most_steps if backend.launches_ahead else math.inf
     counts: collections.deque[Callable[[], np.ndarray]] = collections.deque()
-    steps = 0
+    steps, budget = 0, backend.steps_allowed(variant, rows * columns * len(batch), cost, 0, enough)
     for number in itertools.count():
-        budget = backend.steps_allowed(variant, rows * columns * len(batch), cost, steps)
         patience = budget if rows * columns < _STRAGGLERS else min(budget, _FIRST_PATIENCE << number)
         for each in passes:
             each.first, each.budget, each.patience = number == 0, budget, patience
-            each.queue_in, each.queue_out, each.queued, each.waiting = (
-                each.queue_out,
-                each.queue_in,
-                each.waiting,
-                each.queued,
-            )
+            each.queue_in, each.queue_out = each.queue_out, each.queue_in
+            each.queued, each.waiting = each.waiting, each.queued
         steps += budget
-        # A card's lanes are alone, and so never lose patience before the budget is spent.
-        is_last = backend.launches_ahead and steps >= most_steps
-        if not is_last:
+        if steps < enough:
             backend.clear(counters[number % 2])
         backend.launch_each(variant, variant.name, batch, columns, rows)
-        if is_last:
+        if steps >= enough:
             return
-        counts.append(backend.fetch(counters[number % 2]))
-        rows, columns = 1, max(counts.popleft()().tolist()) if len(counts) > backend.launches_ahead else rows * columns
-        if not columns:
-            return
+        rows, columns = 1, rows * columns
+        if steps + backend.steps_allowed(variant, columns * len(batch), cost, steps, enough) < enough:
+            counts.append(backend.fetch(counters[number % 2]))
+            if len(counts) > backend.launches_ahead and not (columns := max(counts.popleft()().tolist())):
+                return
+        budget = backend.steps_allowed(variant, columns * len(batch), cost, steps, enough)
 
 
 def _give_queues(passes: list[Any], capacity: int, queues: int, queue_bytes: int, even: int, odd: int) -> None:

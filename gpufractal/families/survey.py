@@ -91,7 +91,7 @@ class OrbitSurvey:
         ended, count = self._found[self._search.ended.name], self._found[self._search.steps.name]
         if not ended.any():  # as in many a deep view, for a long time
             return limit >= self._search.patience or self._search.surely_inside()
-        return bool(np.mean(ended & (count > self._search.late * limit)) <= _LATE_SHARE)
+        return bool(np.count_nonzero(ended & (count > self._search.late * limit)) <= _LATE_SHARE * ended.size)
 
     def _plan_to(self, limit: int) -> Plan:
         if self._plan is None or self._plan.max_iter != limit:

@@ -140,5 +140,10 @@ class Box:
         """The centre and width that show all of it in a picture of this size, to three figures."""
         width = max(self.width, self.height * size[0] / size[1])
         places = 2 - math.floor(math.log10(width))
-        center = [round(part, places) + 0.0 for part in (self.center.real, self.center.imag)]  # never -0
-        return read_complex(center), read_real(round(width, places))
+        x, y = (round(part, places) + 0.0 for part in (self.center.real, self.center.imag))  # never -0
+        return _exactly(x, y, round(width, places))
+
+
+@lru_cache(maxsize=256)
+def _exactly(x: float, y: float, width: float) -> tuple[ExactComplex, Decimal]:
+    return read_complex([x, y]), read_real(width)

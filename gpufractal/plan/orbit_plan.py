@@ -1,6 +1,7 @@
 """The plans whose kernels follow an orbit for each sample, through kernels_cuda/orbit/passes.cuh."""
 
 import abc
+import functools
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,7 +12,7 @@ from gpufractal.devices.emit import FormulaHeader
 from gpufractal.devices.passes import run_passes
 from gpufractal.devices.source import Variant
 from gpufractal.devices.structs import struct
-from gpufractal.plan.arithmetic import PAIRED_FLOAT32, float32_residue
+from gpufractal.plan.arithmetic import PAIRED_FLOAT32, Arithmetic, float32_residue
 from gpufractal.plan.field import Field
 from gpufractal.plan.field_kernel import field_kernel, field_settings
 from gpufractal.plan.grid import place, plain_grid_values, tile_grid
@@ -26,6 +27,29 @@ class Kernel(NamedTuple):
     formula: FormulaHeader
     switches: dict[str, int]
     vectors: int
+
+
+@functools.lru_cache(maxsize=64)
+def _variant(
+    path: str,
+    formula: str,
+    constants: int,
+    fields: str,
+    arithmetic: Arithmetic,
+    vectors: int,
+    switches: tuple[str, ...],
+    settings: tuple[int, ...],
+) -> Variant:
+    return Variant(
+        path,
+        arithmetic.real,
+        vectors if arithmetic.limbs == 1 else 1,  # limbs alone fill the registers
+        tuple(zip(switches, settings, strict=True)),
+        formula,
+        constants * (2 if arithmetic == PAIRED_FLOAT32 else 1),
+        fields,
+        arithmetic.limbs,
+    )
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -50,20 +74,12 @@ class OrbitPlan(Plan):
     @cached_property
     def _compiled_with(self) -> tuple[Variant, FormulaHeader]:
         kernel = self.kernel()
-        limbs = self.arithmetic.limbs
         fields = field_kernel(self.offered, self.fields)
         switches = fields.switches(self) | kernel.switches
-        variant = Variant(
-            kernel.path,
-            self.arithmetic.real,
-            kernel.vectors if limbs == 1 else 1,  # limbs alone fill the registers
-            tuple(switches.items()),
-            kernel.formula.text,
-            len(kernel.formula.constants) * (2 if self.arithmetic == PAIRED_FLOAT32 else 1),
-            fields.header,
-            limbs,
-        )
-        return variant, kernel.formula
+        source = (kernel.path, kernel.formula.text, len(kernel.formula.constants), fields.header)
+        return _variant(
+            *source, self.arithmetic, kernel.vectors, tuple(switches), tuple(switches.values())
+        ), kernel.formula
 
     @property
     def variant(self) -> Variant:

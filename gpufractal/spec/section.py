@@ -81,6 +81,7 @@ class Section:
 
     __slots__ = ()
     __attrs_attrs__: ClassVar[Any]
+    _slots: ClassVar[list[Any]]  # their descriptors
     _keys_elsewhere: ClassVar[dict[str, str]] = {}  # a key that people put here -> where it belongs
 
     @classmethod
@@ -95,6 +96,7 @@ class Section:
                     raise SpecError(f"unknown key; {cls._keys_elsewhere.get(key) or suggestion(key, keys)}", key[:40])
             strict_init(self, **values)
 
+        cls._slots = [getattr(cls, key.name) for key in attrs.fields(cls)]
         cls.__init__ = forgiving_init  # type: ignore[method-assign, assignment]
         cls.__setattr__ = _refuse_change  # type: ignore[method-assign, assignment]
 
@@ -124,12 +126,14 @@ def read_section(kind: type[SectionType], value: object) -> SectionType:
 
 def with_decided(section: SectionType, **values: Any) -> SectionType:
     """A copy with values that need no reading or checking, as the engine's own do. It is far quicker than `replace`."""
-    if all(getattr(section, key) is value for key, value in values.items()):
+    changes = [(key, value) for key, value in values.items() if getattr(section, key) is not value]
+    if not changes:
         return section
     copy = object.__new__(type(section))
-    for key in section.__attrs_attrs__:
-        object.__setattr__(copy, key.name, values.pop(key.name) if key.name in values else getattr(section, key.name))
-    assert not values, values
+    for slot in section._slots:
+        slot.__set__(copy, slot.__get__(section))
+    for key, value in changes:
+        object.__setattr__(copy, key, value)
     return copy
 
 
