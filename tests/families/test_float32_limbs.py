@@ -92,3 +92,9 @@ def test_a_poster_goes_on_in_the_type_that_it_was_begun_in():
         gf.render_file(spec, "ship.png", "cuda", progress=stop_after("render", 1))
     assert gf.render_file(spec, "ship.png", "cpu").precision == "float32x2"
     assert np.array_equal(np.asarray(PIL.Image.open("ship.png")), gf.render(spec, "cuda"))
+
+
+def test_halleys_method_is_left_to_float64_where_a_power_would_underflow():
+    keys = newton("z^16 - 1", method="halley")
+    spec = gf.load({**keys, "size": (16, 12), "max_iter": 400, "view": {"center": 0, "width": 0.01}})
+    assert assert_matches_oracle(spec, ["root", "iterations", "escaped"], "cuda")["escaped"].all()

@@ -135,7 +135,12 @@ class NewtonFamily(Family[Newton]):
             return False
         # The last step is about the tolerance squared, and the smooth count needs some digits of it.
         size = float(np.abs(find_roots(self.fractal, [request.frame])).max(initial=1))
-        # Near a zero of f', a step leaves the range of float32. Each one after it takes back 1 / degree.
-        overflow_is_seen = log2(request.frame.spacing) - 2 < -_FLOAT32_RANGE / max(1, self._degree - 1)
-        could_return = request.max_iter > _FLOAT32_RANGE * math.log(2) * (self._degree - 1)
-        return self.fractal.tolerance >= size * 2.0**-FLOAT32.bits and not (overflow_is_seen and could_return)
+        return self.fractal.tolerance >= size * 2.0**-FLOAT32.bits and not self._may_leave_float32s_range(request)
+
+    def _may_leave_float32s_range(self, request: Request) -> bool:
+        """Near a zero of f' a step overflows. Halley's method squares that step, and soon recovers from it."""
+        halley, order = self.fractal.method == "halley", max(1, self._degree - 1)
+        is_seen = log2(request.frame.spacing) - 2 < -_FLOAT32_RANGE / (order * (1 + halley))
+        # Each of Newton's later steps takes off only 1 / degree, so with a low limit the orbit is lost in any type.
+        way_back = _FLOAT32_RANGE * math.log(2) * order
+        return is_seen and (halley or self.fractal.relaxation != 1 or request.max_iter > way_back)
