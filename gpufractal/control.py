@@ -37,6 +37,7 @@ class _Listener:
         self.callback, self.due = callback, time.monotonic() + LONGEST_SILENCE
         self.latest: Progress | None = None
         self.thread = threading.get_ident()  # the callback is called on no other
+        self.failure: Exception | None = None
         self.compiling: set[object] = set()
 
     def is_due(self) -> bool:
@@ -44,7 +45,11 @@ class _Listener:
 
     def tell(self, progress: Progress) -> None:
         self.latest = progress
-        self.callback(progress)
+        try:
+            self.callback(progress)
+        except Exception as error:
+            self.failure = error
+            raise
         self.due = time.monotonic() + LONGEST_SILENCE
 
 
@@ -83,6 +88,11 @@ def break_silence() -> None:
     listener = _listener.get()
     if listener and listener.latest and listener.is_due():
         listener.tell(listener.latest)
+
+
+def is_from_callback(error: BaseException) -> bool:
+    listener = _listener.get()
+    return listener is not None and listener.failure is error
 
 
 def awaited(future: Future[Result]) -> Result:

@@ -5,6 +5,7 @@ import os
 import sys
 from pathlib import Path
 
+from gpufractal.control import is_from_callback
 from gpufractal.errors import DeviceError, Error
 
 INSTALL = 'pip install "gpufractal[cuda13]", or "gpufractal[cuda12]" for drivers before 580 and cards before Turing'
@@ -39,7 +40,7 @@ class NamedErrors:
         pass
 
     def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
-        if isinstance(error, Exception) and not isinstance(error, Error | MemoryError):
+        if isinstance(error, Exception) and not (isinstance(error, Error | MemoryError) or is_from_callback(error)):
             usual = f'{self._card} failed: {first_line(error)}; run `gpufractal doctor`, or use device="cpu"'
             raise DeviceError(_SPAWN if _is_from_a_fork(error) else usual) from error
 

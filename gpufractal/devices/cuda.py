@@ -102,6 +102,7 @@ class CudaBackend(Backend):
     def working(self) -> Iterator[None]:
         with self._errors_named:
             self._cupy.cuda.Device(self.index).use()
+            outer = getattr(self._current, "channel", None)  # a progress callback may draw a picture of its own
             with self._lock:
                 channel = self._current.channel = self._idle.pop() if self._idle else Channel()
             try:
@@ -112,7 +113,7 @@ class CudaBackend(Backend):
                 channel.take_back(0)
                 channel.stream.synchronize()  # after a failure too, since the tables that it reads may now be freed
                 self._prerequisites.pop(channel, None)
-                self._current.channel = None
+                self._current.channel = outer
                 self._idle.append(channel)
 
     def _follow_prerequisites(self) -> None:

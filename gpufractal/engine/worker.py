@@ -51,10 +51,10 @@ class _Task(NamedTuple):
         backend = self.backend
         staged = {name: backend.staging(array) for name, array in out.items()}
         most = max(1, backend.samples_allowed(self.cost) // self.samples_per_cell)
-        if tile.area <= most:
+        if len(parts := list(tile.split(most))) == 1:
             self.produce(tile, staged)
         else:
-            for part in tile.split(most):
+            for part in parts:
                 with backend.scratch():
                     self.fill(part, cut(staged, part, tile))
         backend.deliver(*((staged[name], array) for name, array in out.items()))

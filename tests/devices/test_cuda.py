@@ -184,3 +184,23 @@ def test_wide_views_of_a_julia_set_share_one_trial(card):
     assert gf.render(spec.replace({"view.center": "0.1i"}), "cuda:0").precision == "float32"
     assert [name for name, _ in card.launches] == ["escape", "colour"]
     assert gf.render(spec.replace({"view.width": 1}), "cuda:0").precision == "float32x2"
+
+
+def test_an_error_from_the_progress_callback_is_not_blamed_on_the_card(monkeypatch):
+    seen = []
+
+    def progress(state):
+        seen.append(state)
+        if seen.count(state) == 2:  # repeated from among the launches
+            raise LookupError("the caller's own")
+
+    gf.render(SPEC, "cuda")
+    monkeypatch.setattr("gpufractal.control.LONGEST_SILENCE", 0)
+    with pytest.raises(LookupError):
+        gf.compute(SPEC, "iterations", "cuda", progress=progress)
+
+
+def test_a_very_tall_strip_fits_the_grid():
+    spec = gf.Spec(size=(1, 1 << 19), samples=2, max_iter=2, view=gf.View(center=1, width="1e-4"), precision="float64")
+    gf.render_file(spec, "strip.png", "cuda:0")
+    assert gf.load("strip.png") == spec
