@@ -38,7 +38,7 @@ class Resources(NamedTuple):
     spill_bytes: int
 
 
-def orbit_variant(spec: gf.Spec, field: str, arithmetic: Arithmetic) -> Variant:
+def orbit_variant(spec: gf.Spec, field: str, arithmetic: Arithmetic = FLOAT64) -> Variant:
     job = Job.of(spec, Device("numpy"))
     plan = job.family.plan(job.request(frame_of(spec), job.fields([field]), 1000)._replace(arithmetic=arithmetic))
     assert isinstance(plan, OrbitPlan)

@@ -1,17 +1,12 @@
 """What the plans of plain iteration and of perturbation share."""
 
-import functools
 import math
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from gpufractal.devices.backend import Backend
-from gpufractal.devices.emit import Emitter, FormulaHeader
 from gpufractal.families.escape.cycles import Capture
 from gpufractal.families.escape.dynamics import Dynamics
-from gpufractal.families.escape.infinity import Infinity
-from gpufractal.formula.calculus import tangent
-from gpufractal.formula.tree import DC, DPREVIOUS, DZ, IMAGINARY_UNIT, ONE, PREVIOUS, ZERO, C, Node, Z
 from gpufractal.plan.field import Needs
 from gpufractal.plan.field_kernel import pieces_of
 from gpufractal.plan.orbit_plan import OrbitPlan
@@ -62,34 +57,3 @@ class EscapePlan(OrbitPlan):
         if dynamics.julia and dynamics.formula.even and not dynamics.infinity.growth and self.frame.center == 0:
             return Symmetry(half_turn=True)
         return Symmetry(half_turn=False) if dynamics.mirrored and straddles_real_axis(self.frame) else None
-
-
-@functools.lru_cache(maxsize=1024)  # a batch asks twice for each
-def formula_header(dynamics: Dynamics) -> FormulaHeader:
-    formula = dynamics.formula
-    trees = (formula.tree, dynamics.seed, dynamics.escape_measure, dynamics.infinity)
-    return _unbound_header(*trees, frozenset(formula.exact), formula.holomorphic).bound(formula.exact)
-
-
-@functools.lru_cache(maxsize=64)
-def _unbound_header(
-    step: Node, seed: Node, escape_measure: Node, infinity: Infinity, fixed: frozenset[str], holomorphic: bool
-) -> FormulaHeader:
-    changes = {Z: DZ, PREVIOUS: DPREVIOUS, C: ZERO if "c" in fixed else DC}
-    emitter = Emitter(fixed)
-    emitter.function("step", "z c", step, optional="zprev")
-    emitter.function("tangent", "z c dz dc", tangent(step, changes), optional="zprev dzprev")
-    emitter.function("seed", "c", seed)
-    emitter.function("seed_tangent", "c dc", tangent(seed, {C: DC}))
-    emitter.function("leading", "c", infinity.leading)
-    emitter.function("escape_measure", "z c", escape_measure, "reals")
-    emitter.function("pull_of_infinity", "c", infinity.pull, "reals")
-    emitter.function("far_step", "z c", infinity.far_step)
-    emitter.function("stretch_squared", "z c", _stretch_squared(step, holomorphic), "reals", optional="zprev")
-    return emitter.header()
-
-
-def _stretch_squared(step: Node, holomorphic: bool) -> Node:
-    """norm(f'(z)); for a formula that is not holomorphic, the greater along the two axes."""
-    along_x, along_y = (Node("norm", tangent(step, {Z: way})) for way in (ONE, IMAGINARY_UNIT))
-    return along_x if holomorphic else Node("max", along_x, along_y)

@@ -1,0 +1,33 @@
+"""The functions of a formula that the kernels call."""
+
+import functools
+
+from gpufractal.devices.emit import Emitter, FormulaHeader
+from gpufractal.families.escape.infinity import Infinity
+from gpufractal.formula.calculus import tangent
+from gpufractal.formula.tree import DC, DPREVIOUS, DZ, IMAGINARY_UNIT, ONE, PREVIOUS, ZERO, C, Node, Z
+
+
+@functools.lru_cache(maxsize=64)
+def unbound_header(
+    step: Node, seed: Node, escape_measure: Node, infinity: Infinity, fixed: frozenset[str], holomorphic: bool
+) -> FormulaHeader:
+    """It depends on which names are `fixed`, but not on their values."""
+    changes = {Z: DZ, PREVIOUS: DPREVIOUS, C: ZERO if "c" in fixed else DC}
+    emitter = Emitter(fixed)
+    emitter.function("step", "z c", step, optional="zprev")
+    emitter.function("tangent", "z c dz dc", tangent(step, changes), optional="zprev dzprev")
+    emitter.function("seed", "c", seed)
+    emitter.function("seed_tangent", "c dc", tangent(seed, {C: DC}))
+    emitter.function("leading", "c", infinity.leading)
+    emitter.function("escape_measure", "z c", escape_measure, "reals")
+    emitter.function("pull_of_infinity", "c", infinity.pull, "reals")
+    emitter.function("far_step", "z c", infinity.far_step)
+    emitter.function("stretch_squared", "z c", _stretch_squared(step, holomorphic), "reals", optional="zprev")
+    return emitter.header()
+
+
+def _stretch_squared(step: Node, holomorphic: bool) -> Node:
+    """norm(f'(z)); for a formula that is not holomorphic, the greater along the two axes."""
+    along_x, along_y = (Node("norm", tangent(step, {Z: way})) for way in (ONE, IMAGINARY_UNIT))
+    return along_x if holomorphic else Node("max", along_x, along_y)
