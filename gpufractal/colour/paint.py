@@ -88,8 +88,8 @@ def _point_at(arguments: Any, shading: Shading, fields: Mapping[str, Array], add
 
 def _shading_arguments(backend: Backend, shading: Shading) -> Any:
     arguments = struct(COLOUR, "ColourArguments", dither=shading.dither)
-    for member, layer in ((arguments.outside, shading.outside), (arguments.inside, shading.inside)):
-        transfer = layer.transfer
+    for name, layer in (("outside", shading.outside), ("inside", shading.inside)):
+        member, transfer = getattr(arguments, name), layer.transfer
         member.style, member.label_scale, member.label_offset = (
             _STYLES.index(layer.style),
             layer.label_scale,
@@ -97,9 +97,9 @@ def _shading_arguments(backend: Backend, shading: Shading) -> Any:
         )
         member.low, member.rate, member.gain = transfer.low, transfer.rate, transfer.gain
         member.offset, member.clamp = transfer.offset, transfer.clamp
-        member.colors, member.color_count = backend.table(layer, "colors", layer.colors), len(layer.colors)
+        member.colors, member.color_count = backend.table(shading, (name, "colors"), layer.colors), len(layer.colors)
         if transfer.curve:
-            member.curve = backend.table(layer, "curve", np.array(transfer.curve, np.float32))
+            member.curve = backend.table(shading, (name, "curve"), np.array(transfer.curve, np.float32))
             member.curve_length = len(transfer.curve)
     if light := shading.light:
         arguments.lighting.set(

@@ -44,7 +44,8 @@ class Transfer:
 
 
 def quantiles(values: np.ndarray, *shares: float) -> list[float]:
-    finite = np.sort(values[np.abs(values) < _UNMEASURED])  # np.quantile's first call would cost 30 ms of imports
+    ordered = np.sort(values, axis=None)  # np.quantile's first call would cost 30 ms of imports
+    finite = ordered[ordered.searchsorted(-_UNMEASURED, "right") : ordered.searchsorted(_UNMEASURED)]
     if not finite.size:
         return list(map(float, shares))
 
