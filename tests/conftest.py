@@ -75,7 +75,7 @@ def no_survey(monkeypatch):
     """Call it to make any later survey fail."""
 
     def forbid():
-        monkeypatch.setattr("gpufractal.engine.job.surveying_device", None)
+        monkeypatch.setattr("gpufractal.engine.surveyor.surveying_device", None)
         monkeypatch.setattr("gpufractal.engine.resolve.surveying_device", None)
         monkeypatch.setattr("gpufractal.families.newton.roots._roots_reached", None)
         monkeypatch.setattr("gpufractal.engine.framing.family_of", None)

@@ -6,18 +6,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpufractal.control import report
-from gpufractal.engine.device import Device, surveying_device
+from gpufractal.engine.device import Device
 from gpufractal.engine.framing import frame_of, framed
-from gpufractal.engine.run import compute_fields
 from gpufractal.engine.trial import after_trial
 from gpufractal.families.catalogue import AnyFamily, family_of
 from gpufractal.plan.arithmetic import Arithmetic
-from gpufractal.plan.field import Field, Needs, needs_of
+from gpufractal.plan.field import Field, Needs
 from gpufractal.plan.frame import Frame
 from gpufractal.plan.plan import Plan
 from gpufractal.plan.request import Request
-from gpufractal.proof.plan import ProofPlan, automatic_limit, plan_proof
+from gpufractal.proof.plan import ProofPlan, plan_proof
 from gpufractal.spec.model import Spec
 from gpufractal.spec.section import with_decided
 
@@ -46,13 +44,9 @@ class Job:
     def fields(self, names: Iterable[str]) -> Fields:
         return tuple(self.family.offered[name] for name in names)
 
-    def survey(self, frame: Frame, fields: Fields, keep_fields: bool) -> tuple[int, dict[str, np.ndarray]]:
-        """`max_iter`, and if asked the fields that colour ranges are found from. One survey gives both."""
-        return Surveyor(self, frame, fields, keep_fields).findings()
-
     def plans(self, frame: Frame, fields: Fields, max_iter: int, points: np.ndarray | None = None) -> list[Plan]:
         """One for each kernel that the fields come from. A picture's fields never need two."""
-        own = _without_proofs(fields)
+        own = without_proofs(fields)
         proved = tuple(field for field in fields if field not in own) if len(own) < len(fields) else ()
         plans: list[Plan] = [self.proof(frame, proved, max_iter, points)] if proved else []
         if own:
@@ -87,53 +81,6 @@ class Job:
         )
 
 
-class _SurveyRuns:
-    """Measures a survey's plans on the host."""
-
-    def __init__(self, device: Device) -> None:
-        self._device, self.has_reported = device, False
-        self.first_look: dict[str, np.ndarray] | None = None
-
-    def __call__(self, plan: Plan) -> dict[str, np.ndarray]:
-        if (found := self.first_look) is not None:
-            self.first_look = None
-            return found
-        if not self.has_reported:
-            self.has_reported = True
-            report("survey", 0, 1)
-        return compute_fields(surveying_device(self._device), plan, stage="survey")
-
-
-class Surveyor:
-    """It leaves out proofs, on which no decision rests, and never asks what the device would prefer."""
-
-    def __init__(self, job: Job, frame: Frame, fields: Fields, keep_fields: bool) -> None:
-        self._max_iter, self._keep_fields, self._runs = job.spec.max_iter, keep_fields, _SurveyRuns(job.device)
-        if self._max_iter == "auto" and Needs.PROOF in needs_of(fields):
-            self._max_iter = automatic_limit(job.spec.certify)
-        self._is_needed = self._max_iter == "auto" or keep_fields
-        if self._is_needed:
-            request = job.request(frame, _without_proofs(fields), max_iter=0)
-            if not (job.device.backends or surveying_device(job.device).backends):
-                request = request._replace(surveyed_in_numpy=True)
-            self._survey = job.family.survey(request, self._runs)
-
-    def first_plan(self) -> Plan | None:
-        """What it will begin by measuring, if anything."""
-        return (
-            self._survey.first_plan(None if self._max_iter == "auto" else self._max_iter) if self._is_needed else None
-        )
-
-    def findings(self, first_look: dict[str, np.ndarray] | None = None) -> tuple[int, dict[str, np.ndarray]]:
-        """`first_look` has the fields of `first_plan`, if they have been measured elsewhere."""
-        self._runs.first_look = first_look
-        max_iter = self._survey.enough_iterations() if self._max_iter == "auto" else self._max_iter
-        found = self._survey.fields(max_iter) if self._keep_fields else {}
-        if self._runs.has_reported:
-            report("survey", 1, 1)
-        return max_iter, found
-
-
 @functools.lru_cache(maxsize=64)
-def _without_proofs(fields: Fields) -> Fields:
+def without_proofs(fields: Fields) -> Fields:
     return tuple(field for field in fields if Needs.PROOF not in field.needs)

@@ -15,7 +15,8 @@ from gpufractal.colour.terrain import height_range
 from gpufractal.engine.device import Device, surveying_device
 from gpufractal.engine.framing import frame_of, framed_as_landscape
 from gpufractal.engine.heights import height_counts, require_potential
-from gpufractal.engine.job import Fields, Job, Surveyor
+from gpufractal.engine.job import Fields, Job
+from gpufractal.engine.surveyor import Surveyor
 from gpufractal.errors import SpecError
 from gpufractal.families.catalogue import family_of
 from gpufractal.plan.frame import Frame, shared
@@ -87,7 +88,7 @@ def resolve_picture(spec: Spec, device: Device, earlier_survey: Survey | None = 
 def resolve_fields(spec: Spec, device: Device, fields: Fields) -> Resolution:
     """The decisions that fields depend on, which leave out colour."""
     job = Job.of(spec, device)
-    max_iter, _ = job.survey(frame_of(job.spec), fields, keep_fields=False)
+    max_iter, _ = Surveyor(job, frame_of(job.spec), fields, keep_fields=False).findings()
     return Resolution(_with(job, max_iter=max_iter))
 
 
@@ -100,7 +101,7 @@ def resolve_for_recolouring(spec: Spec, device: Device, fields: Fields) -> Resol
     except SpecError:  # fields can be saved whatever the colouring
         return resolve_fields(job.spec, device, fields)
     already_resolved = spec.max_iter != "auto" and scheme.coloring == spec.coloring and not scheme.lacks_ranges
-    max_iter, found = job.survey(frame, fields, keep_fields=not already_resolved)
+    max_iter, found = Surveyor(job, frame, fields, keep_fields=not already_resolved).findings()
     serves = set(job.fields(scheme.fields)) <= set(fields)
     coloring = _fitted(job, scheme, found, frame).coloring if serves else spec.coloring
     return Resolution(_with(job, max_iter=max_iter, coloring=coloring), found)

@@ -20,6 +20,7 @@ from gpufractal.engine.framing import frame_of
 from gpufractal.engine.job import Job
 from gpufractal.engine.resolve import flat_frame
 from gpufractal.engine.run import paint_areas, render_pixels
+from gpufractal.engine.surveyor import Surveyor
 from gpufractal.errors import SpecError
 from gpufractal.film.shot import Decisions, Stills, pooled
 from gpufractal.plan.frame import Frame
@@ -79,7 +80,7 @@ class Zoom:
         fields = job.fields(scheme.fields)
         for level in range(self._level_count):
             view = self._keyframe(level) if self._keyed else self._view(level)
-            limit, found = job.survey(view, fields, keep_fields=scheme.lacks_ranges)
+            limit, found = Surveyor(job, view, fields, keep_fields=scheme.lacks_ranges).findings()
             limits.append(limit)
             surveys.append(found)
             report("colours", level + 1, self._level_count)

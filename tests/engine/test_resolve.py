@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import gpufractal as gf
-from gpufractal.engine import job
+from gpufractal.engine import surveyor
 from gpufractal.spec.presets import presets
 from tests.conftest import run_process
 from tests.support.scenes import AUTOMATIC, LATE, automatic
@@ -50,7 +50,7 @@ def test_a_card_decides_as_the_host_does(spec):
 @pytest.mark.cuda
 def test_with_no_compiler_the_card_surveys_and_agrees(monkeypatch):
     expected = gf.resolve(LATE, "cpu")
-    monkeypatch.setattr(job, "surveying_device", lambda fallback: fallback)
+    monkeypatch.setattr(surveyor, "surveying_device", lambda fallback: fallback)
     assert gf.resolve(LATE, "cuda") == expected
 
 

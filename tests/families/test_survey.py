@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import gpufractal as gf
-from gpufractal.engine import job
+from gpufractal.engine import surveyor
 from gpufractal.engine.device import open_device
 from gpufractal.engine.framing import frame_of
 from gpufractal.families.catalogue import family_of
@@ -13,14 +13,14 @@ from tests.support.scenes import LATE, automatic
 
 
 def test_one_survey_follows_no_escaped_sample_twice(monkeypatch):
-    rounds, compute, stages = [], job.compute_fields, []
+    rounds, compute, stages = [], surveyor.compute_fields, []
 
     def watched(device, plan, **options):
         found = compute(device, plan, **options)
         rounds.append((plan.max_iter, found["escaped"].size, int(found["escaped"].sum())))
         return found
 
-    monkeypatch.setattr(job, "compute_fields", watched)
+    monkeypatch.setattr(surveyor, "compute_fields", watched)
     gf.render(LATE, "cpu", progress=stages.append)
     limits, followed, escaped = zip(*rounds, strict=True)
     assert limits == (1000, 4000, 16_000, 64_000)
@@ -35,7 +35,7 @@ def assert_deepening_changes_nothing(name, first_limit, device):
     def survey():
         family = family_of(spec.fractal)
         request = Request(frame_of(spec), (family.offered["smooth"],), 0, spec.precision, True, spec.trap, spec.certify)
-        return family.survey(request, lambda plan: job.compute_fields(chosen, plan))
+        return family.survey(request, lambda plan: surveyor.compute_fields(chosen, plan))
 
     deepened, last_limit = survey(), 2 * first_limit
     assert 0.1 < np.mean(deepened.fields(first_limit)["smooth"] == first_limit) < 0.95

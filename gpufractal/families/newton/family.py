@@ -138,9 +138,9 @@ class NewtonFamily(Family[Newton]):
         return self.fractal.tolerance >= size * 2.0**-FLOAT32.bits and not self._may_leave_float32s_range(request)
 
     def _may_leave_float32s_range(self, request: Request) -> bool:
-        """Near a zero of f' a step overflows. Halley's method squares that step, and soon recovers from it."""
+        """Near a zero of f' a step overflows. Halley's method overflows a little sooner, and would soon recover."""
         halley, order = self.fractal.method == "halley", max(1, self._degree - 1)
-        is_seen = log2(request.frame.spacing) - 2 < -_FLOAT32_RANGE / (order * (1 + halley))
+        is_seen = log2(request.frame.spacing) - 2 < -_FLOAT32_RANGE / (order + halley)
         # Each of Newton's later steps takes off only 1 / degree, so with a low limit the orbit is lost in any type.
         way_back = _FLOAT32_RANGE * math.log(2) * order
         return is_seen and (halley or self.fractal.relaxation != 1 or request.max_iter > way_back)
