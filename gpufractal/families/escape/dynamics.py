@@ -7,8 +7,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from gpufractal.deep.power_map import PowerMap
-from gpufractal.devices.emit import FormulaHeader
-from gpufractal.families.escape.header import unbound_header
 from gpufractal.families.escape.infinity import Infinity, behaviour_at_infinity
 from gpufractal.families.escape.seed import Seed, find_seed
 from gpufractal.formula import rational
@@ -62,12 +60,6 @@ class Dynamics:
     def is_quadratic(self) -> bool:
         """Whether this is z^2 + c, for a Mandelbrot set started at 0."""
         return self.power_map is not None and self.power_map.degree == 2 and not self.power_map.ship
-
-    @functools.cached_property
-    def header(self) -> FormulaHeader:
-        formula = self.formula
-        trees = (formula.tree, self.seed, self.escape_measure, self.infinity)
-        return unbound_header(*trees, frozenset(formula.exact), formula.holomorphic).bound(formula.exact)
 
     @functools.cached_property
     def critical_orbits(self) -> CriticalOrbits:

@@ -1,15 +1,28 @@
 """The functions of a formula that the kernels call."""
 
 import functools
+import weakref
 
 from gpufractal.devices.emit import Emitter, FormulaHeader
+from gpufractal.families.escape.dynamics import Dynamics
 from gpufractal.families.escape.infinity import Infinity
 from gpufractal.formula.calculus import tangent
 from gpufractal.formula.tree import DC, DPREVIOUS, DZ, IMAGINARY_UNIT, ONE, PREVIOUS, ZERO, C, Node, Z
 
+_headers: weakref.WeakKeyDictionary[Dynamics, FormulaHeader] = weakref.WeakKeyDictionary()
+
+
+def formula_header(dynamics: Dynamics) -> FormulaHeader:
+    if (header := _headers.get(dynamics)) is None:
+        formula = dynamics.formula
+        trees = (formula.tree, dynamics.seed, dynamics.escape_measure, dynamics.infinity)
+        unbound = _unbound_header(*trees, frozenset(formula.exact), formula.holomorphic)
+        header = _headers[dynamics] = unbound.bound(formula.exact)
+    return header
+
 
 @functools.lru_cache(maxsize=64)
-def unbound_header(
+def _unbound_header(
     step: Node, seed: Node, escape_measure: Node, infinity: Infinity, fixed: frozenset[str], holomorphic: bool
 ) -> FormulaHeader:
     """It depends on which names are `fixed`, but not on their values."""

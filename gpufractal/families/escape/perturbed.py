@@ -8,6 +8,7 @@ from gpufractal.deep.kernel import STEP_COST, deep_arguments, deep_switches, off
 from gpufractal.deep.power_map import PowerMap
 from gpufractal.deep.tables import Reference
 from gpufractal.devices.backend import Backend
+from gpufractal.families.escape.header import formula_header
 from gpufractal.families.escape.plan import EscapePlan
 from gpufractal.plan.orbit_plan import Kernel
 
@@ -31,7 +32,7 @@ class PerturbedPlan(EscapePlan):
     def kernel(self) -> Kernel:
         switches = self.shared_switches() | deep_switches(self.power_map, self.reference)
         # More lanes would mostly wait for each other's BLA steps.
-        return Kernel("orbit/escape/deep", self.dynamics.header, switches, vectors=1)
+        return Kernel("orbit/escape/deep", formula_header(self.dynamics), switches, vectors=1)
 
     def own_arguments(self, backend: Backend) -> dict[str, Any]:
         deep = deep_arguments(backend, self.reference, self.frame, self.exact)

@@ -8,6 +8,7 @@ from functools import cached_property
 from gpufractal.devices.backend import Array, Backend
 from gpufractal.families.escape.bounds import why_no_bounds
 from gpufractal.families.escape.fields import DISTANCE_LOWER, DISTANCE_PX, SETTLE_STEPS, SETTLED
+from gpufractal.families.escape.header import formula_header
 from gpufractal.families.escape.plan import EscapePlan
 from gpufractal.families.escape.precision import MOST_FLOAT32_BAILOUT
 from gpufractal.plan.field import ESCAPED, ITERATIONS, Needs
@@ -44,7 +45,7 @@ class PlainPlan(EscapePlan):
             "FIND_REPEATS": self.shortcuts and not self._settles,
             "DISC_SKIPPING": self.ink_reach is not None,
         }
-        return Kernel("orbit/escape/escape", self.dynamics.header, switches, self._vectors(block))
+        return Kernel("orbit/escape/escape", formula_header(self.dynamics), switches, self._vectors(block))
 
     @property
     def _settles(self) -> bool:
