@@ -193,8 +193,7 @@ class CudaBackend(Backend):
         kernel(grid, block, (given, np.int32(columns), np.int32(rows)))
 
     def steps_allowed(self, variant: Variant, samples: int, cost: int, steps_so_far: int, enough: float) -> int:
-        at_full_rate = variant.limbs == 1 and (variant.real == "float32" or not self.slow_float64)
-        if at_full_rate and cost <= _QUICK_COST:
+        if variant.real == "float32" and variant.limbs == 1 and cost <= _QUICK_COST:
             wanted, work = max(_FIRST_BUDGET, _QUICK_GROWTH * steps_so_far), _QUICK_WORK_PER_LAUNCH
             wanted *= 2 if steps_so_far + 2 * wanted >= enough else 1  # which spares a launch
         else:
