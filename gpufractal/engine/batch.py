@@ -36,7 +36,7 @@ class _Entry(NamedTuple, Generic[Item]):
 
 
 def _entry(item: Item, picture: Frame, plan: object) -> _Entry[Item]:
-    samples = picture.columns * picture.rows
+    samples = picture.sample_count
     if not isinstance(plan, Plan) or samples > _LARGEST_BATCHED:
         return _Entry(item, samples, None, None)
     return _Entry(item, samples, plan, (plan.frame.size, plan.frame.samples, plan.fields, plan.batch_key))

@@ -47,7 +47,7 @@ class Job:
     def plans(self, frame: Frame, fields: Fields, max_iter: int, points: np.ndarray | None = None) -> list[Plan]:
         """One for each kernel that the fields come from. A picture's fields never need two."""
         own = without_proofs(fields)
-        proved = tuple(field for field in fields if field not in own) if len(own) < len(fields) else ()
+        proved = tuple(field for field in fields if field not in own)
         plans: list[Plan] = [self.proof(frame, proved, max_iter, points)] if proved else []
         if own:
             request = self.request(frame, own, max_iter, points, self.slow_float64)

@@ -10,7 +10,7 @@ from gpufractal.engine.device import Device, surveying_device
 from gpufractal.engine.run import compute_fields
 from gpufractal.errors import SpecError, warn
 from gpufractal.families.catalogue import AnyFamily, family_of
-from gpufractal.plan.arithmetic import FLOAT32, FLOAT64, PAIRED_FLOAT32, PAIRED_FLOAT64, TRIPLED_FLOAT32
+from gpufractal.plan.arithmetic import FLOAT32, FLOAT64, PAIRED_FLOAT32, PAIRED_FLOAT64, TRIPLED_FLOAT32, Arithmetic
 from gpufractal.plan.field import ITERATIONS, including
 from gpufractal.plan.plan import Plan
 from gpufractal.plan.precision import NAMED_TYPES, USE_AUTO, can_resolve
@@ -29,6 +29,10 @@ _LONGEST_JUDGED_ON_HOST, _FEWEST_SAMPLES_JUDGED_ON_CARD = 1 << 14, 1 << 18
 
 def after_trial(device: Device, family: AnyFamily, request: Request) -> Plan:
     """The request's plan, in the cheapest number type that is enough."""
+
+    def plan_in(arithmetic: Arithmetic) -> Plan:
+        return family.plan(request._replace(arithmetic=arithmetic))
+
     *doubtful, vouched = family.ladder(request)
     if not device.backends:  # the oracle's one wide type is big numbers, which may as well be wide enough
         doubtful = [each for each in doubtful if each.limbs == 1]
@@ -41,16 +45,16 @@ def after_trial(device: Device, family: AnyFamily, request: Request) -> Plan:
         everywhere: Any = request._replace(frame=shared, arithmetic=vouched)  # with no points, it can be hashed
         wrong = _float32_wrong_in(device, family.fractal, everywhere)
         if wrong * shared.area <= _ALLOWED * request.frame.area:
-            return family.plan(request._replace(arithmetic=FLOAT32))
+            return plan_in(FLOAT32)
         del doubtful[0]
     if not doubtful:
-        return family.plan(request._replace(arithmetic=vouched))
+        return plan_in(vouched)
     trial = _Trial(
         device if device.backends else surveying_device(device), family, request._replace(arithmetic=vouched)
     )
     allowed = _ALLOWED if can_resolve(request.frame.bits_needed(), limbs=1) else _ALLOWED_BEYOND_FLOAT64
     for arithmetic in doubtful:
-        plan = family.plan(request._replace(arithmetic=arithmetic))
+        plan = plan_in(arithmetic)
         if (wrong := trial.share_wrong(plan)) <= allowed:
             return plan
     complaint = f"{plan.arithmetic} gets about {wrong:.0%} of this view wrong"
@@ -59,7 +63,7 @@ def after_trial(device: Device, family: AnyFamily, request: Request) -> Plan:
             warn(f"precision: {complaint}; {USE_AUTO}")
         return plan
     if not (vouched.big_number_bits and device.backends):
-        return family.plan(request._replace(arithmetic=vouched))
+        return plan_in(vouched)
     if wrong > _GROSS:
         raise SpecError(f"even {complaint}, as its orbits pass too near a critical point; widen it", "view.width")
     warn(f"even {complaint}, and there is no wider type")
@@ -96,10 +100,10 @@ class _Trial:
 
 
 def _judging_device(device: Device, request: Request) -> Device:
-    """The host has judged a few thousand short orbits before a card could be asked twice."""
+    """The host judges a few thousand short orbits, which spares a card two waits."""
     if request.arithmetic.big_number_bits:
         return Device("numpy")
-    is_large = request.frame.columns * request.frame.rows > _FEWEST_SAMPLES_JUDGED_ON_CARD
+    is_large = request.frame.sample_count > _FEWEST_SAMPLES_JUDGED_ON_CARD
     return device if is_large and request.max_iter > _LONGEST_JUDGED_ON_HOST else surveying_device(device)
 
 

@@ -3,7 +3,7 @@
 from ctypes import c_float
 from typing import NamedTuple
 
-# By the number of limbs. They are measured on whole orbits, against a wider type.
+# By the number of limbs. A pair of float32 errs on whole orbits as float64 does five bits deeper.
 _BITS = {"float32": (24, 48, 68), "float64": (53, 102, 151, 200)}
 
 

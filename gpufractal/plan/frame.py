@@ -32,6 +32,10 @@ class Frame:
     def rows(self) -> int:
         return self.size[1] * self.samples
 
+    @property
+    def sample_count(self) -> int:
+        return self.columns * self.rows
+
     @cached_property
     def spacing(self) -> Decimal:
         """From one sample to the next."""

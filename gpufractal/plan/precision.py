@@ -39,7 +39,7 @@ _JUDGES_MARGIN = 32
 _AMPLE_FLOAT32_BITS = 13
 _MOST_FLOAT32_STEPS = 20_000  # its roundings add up
 _FLOAT32_NUMBERS = 1e6  # those within this factor of 1 can be multiplied without leaving its range
-# A card draws fewer samples than these in paired floats before a trial of single ones could end.
+# With fewer samples, single floats would save less, by the cost model, than their trial takes on the host.
 _FEWEST_FOR_OWN_TRIAL, _FEWEST_FOR_SHARED_TRIAL = 1 << 22, 1 << 18
 
 
@@ -116,7 +116,7 @@ def plain_float32_may_do(bits: float, max_iter: int) -> bool:
 
 def float32_repays_a_trial(frame: Frame, shared: bool = False) -> bool:
     """A `shared` one serves other views too."""
-    return frame.columns * frame.rows > (_FEWEST_FOR_SHARED_TRIAL if shared else _FEWEST_FOR_OWN_TRIAL)
+    return frame.sample_count > (_FEWEST_FOR_SHARED_TRIAL if shared else _FEWEST_FOR_OWN_TRIAL)
 
 
 def with_float32_limbs(bits: float, needed: float, wider: Callable[[], Ladder]) -> Ladder:

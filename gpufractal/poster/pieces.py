@@ -44,7 +44,7 @@ def _painted_in_runs(device: Device, picture: Picture, tiles: Iterable[Tile]) ->
         return [pixels[tile.within(area)] for tile in run]
 
     workers, frame = device.workers, picture.frame
-    most = tile_samples(device, workers, frame.columns * frame.rows) // frame.samples**2
+    most = tile_samples(device, workers, frame.sample_count) // frame.samples**2
     with contextlib.closing(on_threads(paint, _runs(tiles, most), workers, ahead=1)) as runs:
         for run in runs:
             yield from run
