@@ -1,4 +1,4 @@
-"""What kernels_cuda/orbit/escape/deep.cu is compiled with and given, beyond what plain iteration is."""
+"""What kernels_cuda/orbit/escape/perturbed.cuh is compiled with and given, beyond what plain iteration is."""
 
 import math
 from typing import Any

@@ -8,6 +8,11 @@
 template <class Self> struct Piece {
     template <class Arguments> INLINE void start(const Arguments&, Complex, Complex) {}      // z_0 and c
     template <class Arguments> INLINE void see(const Arguments&, Complex, Complex, ints) {}  // z_n, c and n
+    template <class Arguments, class Derivative>
+    INLINE void see_with_derivative(const Arguments&, Complex, ints, const Derivative&) {}
+
+    // A BLA step from the reference's point m: the points between that and its landing are never seen.
+    template <class Arguments> INLINE void skip(const Arguments&, ints, ints) {}  // m and the steps
 
     // A copy runs on in every lane, and the lanes that count take() its values.
     INLINE void take(mask, const Self&) {}
@@ -26,6 +31,13 @@ template <class... Pieces> struct AllOf : Pieces... {
     }
     template <class Arguments> INLINE void see(const Arguments& a, Complex z, Complex c, ints n) {
         (Pieces::see(a, z, c, n), ...);
+    }
+    template <class Arguments, class Derivative>
+    INLINE void see(const Arguments& a, Complex z, Complex c, ints n, const Derivative& derivative) {
+        see(a, z, c, n), (Pieces::see_with_derivative(a, z, n, derivative), ...);
+    }
+    template <class Arguments> INLINE void skip(const Arguments& a, ints m, ints steps) {
+        (Pieces::skip(a, m, steps), ...);
     }
     INLINE void take(mask active, const AllOf& other) { (Pieces::take(active, other), ...); }
     INLINE mask satisfied() const {

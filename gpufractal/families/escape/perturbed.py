@@ -36,4 +36,4 @@ class PerturbedPlan(EscapePlan):
 
     def own_arguments(self, backend: Backend) -> dict[str, Any]:
         deep = deep_arguments(backend, self.reference, self.frame, self.exact)
-        return super().own_arguments(backend) | deep
+        return super().own_arguments(backend) | {"reference": deep}

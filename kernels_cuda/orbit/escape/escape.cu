@@ -115,7 +115,7 @@ struct EscapeOrbit {
             if constexpr (ZPREV) previous = select(moved, behind, previous);
             derivative.take(moved, derivative_ahead);
             n = count_where(active, n, 1);
-            accumulators_ahead.see(a, ahead, c, n);
+            accumulators_ahead.see(a, ahead, c, n, derivative_ahead);
             accumulators.take(active, accumulators_ahead);
             active = moved & inside & (n < a.escape.max_iter) & !accumulators.satisfied();
             if (!UNCHECKED_STEPS && FIND_REPEATS && spent % REPEAT_INTERVAL == REPEAT_INTERVAL - 1)
@@ -140,7 +140,7 @@ struct EscapeOrbit {
                     const Complex behind = ahead;
                     ahead = step(a.constants, ahead, c);
                     search.see(behind, ahead, spent + done + i + 1);
-                    accumulators_ahead.see(a, ahead, c, n + (done + i + 1));
+                    accumulators_ahead.see(a, ahead, c, n + (done + i + 1), derivative_ahead);
                 }
             }
             active = active & bounded(a, ahead) & (n < a.escape.max_iter - UNCHECKED_STEPS);
