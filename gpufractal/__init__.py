@@ -18,13 +18,16 @@ if TYPE_CHECKING:
     from gpufractal.families.escape.bounds import distance_constants, milnor_bounds
     from gpufractal.families.escape.family import attracting_cycles
     from gpufractal.files.image import Image
+    from gpufractal.spec.averages import Averages
     from gpufractal.spec.fractals import Hata, Julia, Mandelbrot, Newton
     from gpufractal.spec.load import load
     from gpufractal.spec.model import Spec
-    from gpufractal.spec.sections import Certify, Coloring, Landscape, Light, Trap, View
+    from gpufractal.spec.sections import Certify, Coloring, Landscape, Light, View
+    from gpufractal.spec.trap import Trap
 
 __version__ = "1.0.0"
 __all__ = [
+    "Averages",
     "Certify",
     "Coloring",
     "DeviceError",
@@ -73,10 +76,12 @@ _MODULES = {
     "families.escape.bounds": "distance_constants milnor_bounds",
     "families.escape.family": "attracting_cycles",
     "files.image": "Image",
+    "spec.averages": "Averages",
     "spec.fractals": "Hata Julia Mandelbrot Newton",
     "spec.load": "load",
     "spec.model": "Spec",
-    "spec.sections": "Certify Coloring Landscape Light Trap View",
+    "spec.sections": "Certify Coloring Landscape Light View",
+    "spec.trap": "Trap",
 }
 
 

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from gpufractal.colour.palette import to_linear
 from gpufractal.colour.picture import Cutout, Picture, StoredFields
 from gpufractal.colour.shading import Shading
 from gpufractal.colour.terrain import Terrain
@@ -15,6 +14,7 @@ from gpufractal.devices.structs import struct
 from gpufractal.plan.frame import Frame
 from gpufractal.plan.grid import place
 from gpufractal.plan.plan import Plan
+from gpufractal.spec.srgb import to_linear
 from gpufractal.tiles.rectangle import Tile
 
 COLOUR = Variant("colour/colour", "float32", vectors=1)

@@ -5,12 +5,9 @@ import functools
 import numpy as np
 
 from gpufractal.spec.palettes import LOOPS, Stops, library_colormap
+from gpufractal.spec.srgb import to_linear
 
 PALETTE_STEPS = 2048  # as in kernels_cuda/colour/colour.cu
-
-
-def to_linear(srgb: np.ndarray) -> np.ndarray:
-    return np.asarray(np.where(srgb <= 0.04045, srgb / 12.92, ((srgb + 0.055) / 1.055) ** 2.4), np.float32)
 
 
 def _levels(colors: list[str]) -> np.ndarray:

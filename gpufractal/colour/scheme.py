@@ -94,9 +94,13 @@ def scheme_for(spec: Spec, subject: Subject) -> Scheme:
             raise SpecError("a certified picture shows only its verdicts; remove this key", "coloring.inside")
         outside = certified(verdict_fields(spec.certify)[-1].name)
     dither = bool(spec.dpi and not outside.flat) if coloring.dither is None else coloring.dither
-    scale = float(ROUGH.divide(coloring.scale, spec.view.width)) if coloring.scale and spec.view.width else 1.0
-    scale = min(max(scale, 1 / _FURTHEST_SCALE), _FURTHEST_SCALE)
-    return Scheme(coloring, outside, inside, subject, light, dither, scale)
+    return Scheme(coloring, outside, inside, subject, light, dither, scale_in_view_widths(spec))
+
+
+def scale_in_view_widths(spec: Spec) -> float:
+    scale, width = spec.coloring.scale, spec.view.width
+    share = float(ROUGH.divide(scale, width)) if scale and width else 1.0
+    return min(max(share, 1 / _FURTHEST_SCALE), _FURTHEST_SCALE)
 
 
 def coloured_by_escape(spec: Spec, subject: Subject) -> Spec:

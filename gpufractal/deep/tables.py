@@ -1,6 +1,7 @@
 """The tables that the perturbation kernel reads: a reference orbit and its BLA steps, in the kernel's number type."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -41,6 +42,15 @@ class Reference:
     exponents: np.ndarray  # [m]
     matrices: np.ndarray  # [step] A and B, each 2 x 2 by rows
     bla_steps: np.ndarray  # [step] the exponents of A, B and the largest offset allowed; steps
+
+    @cached_property
+    def steps_to_minimum(self) -> np.ndarray:
+        """[m] From each point to the next that is nearer 0 than any before it, or else past the end."""
+        with np.errstate(divide="ignore"):
+            size = np.log2(np.hypot(*self.mantissas[1:].T)) + self.exponents[1:]
+        minima = np.r_[1 + np.flatnonzero(size < np.minimum.accumulate(np.r_[np.inf, size[:-1]])), len(self.points)]
+        places = np.arange(len(self.points))
+        return np.asarray(minima[np.searchsorted(minima, places, "right")] - places, np.int32)
 
 
 def build_reference(

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gpufractal.colour.scheme import scale_in_view_widths
 from gpufractal.engine.device import Device
 from gpufractal.engine.framing import frame_of, framed
 from gpufractal.engine.trial import after_trial
@@ -16,8 +17,10 @@ from gpufractal.plan.frame import Frame
 from gpufractal.plan.plan import Plan
 from gpufractal.plan.request import Request
 from gpufractal.proof.plan import ProofPlan, plan_proof
+from gpufractal.spec.averages import USUAL_AVERAGES
 from gpufractal.spec.model import Spec
 from gpufractal.spec.section import with_decided
+from gpufractal.spec.trap import Trap
 
 Fields = tuple[Field, ...]
 
@@ -74,11 +77,18 @@ class Job:
             max_iter,
             spec.precision,
             spec.shortcuts,
-            spec.trap,
+            _trap_for_view(spec),
+            spec.averages or USUAL_AVERAGES,
             spec.certify,
             slow_float64,
             points=points,
         )
+
+
+def _trap_for_view(spec: Spec) -> Trap:
+    """With `largest` in the view's own widths, so that a crop of a resolved spec keeps its hits."""
+    trap = spec.trap
+    return with_decided(trap, largest=trap.largest * scale_in_view_widths(spec)) if trap.largest else trap
 
 
 @functools.lru_cache(maxsize=64)

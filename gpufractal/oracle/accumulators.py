@@ -10,8 +10,11 @@ import numpy as np
 
 from gpufractal.formula.calculus import tangent
 from gpufractal.formula.tree import DZ, Z
-from gpufractal.oracle.orbits import apply
-from gpufractal.spec.sections import Trap
+from gpufractal.oracle.averages import OrbitAverage
+from gpufractal.oracle.ends import Ends
+from gpufractal.oracle.hits import FirstHit
+from gpufractal.oracle.orbits import Orbits, apply
+from gpufractal.spec.trap import Trap
 
 if TYPE_CHECKING:
     from gpufractal.families.escape.plan import EscapePlan
@@ -24,7 +27,7 @@ def trap_distance(trap: Trap, z: np.ndarray) -> np.ndarray:
             return np.asarray(np.abs(offset.imag))
         case "cross":
             return np.asarray(np.minimum(np.abs(offset.real), np.abs(offset.imag)))
-        case "circle":
+        case "circle" | "ring":
             return np.asarray(np.abs(np.abs(offset) - trap.radius))
     return np.asarray(np.abs(offset))
 
@@ -35,7 +38,7 @@ class Accumulator(Protocol):
     def see(self, index: np.ndarray, z: np.ndarray, n: int) -> None:
         """Take z_n, for n from 1, of the samples that `index` numbers."""
 
-    def fields(self, escaped: np.ndarray, iterations: np.ndarray) -> dict[str, np.ndarray]: ...
+    def fields(self, ends: Ends) -> dict[str, np.ndarray]: ...
 
 
 class Minimum:
@@ -48,30 +51,30 @@ class Minimum:
         better = value < self._least[index]
         self._least[index[better]], self._step[index[better]] = value[better], n
 
-    def fields(self, escaped: np.ndarray, iterations: np.ndarray) -> dict[str, np.ndarray]:
+    def fields(self, ends: Ends) -> dict[str, np.ndarray]:
         return dict(zip(self._names, (self._least, self._step), strict=True))
 
 
 class Attractor:
-    def __init__(self, plan: EscapePlan, start: np.ndarray, c: np.ndarray) -> None:
+    def __init__(self, plan: EscapePlan, orbits: Orbits, c: np.ndarray) -> None:
         self._captures, self._cycle, self._step = (
             plan.captures,
-            np.full(len(start), -1),
-            np.full(len(start), plan.max_iter),
+            np.full(len(c), -1),
+            np.full(len(c), plan.max_iter),
         )
-        self.see(np.arange(len(start)), start, 0)
+        self.see(np.arange(len(c)), orbits.z, 0)
 
     def see(self, index: np.ndarray, z: np.ndarray, n: int) -> None:
         for number, (cycle, radius) in enumerate(self._captures):
             caught = index[(np.abs(z - cycle.points[0]) < radius) & (self._cycle[index] < 0)]
             self._cycle[caught], self._step[caught] = number, n
 
-    def fields(self, escaped: np.ndarray, iterations: np.ndarray) -> dict[str, np.ndarray]:
+    def fields(self, ends: Ends) -> dict[str, np.ndarray]:
         periods = np.array([cycle.period for cycle, _ in self._captures] + [0])
-        attractor = np.where(escaped, len(self._captures), self._cycle)
+        attractor = np.where(ends.escaped, len(self._captures), self._cycle)
         return {
             "attractor": attractor,
-            "attractor_steps": np.where(escaped, iterations, self._step),
+            "attractor_steps": np.where(ends.escaped, ends.iterations, self._step),
             "period": periods[attractor],
         }
 
@@ -79,13 +82,13 @@ class Attractor:
 class Settling:
     """Lengths and derivatives are those of the Riemann sphere."""
 
-    def __init__(self, plan: EscapePlan, start: np.ndarray, c: np.ndarray) -> None:
+    def __init__(self, plan: EscapePlan, orbits: Orbits, c: np.ndarray) -> None:
         self._formula, self._c, self._first = plan.dynamics.formula, c, 0 if plan.dynamics.julia else 1
         self._tangent = tangent(self._formula.tree, {Z: DZ})
-        self._slope, self._steps, self._at_mark = np.zeros((3, len(start)))
-        self._mark, self._mark_n, self._converged = start.copy(), 0, np.zeros(len(start), bool)
+        self._slope, self._steps, self._at_mark = np.zeros((3, len(c)))
+        self._mark, self._mark_n, self._converged = orbits.z.copy(), 0, np.zeros(len(c), bool)
         if plan.dynamics.julia:
-            self.see(np.arange(len(start)), start, 0)
+            self.see(np.arange(len(c)), orbits.z, 0)
 
     def see(self, index: np.ndarray, z: np.ndarray, n: int) -> None:
         z, index = z[~self._converged[index]], index[~self._converged[index]]
@@ -103,23 +106,25 @@ class Settling:
         )
         self._slope[index] = np.where(stretch < 2.0**500, slope * stretch, slope).clip(2.0**-1000, 2.0**1000)
 
-    def fields(self, escaped: np.ndarray, iterations: np.ndarray) -> dict[str, np.ndarray]:
+    def fields(self, ends: Ends) -> dict[str, np.ndarray]:
         """The counts of escaped orbits are filled in afterwards."""
         return {
-            "settled": escaped | self._converged,
-            "settle_steps": np.where(self._converged, self._steps, iterations),
+            "settled": ends.escaped | self._converged,
+            "settle_steps": np.where(self._converged, self._steps, ends.iterations),
         }
 
 
-# By the name of the piece. Each is made from the plan, the orbits' first points and the samples.
-_TWINS: dict[str, Callable[[EscapePlan, np.ndarray, np.ndarray], Accumulator]] = {
-    "trap": lambda plan, z, c: Minimum(("trap", "trap_index"), partial(trap_distance, plan.trap), len(z)),
-    "least_modulus": lambda plan, z, c: Minimum(("least_modulus", "least_index"), np.abs, len(z)),
+# By the name of the piece. Each is made from the plan, the orbits before their first step and the samples.
+_TWINS: dict[str, Callable[[EscapePlan, Orbits, np.ndarray], Accumulator]] = {
+    "trap": lambda plan, orbits, c: Minimum(("trap", "trap_index"), partial(trap_distance, plan.trap), len(c)),
+    "least_modulus": lambda plan, orbits, c: Minimum(("least_modulus", "least_index"), np.abs, len(c)),
+    **{name: partial(OrbitAverage, name) for name in ("stripe", "field_lines", "triangle", "curvature")},
+    "hit": FirstHit,
     "settle": Settling,
     "attractor": Attractor,
 }
 
 
-def accumulators_for(plan: EscapePlan, start: np.ndarray, c: np.ndarray) -> list[Accumulator]:
+def accumulators_for(plan: EscapePlan, orbits: Orbits, c: np.ndarray) -> list[Accumulator]:
     pieces = {field.piece.name for field in plan.fields if field.piece}
-    return [twin(plan, start, c) for name, twin in _TWINS.items() if name in pieces]
+    return [twin(plan, orbits, c) for name, twin in _TWINS.items() if name in pieces]

@@ -15,7 +15,10 @@ from gpufractal.oracle import grid
 from gpufractal.oracle.accumulators import Accumulator, accumulators_for
 from gpufractal.oracle.big_numbers import needs_big_numbers
 from gpufractal.oracle.deep import PerturbedOrbits
+from gpufractal.oracle.ends import Ends
 from gpufractal.oracle.floatexp import FloatExp, rounded
+from gpufractal.oracle.hits import gradient_along, picture_direction
+from gpufractal.oracle.multiplier import cycle_fields
 from gpufractal.oracle.orbits import LARGEST, BigOrbits, Orbits, advanced, apply
 from gpufractal.plan.field import Needs
 from gpufractal.spec.numbers import split_binary
@@ -28,50 +31,39 @@ if TYPE_CHECKING:
 Fields = dict[str, np.ndarray]
 
 
-class Ends:
-    """Where each orbit stopped."""
-
-    def __init__(self, count: int, derivatives: int, max_iter: int) -> None:
-        self.escaped, self.iterations = np.zeros(count, bool), np.full(count, max_iter)
-        self.z, self.z_step, self.measure_before = np.zeros(count, complex), np.zeros(count, int), np.zeros(count)
-        self.previous = np.zeros(count, complex)
-        self.derivatives = [FloatExp(np.zeros(count, complex)) for _ in range(derivatives)]
-
-    def note(self, index: np.ndarray, chosen: np.ndarray, z: np.ndarray, derivatives: list[FloatExp], n: int) -> None:
-        self.z[index[chosen]], self.z_step[index[chosen]] = z[chosen], n
-        for kept, derivative in zip(self.derivatives, derivatives, strict=True):
-            kept.mantissa[index[chosen]], kept.exponent[index[chosen]] = (
-                derivative.mantissa[chosen],
-                derivative.exponent[chosen],
-            )
-
-
 def escape_fields(plan: EscapePlan, tile: Tile) -> Fields:
     c = grid.points(plan, tile)
     with_derivatives = Needs.DERIVATIVE in plan.needs
     if needs_big_numbers(plan):
-        return _fields_of(plan, BigOrbits(plan, tile, with_derivatives), c)
-    return _fields_of(plan, Orbits(plan.dynamics, c, with_derivatives), c)
+        return _fields_of(plan, tile, BigOrbits(plan, tile, with_derivatives), c)
+    return _fields_of(plan, tile, Orbits(plan.dynamics, c, with_derivatives), c)
 
 
 def perturbed_fields(plan: PerturbedPlan, tile: Tile) -> Fields:
     orbits = PerturbedOrbits(plan, grid.offsets(plan, tile), Needs.DERIVATIVE in plan.needs)
-    return _fields_of(plan, orbits, grid.points(plan, tile))
+    return _fields_of(plan, tile, orbits, grid.points(plan, tile))
 
 
-def _fields_of(plan: EscapePlan, orbits: Orbits, c: np.ndarray) -> Fields:
+def _fields_of(plan: EscapePlan, tile: Tile, orbits: Orbits, c: np.ndarray) -> Fields:
     wanted = {field.name for field in plan.fields}
-    accumulators = accumulators_for(plan, orbits.z, c)
+    accumulators = accumulators_for(plan, orbits, c)
     ends = _follow(plan, orbits, accumulators)
-    fields = {"escaped": ends.escaped, "iterations": ends.iterations}
+    if Needs.MOST_STEPS in plan.needs:
+        ends.fraction = _last_step_fraction(plan.dynamics, ends, c)
+    fields = {"escaped": ends.escaped, "iterations": ends.iterations, "z": np.where(ends.escaped, ends.z, 0)}
     for accumulator in accumulators:
-        fields |= accumulator.fields(ends.escaped, ends.iterations)
+        fields |= accumulator.fields(ends)
     if {"smooth", "potential", "settle_steps"} & wanted:
         fields |= _by_degree(plan.dynamics, ends, c) if plan.dynamics.degree else _by_crossing(plan.dynamics, ends, c)
     if "settle_steps" in wanted:
         fields["settle_steps"] = np.where(ends.escaped, fields["smooth"], fields["settle_steps"])
     if orbits.derivatives:
         fields |= _distances(plan, ends)
+    if "normal" in wanted:
+        gradient = gradient_along(np.exp(1j * np.angle(ends.z)), ends.derivatives)
+        fields["normal"] = np.where(ends.escaped, picture_direction(plan.frame, gradient), 0)
+    if {"multiplier", "cycle_period"} & wanted:
+        fields |= cycle_fields(plan, tile, ends)
     if "period" in wanted and not plan.dynamics.julia:
         fields["period"] = _periods(plan.dynamics, ends, c)
     return fields
@@ -134,13 +126,17 @@ def _by_crossing(dynamics: Dynamics, ends: Ends, c: np.ndarray) -> Fields:
     return {"smooth": ends.iterations + np.where(ends.escaped, fraction, 0)}
 
 
+def _last_step_fraction(dynamics: Dynamics, ends: Ends, c: np.ndarray) -> np.ndarray:
+    if not dynamics.degree:
+        return np.asarray(_by_crossing(dynamics, ends, c)["smooth"] - ends.iterations)
+    leading = np.abs(apply(dynamics.infinity.leading, dynamics.formula, ends.z, c)) ** (1 / (dynamics.degree - 1))
+    ratio = np.maximum(np.log(leading * np.abs(ends.z)) / np.log(leading * dynamics.bailout), 2.0**-20)
+    return np.asarray((ends.z_step + 1 - ends.iterations - np.log(ratio) / math.log(dynamics.degree)).clip(0, 1))
+
+
 def _distances(plan: EscapePlan, ends: Ends) -> Fields:
     modulus = np.abs(ends.z)
-    if len(ends.derivatives) == 1:
-        gradient = abs(ends.derivatives[0])
-    else:
-        along_x, along_y = ((np.conj(ends.z) / modulus * derivative).real for derivative in ends.derivatives)
-        gradient = abs(along_x + 1j * along_y)
+    gradient = abs(gradient_along(np.exp(1j * np.angle(ends.z)), ends.derivatives))
     estimate = FloatExp(
         modulus * np.abs(np.log(modulus)) / np.maximum(gradient.mantissa, 1 / LARGEST),
         np.where(gradient.mantissa > 0, -gradient.exponent, 0),

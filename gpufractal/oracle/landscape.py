@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from gpufractal.colour.palette import to_linear
 from gpufractal.colour.terrain import Terrain
 from gpufractal.control import check_stop
 from gpufractal.plan.frame import Frame
+from gpufractal.spec.srgb import to_linear
 from gpufractal.tiles.rectangle import Tile
 
 

@@ -77,5 +77,6 @@ def newton_fields(plan: NewtonPlan, tile: Tile) -> dict[str, np.ndarray]:
         "escaped": converged,
         "iterations": np.where(converged, steps, plan.max_iter),
         "smooth": np.where(converged, steps + fraction, plan.max_iter),
+        "z": np.where(converged, z, 0),
         "root": np.where(converged & listed, which, -1),
     }

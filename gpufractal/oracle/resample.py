@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from gpufractal.colour.palette import to_linear
 from gpufractal.colour.picture import Cutout
+from gpufractal.spec.srgb import to_linear
 from gpufractal.tiles.rectangle import Tile
 
 

@@ -12,7 +12,10 @@ class Needs(enum.Flag):
 
     NOTHING = 0
     DERIVATIVE = enum.auto()  # of z, by the sample's position
+    DIRECTION = enum.auto()  # that derivative's, and not only its modulus
     EVERY_STEP = enum.auto()  # so BLA may skip none
+    MOST_STEPS = enum.auto()  # of an orbit that escapes. For those that BLA skips, the reference's own will do
+    LAST_POINT = enum.auto()  # so the step that escapes must not overflow
     FLOAT64 = enum.auto()
     CYCLES = enum.auto()  # orbits inside the set matter, so they are neither cut short nor perturbed
     PROOF = enum.auto()  # it comes from the proof's kernel, and not from the family's
@@ -49,11 +52,12 @@ class Field(NamedTuple):
     in_plane: bool = False  # it is a length in the plane, which a deep view puts out of range
     smoothed_steps: bool = False  # it counts steps that no field of whole numbers does
     usual: bool = False  # saved unless other fields are named
+    defined_where: str | None = "escaped"  # the field that is above 0 where it has a value; None for everywhere
 
     @property
     def is_count(self) -> bool:
         """Whether its whole part is what makes a sample right or wrong."""
-        return self.dtype != "float64" or self.smoothed_steps
+        return self.dtype not in ("float64", "complex128") or self.smoothed_steps
 
     def written_by(self, piece: Piece) -> "Field":
         return self._replace(piece=piece)
@@ -81,3 +85,11 @@ ITERATIONS = Field(
     "iterations", "int32", "The first n at which z_n has escaped or stopped, else `max_iter`", COUNTS, usual=True
 )
 SMOOTH = Field("smooth", "float64", "The continuous count; `max_iter` where not escaped", usual=True)
+LAST_POINT = Field(
+    "z",
+    "complex128",
+    "The point at which the orbit escaped or stopped, or the one before if that overflows; 0 where it did not",
+    Piece("orbit/last_point.cuh"),
+    Needs.LAST_POINT,
+    symmetric=False,
+)

@@ -6,7 +6,14 @@ from typing import Any, NamedTuple
 from gpufractal.devices.backend import Backend
 from gpufractal.plan.field import COUNTS, Field, Piece
 
-_C_TYPES = {"bool": "bool", "int8": "signed char", "int32": "int", "int64": "int64", "float64": "double"}
+_C_TYPES = {
+    "bool": "bool",
+    "int8": "signed char",
+    "int32": "int",
+    "int64": "int64",
+    "float64": "double",
+    "complex128": "Pair",
+}
 
 
 @functools.lru_cache(maxsize=64)
@@ -24,7 +31,7 @@ def fields_header(offered: tuple[Field, ...], pieces: tuple[Piece, ...] = ()) ->
     """The text of fields.h: an array for every field on offer, and the pieces with their settings."""
     members = [f"{_C_TYPES[field.dtype]}* {field.name}" for field in offered]
     members += [f"{_struct_name(piece)}Settings {piece.name}_settings" for piece in pieces if piece.settings]
-    lines = [f'#include "{header}"' for header in ("lanes/target.cuh", *(piece.header for piece in pieces))]
+    lines = [f'#include "{header}"' for header in ("maths/rough_complex.cuh", *(piece.header for piece in pieces))]
     lines += ["struct FROM_HOST Fields {", *(f"    {member};" for member in members), "};"]
     if pieces:
         lines.append(f"using Accumulators = AllOf<{', '.join(map(_struct_name, pieces))}>;")

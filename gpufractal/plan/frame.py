@@ -23,6 +23,7 @@ class Frame:
     flip: bool
     size: tuple[int, int]  # pixels
     samples: int = 1  # along one side of a pixel
+    bleed: int = 0  # pixels at each edge that the printer will cut off
 
     @property
     def columns(self) -> int:
@@ -40,6 +41,18 @@ class Frame:
     def spacing(self) -> Decimal:
         """From one sample to the next."""
         return ROUGH.divide(self.width, self.columns)
+
+    def with_bleed(self, bleed: int) -> "Frame":
+        """Its samples stay where they are, and the edges move."""
+        if bleed == self.bleed:
+            return self
+        columns, rows = (side + 2 * (bleed - self.bleed) for side in self.size)
+        width = ROUGH.divide(ROUGH.multiply(self.width, columns), self.size[0])
+        return replace(self, size=(columns, rows), width=width, bleed=bleed)
+
+    @property
+    def trimmed(self) -> "Frame":
+        return self.with_bleed(0)
 
     @property
     def area(self) -> float:
@@ -97,6 +110,8 @@ class Frame:
         return self._with_about(SURVEY_SAMPLES)
 
     def _with_about(self, count: int) -> "Frame":
+        if self.bleed:
+            return self.trimmed._with_about(count)
         aspect = self.size[0] / self.size[1]
         columns = min(count, 2 * max(1, round(math.sqrt(count * aspect) / 2)))
         return replace(self, size=(columns, min(count, 2 * max(1, round(columns / aspect / 2)))), samples=1)

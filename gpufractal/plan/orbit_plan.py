@@ -67,6 +67,10 @@ class OrbitPlan(Plan):
     def most_work(self) -> float:
         return self.work * self.max_iter
 
+    @property
+    def most_steps(self) -> float:
+        return self.max_iter
+
     @cached_property
     def grid(self) -> dict[str, Any]:
         return plain_grid_values(self.frame, self.arithmetic)
@@ -111,7 +115,7 @@ class OrbitPlan(Plan):
     def follow(self, backend: Backend, out: Mapping[str, Array], **for_this_tile: Any) -> None:
         arguments = backend.once(self, "arguments", lambda: self._arguments(backend).set(grid=self.grid)).copy()
         arguments.set(fields={name: backend.address(array) for name, array in out.items()}, **for_this_tile)
-        run_passes(backend, self.variant, [arguments], next(iter(out.values())).shape, self.work, self.max_iter)
+        run_passes(backend, self.variant, [arguments], next(iter(out.values())).shape, self.work, self.most_steps)
 
     @property
     def batch_key(self) -> Hashable:

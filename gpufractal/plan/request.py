@@ -7,7 +7,9 @@ import numpy as np
 from gpufractal.plan.arithmetic import FLOAT64, Arithmetic
 from gpufractal.plan.field import Field, Needs, needs_of
 from gpufractal.plan.frame import Frame
-from gpufractal.spec.sections import Certify, Trap
+from gpufractal.spec.averages import Averages
+from gpufractal.spec.sections import Certify
+from gpufractal.spec.trap import Trap
 
 
 class Request(NamedTuple):
@@ -17,6 +19,7 @@ class Request(NamedTuple):
     precision: str
     shortcuts: bool
     trap: Trap
+    averages: Averages
     certify: Certify
     slow_float64: bool = False  # the one thing that a plan knows of its device
     surveyed_in_numpy: bool = False  # for want of a compiler, so that a long orbit takes too long to follow

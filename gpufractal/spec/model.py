@@ -8,6 +8,7 @@ from attrs import field, frozen
 from attrs.converters import optional
 
 from gpufractal.errors import SpecError, blaming, quoted, suggestion, warn
+from gpufractal.spec.averages import Averages
 from gpufractal.spec.changes import warn_of_dropped_keys, with_changes, with_one_name
 from gpufractal.spec.fractals import Fractal, Mandelbrot, read_fractal
 from gpufractal.spec.numbers import RealLike, read_float, read_whole
@@ -23,7 +24,8 @@ from gpufractal.spec.section import (
     within,
     word,
 )
-from gpufractal.spec.sections import Certify, Coloring, Landscape, Light, Trap, View
+from gpufractal.spec.sections import Certify, Coloring, Landscape, Light, View
+from gpufractal.spec.trap import Trap
 
 VERSION = 1
 MAX_ITER = 2_000_000_000
@@ -60,6 +62,10 @@ def _read_coloring(value: Coloring | Table) -> Coloring:
 
 def _read_trap(value: Trap | Table) -> Trap:
     return read_section(Trap, value)
+
+
+def _read_averages(value: Averages | Table | None) -> Averages | None:
+    return None if value is None else read_section(Averages, value)
 
 
 def _read_certify(value: Certify | Table) -> Certify:
@@ -111,7 +117,8 @@ class Spec(Section):
         fractal: What is drawn: a Mandelbrot, Julia, Newton or Hata, or the name of one of those kinds.
         view: The part of the plane that is shown.
         coloring: How fields become colours.
-        trap: The shape that the colouring and the field "trap" measure.
+        trap: The shape that orbits are measured against, or caught by.
+        averages: The settings of the orbit averages, such as "stripe".
         certify: How hard to try for a proof.
         light: Shades the picture as a relief. True takes the defaults.
         landscape: Draws the picture as terrain in perspective. True takes the defaults. It does not turn the paper.
@@ -131,6 +138,7 @@ class Spec(Section):
     view: View = field(default=View(), converter=_read_view)
     coloring: Coloring = field(default=Coloring(), converter=_read_coloring)
     trap: Trap = field(default=Trap(), converter=_read_trap)
+    averages: Averages | None = field(default=None, converter=_read_averages)
     certify: Certify = field(default=Certify(), converter=_read_certify)
     light: Light | None = field(default=None, converter=_read_light)
     landscape: Landscape | None = field(default=None, converter=_read_landscape)

@@ -71,6 +71,9 @@ def within(least: float, most: float, *, above: bool = False) -> Validator:
     return check
 
 
+ANY_ANGLE = within(-1e6, 1e6)
+
+
 def naming_keys(_: type, keys: list["attrs.Attribute[Any]"]) -> list["attrs.Attribute[Any]"]:
     """A section's `field_transformer`: it puts each key's name into its converter's errors."""
     return [key.evolve(converter=blaming(key.name)(key.converter)) if callable(key.converter) else key for key in keys]

@@ -19,7 +19,17 @@ from gpufractal.spec.numbers import (
     read_whole,
 )
 from gpufractal.spec.palettes import Stops, read_color, read_palette
-from gpufractal.spec.section import Section, naming_keys, one_of, read_flag, read_section, tidy_keys, within, word
+from gpufractal.spec.section import (
+    ANY_ANGLE,
+    Section,
+    naming_keys,
+    one_of,
+    read_flag,
+    read_section,
+    tidy_keys,
+    within,
+    word,
+)
 
 COLORINGS = (
     "auto", "solid", "count", "parity", "smooth", "distance", "line", "trap",
@@ -28,9 +38,7 @@ COLORINGS = (
 INTERIORS = ("auto", "solid", "modulus", "index", "period", "steps")
 # The kinds and insides that have a range.
 RANGED = ("count", "smooth", "distance", "trap", "root", "attractor", "convergence", "fatou", "density", "steps")
-TRAP_SHAPES = ("point", "line", "cross", "circle")
 
-_ANY_ANGLE = within(-1e6, 1e6)
 _ABOVE_THE_HORIZON = within(5, 90)
 
 
@@ -103,7 +111,7 @@ class View(Section):
 
     center: ExactComplex | None = field(default=None, converter=optional(read_complex))
     width: Decimal | None = field(default=None, converter=optional(_read_length))
-    rotation: float = field(default=0.0, converter=read_exact_float, validator=_ANY_ANGLE)
+    rotation: float = field(default=0.0, converter=read_exact_float, validator=ANY_ANGLE)
     flip: bool = field(default=False, converter=read_flag)
 
 
@@ -142,23 +150,6 @@ class Coloring(Section):
 
 
 @frozen(kw_only=True, field_transformer=naming_keys)
-class Trap(Section):
-    """The shape whose distance from the orbit is measured.
-
-    Args:
-        shape: "point", "line", "cross" or "circle".
-        center: Where it lies in the plane of z.
-        radius: Of the circle.
-        angle: Degrees by which the line or cross is turned.
-    """
-
-    shape: str = field(default="point", converter=word, validator=one_of(*TRAP_SHAPES))
-    center: ExactComplex = field(default=read_complex(0), converter=read_complex)
-    radius: float = field(default=1.0, converter=read_float, validator=within(0, 1e15))
-    angle: float = field(default=0.0, converter=read_float, validator=_ANY_ANGLE)
-
-
-@frozen(kw_only=True, field_transformer=naming_keys)
 class Light(Section):
     """A distant light that brings out the relief.
 
@@ -169,7 +160,7 @@ class Light(Section):
         relief: How steep the slopes are made.
     """
 
-    azimuth: float = field(default=135.0, converter=read_float, validator=_ANY_ANGLE)
+    azimuth: float = field(default=135.0, converter=read_float, validator=ANY_ANGLE)
     elevation: float = field(default=45.0, converter=read_float, validator=_ABOVE_THE_HORIZON)
     strength: float = field(default=0.7, converter=read_float, validator=within(0, 1))
     relief: float = field(default=1.0, converter=read_float, validator=within(0, 1000))
@@ -190,7 +181,7 @@ class Landscape(Section):
             By default they are found from the height map.
     """
 
-    azimuth: float = field(default=270.0, converter=read_float, validator=_ANY_ANGLE)
+    azimuth: float = field(default=270.0, converter=read_float, validator=ANY_ANGLE)
     elevation: float = field(default=36.0, converter=read_float, validator=_ABOVE_THE_HORIZON)
     distance: float = field(default=1.3, converter=read_float, validator=within(0.2, 100))
     field_of_view: float = field(default=40.0, converter=read_float, validator=within(1, 120))

@@ -74,6 +74,16 @@ INLINE floats logarithm(floats x) {
     return fused(to_real(e), floats(LN_2), sum * s);
 }
 
+// e^x within a few ulp, and 0 where that underflows. It too is the same on every device.
+INLINE floats exponential(floats x) {
+    const floats twos = clamped(x * (1 / LN_2), -EXPONENT_BIAS, EXPONENT_BIAS);
+    const ints e = truncated(twos + real(EXPONENT_BIAS + 0.5)) - EXPONENT_BIAS;
+    const floats rest = (twos - to_real(e)) * LN_2;
+    floats sum = real(1);
+    UNROLL for (int k = SINGLE ? 7 : 12; k > 0; k--) sum = fused(sum, rest * (real(1) / real(k)), floats(real(1)));
+    return sum * two_to(e);
+}
+
 #define LIBM_FUNCTION(name)                                           \
     template <class... Lanes> INLINE floats lane_##name(Lanes... x) { \
         return map_reals(                                             \

@@ -1,7 +1,7 @@
 // A piece computes one field, or a few that share their work. The generated fields.h includes the
 // pieces of the fields that were asked for, and joins them as `Accumulators`.
 #pragma once
-#include "maths/complex.cuh"
+#include "maths/rough_complex.cuh"
 
 // A piece has write(arguments, outcome, done), which stores its fields for the lanes that are done.
 // One that gathers statistics along the orbit also replaces these.

@@ -54,7 +54,7 @@ def assert_matches_oracle(spec, names, device):
     tolerance = tolerance_for(spec, found.precision)
     exact = spec.replace(precision="float64" if found.precision in ("float32", "float32x2", "float64") else "exact")
     expected, *others = (gf.compute(each, names, "numpy") for each in [exact, *nudged(exact, tolerance.nudge)])
-    whole = [name for name in names if expected[name].dtype.kind != "f"]
+    whole = [name for name in names if expected[name].dtype.kind not in "fc"]
     stable = np.all([other[name] == expected[name] for other in others for name in whole], axis=0)
     assert stable.mean() > 0.5, "the scene is too chaotic to test anything"
     for name in names:

@@ -1,11 +1,16 @@
 """The specs that several tests draw, each with the fields to compare."""
 
+import mpmath
+
 import gpufractal as gf
 
 COUNTS = ["iterations", "escaped", "smooth"]
 DISTANCE = [*COUNTS, "distance", "distance_px", "potential"]
 SETTLING = [*COUNTS, "settled", "settle_steps"]
 NEWTON = ["root", "iterations", "escaped", "smooth"]
+TEXTURES = ["iterations", "z", "normal", "stripe", "field_lines", "triangle", "curvature"]
+HITS = ["iterations", "hit_index", "hit_point", "hit_normal"]
+CYCLES = ["iterations", "multiplier", "cycle_period"]
 SEAHORSE = {"center": "-0.743643887037151+0.131825904205330i", "width": "1e-4"}
 
 
@@ -56,7 +61,23 @@ SCENES = {
         )
         for shape in ("point", "line", "cross", "circle")
     },
-    "newton": (newton("z^3 - 1"), NEWTON),
+    "textures": ({"view": {"center": "-0.6+0.3i", "width": 2, "rotation": 33, "flip": True}}, TEXTURES + HITS),
+    "textures-of-the-ship": (
+        {
+            **julia("burning-ship", c="-0.6+0.3i", bailout=4),
+            "max_iter": 40,
+            "averages": {"stripe": {"density": 5, "memory": "all"}, "curvature": {"memory": 7}},
+            "trap": {"shape": "cross", "angle": 20, "largest": 0.02},
+        },
+        TEXTURES + HITS,
+    ),
+    "textures-of-lambda": (
+        {"fractal": {"formula": "lambda"}, "trap": {"shape": "ring", "radius": 0.6, "center": "0.1i", "largest": 0.4}},
+        TEXTURES + HITS + CYCLES,
+    ),
+    "textures-of-sin": ({**julia("sin"), "max_iter": 30}, TEXTURES),
+    "multipliers": ({}, CYCLES),
+    "newton": (newton("z^3 - 1"), [*NEWTON, "z"]),
     "newton-at-root": (newton("(z - 1)^2 (z^2 + 2i)", stop="root", tolerance=0.01), NEWTON),
     "newton-sin": (newton("sin(z) - 0.5"), NEWTON),
     "hata": ({"fractal": {"kind": "hata", "depth": 21}}, ["hits", "word"]),
@@ -106,3 +127,17 @@ LATE = gf.load("seahorse").replace(size=(48, 27), samples=1)  # its limit has to
 
 def julia_spec(c, **keys):
     return gf.Spec(max_iter=2000, fractal=gf.Julia(c=c, **keys))
+
+
+def needle_minibrot(period, at=0):
+    """The minibrot of this period nearest to -2, seen as the whole set is in a view of width 4 round `at`."""
+    with mpmath.workdps(30 + 2 * period):
+        c = -2 + 1.5 * mpmath.pi**2 / mpmath.mpf(4) ** period
+        for _ in range(12):
+            z, by_c, lap = c, 1, 1
+            for _ in range(period - 1):
+                z, by_c, lap = z * z + c, 2 * z * by_c + 1, 2 * z * lap
+            c -= z / by_c
+        size = 1 / (by_c * lap)
+        view = {"center": str(c + at * size), "width": mpmath.nstr(4 * size, 17)}
+    return gf.Spec(max_iter=100 * period, view=view)

@@ -17,6 +17,7 @@ from gpufractal.families.escape.featureless import why_featureless
 from gpufractal.families.escape.fields import ATTRACTOR, JULIA_FIELDS, MANDELBROT_FIELDS, SETTLE_STEPS, SETTLED
 from gpufractal.families.escape.framing import whole_set
 from gpufractal.families.escape.limit import limit_search
+from gpufractal.families.escape.orbit_fields import HIT
 from gpufractal.families.escape.perturbed import PerturbedPlan
 from gpufractal.families.escape.plain import PlainPlan
 from gpufractal.families.escape.precision import escape_ladder, whole_julia_set
@@ -124,11 +125,11 @@ class EscapeFamily(Family[Mandelbrot | Julia]):
         captures = find_captures(dynamics) if any(field.piece == ATTRACTOR for field in request.fields) else ()
         arithmetic = request.arithmetic
         keys: dict[str, Any] = request.plan_keys() | {"offered": self.fields}
-        keys |= {"dynamics": dynamics, "trap": request.trap, "captures": captures}
+        keys |= {"dynamics": dynamics, "trap": request.trap, "averages": request.averages, "captures": captures}
         if not (arithmetic.perturbed and dynamics.power_map):
             return PlainPlan(**keys)
-        exact, with_bla = request.precision == "exact", request.shortcuts and Needs.EVERY_STEP not in request.needs
-        tolerance = bla_tolerance(request.frame, exact) if with_bla else 0.0
+        exact = request.precision == "exact"
+        tolerance = bla_tolerance(request.frame, exact) if _may_skip(request) else 0.0
         reference = self._references.reference(
             dynamics.power_map, request.frame, request.max_iter, arithmetic.real, tolerance
         )
@@ -139,6 +140,12 @@ class EscapeFamily(Family[Mandelbrot | Julia]):
 
     def certificate(self) -> proofs.Certificate:
         return _certificate(self.fractal)
+
+
+def _may_skip(request: Request) -> bool:
+    """Where BLA skips, a trap's image is far larger than the view. So a trap that thins away loses no hit."""
+    watchful = {field.piece for field in request.fields if Needs.EVERY_STEP in field.needs}
+    return request.shortcuts and watchful <= ({HIT} if request.trap.largest else set())
 
 
 @functools.lru_cache(maxsize=64)

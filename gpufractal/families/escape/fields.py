@@ -2,38 +2,25 @@
 
 from __future__ import annotations
 
-import cmath
-import math
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from gpufractal.families.escape.bounds import LEAST_BAILOUT, why_no_bounds, widening
 from gpufractal.families.escape.dynamics import Dynamics
-from gpufractal.formula.tree import ONE
-from gpufractal.plan.field import ESCAPED, ITERATIONS, SMOOTH, Field, Needs, Piece
+from gpufractal.families.escape.orbit_fields import ORBIT_FIELDS
+from gpufractal.families.escape.settings import smooth_settings, smooth_switches, trap_settings, trap_switches
+from gpufractal.plan.field import ESCAPED, ITERATIONS, LAST_POINT, SMOOTH, Field, Needs, Piece
 from gpufractal.proof.fields import PIXEL_VERDICT, VERDICT
 from gpufractal.spec.numbers import split_binary
-from gpufractal.spec.sections import TRAP_SHAPES
 
 if TYPE_CHECKING:
     from gpufractal.devices.backend import Backend
     from gpufractal.families.escape.plan import EscapePlan
 
-_SMALL_BAILOUT = 100  # below it the leading term does not yet rule, and smooth counts take further steps
-
 
 def _settle_settings(plan: EscapePlan, backend: Backend) -> dict[str, Any]:
-    return {"count": _smooth_settings(plan, backend)}
-
-
-def _smooth_settings(plan: EscapePlan, backend: Backend) -> dict[str, Any]:
-    degree = plan.dynamics.degree or 2
-    return {"log_bailout": math.log(plan.dynamics.bailout), "degree": degree, "per_log_degree": 1 / math.log(degree)}
-
-
-def _smooth_switches(plan: EscapePlan) -> dict[str, int]:
-    return {"MONIC": plan.dynamics.infinity.leading is ONE, "SMALL_BAILOUT": plan.dynamics.bailout < _SMALL_BAILOUT}
+    return {"count": smooth_settings(plan, backend)}
 
 
 def _distance_settings(plan: EscapePlan, backend: Backend) -> dict[str, Any]:
@@ -45,15 +32,6 @@ def _distance_settings(plan: EscapePlan, backend: Backend) -> dict[str, Any]:
         "widen_lower": lower,
         "widen_upper": upper,
     }
-
-
-def _trap_settings(plan: EscapePlan, backend: Backend) -> dict[str, Any]:
-    trap = plan.trap
-    return {"center": complex(trap.center), "turn": cmath.rect(1, -math.radians(trap.angle)), "radius": trap.radius}
-
-
-def _trap_switches(plan: EscapePlan) -> dict[str, int]:
-    return {"TRAP_SHAPE": TRAP_SHAPES.index(plan.trap.shape)}
 
 
 def _attractor_settings(plan: EscapePlan, backend: Backend) -> dict[str, Any]:
@@ -81,10 +59,14 @@ def _why_no_bounds(dynamics: Dynamics) -> str:
     return reason and f"{reason}; the estimate `distance` is still offered"
 
 
-_SMOOTH = Piece("orbit/escape/fields/smooth.cuh", _smooth_settings, _smooth_switches)
-_SETTLE = Piece("orbit/escape/fields/settle.cuh", _settle_settings, _smooth_switches, slowdown=3)
+def _of_every_step(name: str, dtype: str, meaning: str, piece: Piece) -> Field:
+    return Field(name, dtype, meaning, piece, Needs.EVERY_STEP, symmetric=piece is not _TRAP, defined_where=None)
+
+
+_SMOOTH = Piece("orbit/escape/fields/smooth.cuh", smooth_settings, smooth_switches)
+_SETTLE = Piece("orbit/escape/fields/settle.cuh", _settle_settings, smooth_switches, slowdown=3)
 _DISTANCE = Piece("orbit/escape/fields/distance.cuh", _distance_settings)
-_TRAP = Piece("orbit/escape/fields/trap.cuh", _trap_settings, _trap_switches)
+_TRAP = Piece("orbit/escape/fields/trap.cuh", trap_settings, trap_switches)
 _LEAST_MODULUS = Piece("orbit/escape/fields/least_modulus.cuh")
 ATTRACTOR = Piece("orbit/escape/fields/attractor.cuh", _attractor_settings)
 # The search for a period runs in one go at an orbit's end, so it is paid for as part of every step.
@@ -105,7 +87,14 @@ DISTANCE_PX = Field(
 DISTANCE_LOWER = Field(
     "distance_lower", "float64", "A lower bound on the true distance", _DISTANCE, _BOUND, _why_no_bounds, in_plane=True
 )
-PERIOD = Field("period", "int32", "Of the attracting cycle reached; 0 for none", needs=_CYCLE, obstacle=_why_no_cycles)
+PERIOD = Field(
+    "period",
+    "int32",
+    "Of the attracting cycle reached; 0 for none",
+    needs=_CYCLE,
+    obstacle=_why_no_cycles,
+    defined_where="period",
+)
 SETTLED = Field("settled", "bool", "Whether the orbit escaped or converged to a cycle", _SETTLE, _CYCLE, _why_no_cycles)
 SETTLE_STEPS = Field(
     "settle_steps",
@@ -115,6 +104,7 @@ SETTLE_STEPS = Field(
     _CYCLE,
     _why_no_cycles,
     smoothed_steps=True,
+    defined_where="settled",
 )
 
 _IN_BOTH_PLANES = (
@@ -141,16 +131,16 @@ _IN_BOTH_PLANES = (
         _why_no_bounds,
         in_plane=True,
     ),
-    Field(
-        "trap", "float64", "The least distance from z_1, z_2, ... to the trap", _TRAP, Needs.EVERY_STEP, symmetric=False
-    ),
-    Field("trap_index", "int32", "The n of that nearest point", _TRAP, Needs.EVERY_STEP, symmetric=False),
-    Field("least_modulus", "float64", "The least of abs(z_1), abs(z_2), ...", _LEAST_MODULUS, Needs.EVERY_STEP),
-    Field("least_index", "int32", "The n of that least modulus", _LEAST_MODULUS, Needs.EVERY_STEP),
+    _of_every_step("trap", "float64", "The least distance from z_1, z_2, ... to the trap", _TRAP),
+    _of_every_step("trap_index", "int32", "The n of that nearest point", _TRAP),
+    _of_every_step("least_modulus", "float64", "The least of abs(z_1), abs(z_2), ...", _LEAST_MODULUS),
+    _of_every_step("least_index", "int32", "The n of that least modulus", _LEAST_MODULUS),
     VERDICT,
     PIXEL_VERDICT,
     SETTLED,
     SETTLE_STEPS,
+    LAST_POINT,
+    *ORBIT_FIELDS,
 )
 MANDELBROT_FIELDS = (*_IN_BOTH_PLANES, PERIOD.written_by(_PERIOD))
 JULIA_FIELDS = (
@@ -163,6 +153,15 @@ JULIA_FIELDS = (
         ATTRACTOR,
         _CYCLE,
         symmetric=False,
+        defined_where=None,
     ),
-    Field("attractor_steps", "int32", "The steps taken to reach it", ATTRACTOR, _CYCLE, symmetric=False),
+    Field(
+        "attractor_steps",
+        "int32",
+        "The steps taken to reach it",
+        ATTRACTOR,
+        _CYCLE,
+        symmetric=False,
+        defined_where=None,
+    ),
 )

@@ -7,7 +7,7 @@ from gpufractal.devices.emit import Emitter, FormulaHeader
 from gpufractal.families.escape.dynamics import Dynamics
 from gpufractal.families.escape.infinity import Infinity
 from gpufractal.formula.calculus import tangent
-from gpufractal.formula.tree import DC, DPREVIOUS, DZ, IMAGINARY_UNIT, ONE, PREVIOUS, ZERO, C, Node, Z
+from gpufractal.formula.tree import DC, DPREVIOUS, DZ, IMAGINARY_UNIT, ONE, PREVIOUS, ZERO, C, Node, Z, substitute
 
 _headers: weakref.WeakKeyDictionary[Dynamics, FormulaHeader] = weakref.WeakKeyDictionary()
 
@@ -16,14 +16,20 @@ def formula_header(dynamics: Dynamics) -> FormulaHeader:
     if (header := _headers.get(dynamics)) is None:
         formula = dynamics.formula
         trees = (formula.tree, dynamics.seed, dynamics.escape_measure, dynamics.infinity)
-        unbound = _unbound_header(*trees, frozenset(formula.exact), formula.holomorphic)
+        unbound = _unbound_header(*trees, frozenset(formula.exact), formula.holomorphic, bool(dynamics.power_map))
         header = _headers[dynamics] = unbound.bound(formula.exact)
     return header
 
 
 @functools.lru_cache(maxsize=64)
 def _unbound_header(
-    step: Node, seed: Node, escape_measure: Node, infinity: Infinity, fixed: frozenset[str], holomorphic: bool
+    step: Node,
+    seed: Node,
+    escape_measure: Node,
+    infinity: Infinity,
+    fixed: frozenset[str],
+    holomorphic: bool,
+    is_power: bool,
 ) -> FormulaHeader:
     """It depends on which names are `fixed`, but not on their values."""
     changes = {Z: DZ, PREVIOUS: DPREVIOUS, C: ZERO if "c" in fixed else DC}
@@ -37,6 +43,8 @@ def _unbound_header(
     emitter.function("pull_of_infinity", "c", infinity.pull, "reals")
     emitter.function("far_step", "z c", infinity.far_step)
     emitter.function("stretch_squared", "z c", _stretch_squared(step, holomorphic), "reals", optional="zprev")
+    # Subtracting c again would lose a small power.
+    emitter.function("less_c", "z c zprev", substitute(step, {Z: PREVIOUS, C: ZERO}) if is_power else Z - C)
     return emitter.header()
 
 

@@ -22,6 +22,10 @@ class PerturbedPlan(EscapePlan):
     exact: bool
 
     @property
+    def perturbation(self) -> tuple[PowerMap, Reference]:
+        return self.power_map, self.reference
+
+    @property
     def cost(self) -> int:
         return STEP_COST * super().cost
 

@@ -13,7 +13,7 @@ from gpufractal.families.escape.plan import EscapePlan
 from gpufractal.families.escape.precision import MOST_FLOAT32_BAILOUT
 from gpufractal.plan.field import ESCAPED, ITERATIONS, Needs
 from gpufractal.plan.grid import place
-from gpufractal.plan.orbit_plan import Kernel, OrbitPlan
+from gpufractal.plan.orbit_plan import Kernel
 from gpufractal.plan.plan import Plan
 from gpufractal.tiles.rectangle import Tile
 
@@ -53,7 +53,7 @@ class PlainPlan(EscapePlan):
 
     def _vectors(self, block: int) -> int:
         formula = self.dynamics.formula
-        if formula.costly or self._settles:  # a long step hides its own latency
+        if formula.costly or self._settles or Needs.MOST_STEPS in self.needs:  # a long step hides its own latency
             return 1
         return 4 if block == _LONG_BLOCK and formula.cost <= _CHEAP else 2
 
@@ -67,14 +67,15 @@ class PlainPlan(EscapePlan):
         if Needs.DERIVATIVE in self.needs:  # it is rescaled only between blocks, so it must not overflow within one
             safe = dynamics.power_map and (dynamics.degree == 2 or self.arithmetic.real == "float64")
             return _SHORT_BLOCK if safe else 0
-        if Needs.EVERY_STEP in self.needs:
+        if self.needs & (Needs.EVERY_STEP | Needs.MOST_STEPS):
             return _SHORT_BLOCK
         return _LONG_BLOCK if self.frame.log2_radius < _NARROW_VIEW else _USUAL_BLOCK
 
     def _derivative_by_moduli(self) -> bool:
         """Squared moduli need twice the range, which float32 has only for a modest bailout."""
         in_range = self.arithmetic.real == "float64" or self.dynamics.bailout <= MOST_FLOAT32_BAILOUT
-        return Needs.DERIVATIVE in self.needs and self.dynamics.julia and self.dynamics.is_quadratic and in_range
+        modulus_will_do = Needs.DERIVATIVE in self.needs and Needs.DIRECTION not in self.needs
+        return modulus_will_do and self.dynamics.julia and self.dynamics.is_quadratic and in_range
 
     def _may_overflow(self) -> bool:
         dynamics = self.dynamics
@@ -101,7 +102,7 @@ class PlainPlan(EscapePlan):
 
     def measure_batch(self, backend: Backend, plans: Sequence["PlainPlan"], out: Mapping[str, Array]) -> None:
         """Skipping discs would cost small pictures more launches than it saved."""
-        OrbitPlan.measure_batch(self._every_sample, backend, [plan._every_sample for plan in plans], out)
+        EscapePlan.measure_batch(self._every_sample, backend, [plan._every_sample for plan in plans], out)
 
     @property
     def _every_sample(self) -> "PlainPlan":

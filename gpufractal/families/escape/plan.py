@@ -1,20 +1,28 @@
 """What the plans of plain iteration and of perturbation share."""
 
 import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from functools import cached_property
+from typing import Any, ClassVar, Self
 
-from gpufractal.devices.backend import Backend
+from gpufractal.deep.power_map import PowerMap
+from gpufractal.deep.tables import Reference
+from gpufractal.devices.backend import Array, Backend
 from gpufractal.families.escape.cycles import Capture
 from gpufractal.families.escape.dynamics import Dynamics
+from gpufractal.families.escape.multiplier import MultiplierPlan
+from gpufractal.families.escape.orbit_fields import CYCLE_START, MULTIPLIER
 from gpufractal.plan.field import Needs
 from gpufractal.plan.field_kernel import pieces_of
 from gpufractal.plan.orbit_plan import OrbitPlan
+from gpufractal.plan.plan import Plan
 from gpufractal.plan.symmetry import Symmetry, straddles_real_axis
-from gpufractal.spec.sections import Trap
+from gpufractal.spec.averages import Averages
+from gpufractal.spec.trap import Trap
 
 _DERIVATIVE_COST = 3  # times that of the step alone
-_ACCUMULATOR_COST = 2
+_ACCUMULATOR_COST, _AVERAGE_COST = 2, 6
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -22,7 +30,12 @@ class EscapePlan(OrbitPlan):
     twin: ClassVar[str] = "escape"
     dynamics: Dynamics
     trap: Trap
+    averages: Averages
     captures: tuple[Capture, ...]  # a Julia set's attracting cycles, if a field needs them
+
+    @property
+    def perturbation(self) -> tuple[PowerMap, Reference] | None:
+        return None
 
     @property
     def cost(self) -> int:
@@ -31,6 +44,7 @@ class EscapePlan(OrbitPlan):
             cost *= _DERIVATIVE_COST
         if Needs.EVERY_STEP in self.needs:
             cost += _ACCUMULATOR_COST
+        cost += _AVERAGE_COST * sum(Needs.MOST_STEPS in field.needs for field in self.fields)
         return cost * math.prod(piece.slowdown for piece in pieces_of(self.fields))
 
     def shared_switches(self) -> dict[str, int]:
@@ -51,6 +65,20 @@ class EscapePlan(OrbitPlan):
     def own_arguments(self, backend: Backend) -> dict[str, Any]:
         dynamics = self.dynamics
         return {"escape": {"max_iter": self.max_iter, "limit": dynamics.escape_limit, "far": dynamics.far_out**2}}
+
+    @cached_property
+    def _finder_of_cycles(self) -> MultiplierPlan | None:
+        return MultiplierPlan.after(self) if CYCLE_START in pieces_of(self.fields) else None
+
+    def follow(self, backend: Backend, out: Mapping[str, Array], **for_this_tile: Any) -> None:
+        if self._finder_of_cycles and MULTIPLIER.name not in out:  # the orbits' ends are handed over in it
+            out = {**out, MULTIPLIER.name: backend.empty(next(iter(out.values())).shape, MULTIPLIER.dtype)}
+        super().follow(backend, out, **for_this_tile)
+        if self._finder_of_cycles:
+            self._finder_of_cycles.follow(backend, out, **for_this_tile)
+
+    def measure_batch(self, backend: Backend, plans: Sequence[Self], out: Mapping[str, Array]) -> None:
+        (Plan if self._finder_of_cycles else OrbitPlan).measure_batch(self, backend, plans, out)
 
     def _symmetry_of_view(self) -> Symmetry | None:
         dynamics = self.dynamics

@@ -23,6 +23,7 @@ _FLOAT32_OFFSETS, _FLOAT64_OFFSETS = Arithmetic("float32", perturbed=True), Arit
 _AMPLE_FLOAT64_BITS = 42
 # In float32 limbs, a step overflows from beyond 2^(60 / degree), and the smooth count is then taken from there.
 _MOST_POWER, _MOST_DEGREE, _MOST_UNEVEN_DEGREE, _MOST_BAILOUT = 60, 16, 7, 2.0**30
+_MOST_LAST_POINT = 40  # log2 of an escaping point whose products with itself and its neighbours are in range
 _NARROWEST_FOR_STATISTICS = -10  # log2 of a radius. They are stored from the first limb, which a finer range would band
 _ORIGIN, _SPACINGS_PER_OCTAVE, _MOST_SHARED_AREA = ExactComplex(Decimal(0)), 2, 2  # the last is in views
 _LONGEST_DOUBTFUL_JULIA = 4096  # steps; in longer orbits float32 moves rare points across the set's edge
@@ -38,7 +39,7 @@ def escape_ladder(dynamics: Dynamics, request: Request, reference_ends: Referenc
         automatic = request._replace(precision="auto")
         needed = bits_needed(dynamics, request, named.bits)
         return precision.named_ladder(request, bits, needed, lambda: escape_ladder(dynamics, automatic, reference_ends))
-    if precision.float32_is_welcome(request, dynamics.formula.constants) and _suits_float32_limbs(dynamics):
+    if precision.float32_is_welcome(request, dynamics.formula.constants) and _suits_float32_limbs(dynamics, request):
         return _float32_first(dynamics, request, reference_ends)
     return _float64_and_wider(dynamics, request, bits_needed(dynamics, request, FLOAT64.bits), reference_ends)
 
@@ -99,10 +100,12 @@ def _why_not_perturbed(dynamics: Dynamics, request: Request) -> str:
     return ""
 
 
-def _suits_float32_limbs(dynamics: Dynamics) -> bool:
+def _suits_float32_limbs(dynamics: Dynamics, request: Request) -> bool:
     """Whether it is a polynomial, folded or not, whose orbits stay in range until the leading term rules them."""
     most_degree = _MOST_POWER if dynamics.power_map else _MOST_DEGREE if dynamics.degree else _MOST_UNEVEN_DEGREE
     modest = dynamics.formula.degree <= most_degree and dynamics.bailout <= _MOST_BAILOUT
+    if Needs.LAST_POINT in request.needs:
+        modest &= dynamics.formula.degree * math.log2(dynamics.bailout) <= _MOST_LAST_POINT
     return modest and dynamics.infinity.always_attracts and is_folded_polynomial(dynamics.formula.tree, dynamics.seed)
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from gpufractal.plan.field import ESCAPED, ITERATIONS, SMOOTH, Field, Piece
+from gpufractal.plan.field import ESCAPED, ITERATIONS, LAST_POINT, SMOOTH, Field, Piece
 
 if TYPE_CHECKING:
     from gpufractal.devices.backend import Backend
@@ -29,4 +29,4 @@ ROOT = Field(
     Piece("orbit/newton/fields/root.cuh", _root_settings),
     usual=True,
 )
-FIELDS = (ESCAPED, ITERATIONS, SMOOTH.written_by(Piece("orbit/newton/fields/smooth.cuh")), ROOT)
+FIELDS = (ESCAPED, ITERATIONS, SMOOTH.written_by(Piece("orbit/newton/fields/smooth.cuh")), ROOT, LAST_POINT)

@@ -1,20 +1,7 @@
 // Finds that c is inside the set of z^2 + c long before its orbit repeats: Newton's method, from the orbit's
 // closest return, reaches a cycle, and that cycle attracts. docs/mathematics.md has the argument.
 #pragma once
-#include "maths/complex.cuh"
-
-// Derivatives and small differences need no second limb.
-struct RoughComplex {
-    floats x, y;
-    INLINE floats norm() const { return fused(x, x, y * y); }
-};
-INLINE RoughComplex operator-(RoughComplex a, RoughComplex b) { return {a.x - b.x, a.y - b.y}; }
-INLINE RoughComplex operator*(RoughComplex a, RoughComplex b) {
-    return {fused(a.x, b.x, -(a.y * b.y)), fused(a.x, b.y, a.y * b.x)};
-}
-INLINE RoughComplex select(mask which, RoughComplex yes, RoughComplex no) {
-    return {select(which, yes.x, no.x), select(which, yes.y, no.y)};
-}
+#include "maths/rough_complex.cuh"
 
 // Some steps from `start`, and their derivative.
 struct Lap {

@@ -2,6 +2,7 @@
 // overflows. A holomorphic formula needs one tangent; any other needs two, along x and y.
 #pragma once
 #include "formula.h"
+#include "maths/floatexp.cuh"
 
 // abs(gradient of abs(z)) = sqrt(squared) * 2^shift
 struct Gradient {
@@ -104,6 +105,12 @@ struct Derivative {
     INLINE Gradient gradient(Complex outward, ints, mask active) {
         normalise(active);
         return {TANGENTS == 1 ? norm(d[0]) : norm({dot(outward, d[0]), dot(outward, d[TANGENTS - 1])}), shift};
+    }
+
+    // The gradient, by the sample's position, of the part of z that lies along a unit vector.
+    INLINE FloatExp pulled_back(Complex way) const {
+        return normalised(
+            {TANGENTS == 1 ? way * conjugate(d[0]) : Complex(dot(way, d[0]), dot(way, d[TANGENTS - 1])), shift});
     }
 
     template <class F> INLINE void each_word(F& f) {

@@ -2,6 +2,7 @@
 #pragma once
 #include "formula.h"
 #include "maths/floatexp.cuh"
+#include "maths/rough_complex.cuh"
 
 constexpr int SHORTEST_BLA_STEP = 4;
 
@@ -33,6 +34,12 @@ struct FROM_HOST Reference {
     const BlaMatrices* matrices;
     const BlaStep* bla_steps;
 };
+
+INLINE RoughComplex reference_at(const Reference& a, ints m) {
+    const Rows<ReferencePoint> at(a.points, greater(m, ints(0)));
+    return {at.reals_of([](const ReferencePoint& r) { return r.x; }),
+            at.reals_of([](const ReferencePoint& r) { return r.y; })};
+}
 
 // abs(X + x) - abs(X), without cancellation.
 INLINE reals abs_difference(reals X, reals x) {

@@ -4,7 +4,7 @@
 #include "orbit/escape/outcome.cuh"
 #include "orbit/pieces.cuh"
 
-enum TrapShape { POINT, LINE, CROSS, CIRCLE };
+enum TrapShape { POINT, LINE, CROSS, CIRCLE, RING, PICTURE };
 
 struct FROM_HOST TrapSettings {
     real center[2];
@@ -12,11 +12,13 @@ struct FROM_HOST TrapSettings {
     real radius;
 };
 
+constexpr bool TRAP_IS_POINT = TRAP_SHAPE == POINT || TRAP_SHAPE == PICTURE;  // to the latter's centre
+
 // The distance to the trap; for a point its square, which spares a root in every step.
 INLINE reals trap_measure(const TrapSettings& trap, Complex z) {
     const Complex offset = z - pair(trap.center);
-    if constexpr (TRAP_SHAPE == POINT) return norm(offset);
-    if constexpr (TRAP_SHAPE == CIRCLE) return absolute(square_root(norm(offset)) - trap.radius);
+    if constexpr (TRAP_IS_POINT) return norm(offset);
+    if constexpr (TRAP_SHAPE == CIRCLE || TRAP_SHAPE == RING) return absolute(square_root(norm(offset)) - trap.radius);
     const Complex turned = offset * pair(trap.turn);
     return TRAP_SHAPE == LINE ? absolute(turned.y) : lesser(absolute(turned.x), absolute(turned.y));
 }
@@ -33,8 +35,7 @@ struct Trap : Piece<Trap> {
 
     template <class Arguments> INLINE void write(const Arguments& a, const Outcome& o, mask done) const {
         if constexpr (FIELD_TRAP)
-            scatter(a.fields.trap, o.index, TRAP_SHAPE == POINT ? square_root(nearest.result()) : nearest.result(),
-                    done);
+            scatter(a.fields.trap, o.index, TRAP_IS_POINT ? square_root(nearest.result()) : nearest.result(), done);
         if constexpr (FIELD_TRAP_INDEX) scatter(a.fields.trap_index, o.index, nearest.step, done);
     }
 };

@@ -1,0 +1,58 @@
+"""The orbit averages."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from gpufractal.formula.calculus import tangent
+from gpufractal.formula.tree import DZ, Z
+from gpufractal.oracle.ends import Ends
+from gpufractal.oracle.orbits import LARGEST, Orbits, apply
+
+if TYPE_CHECKING:
+    from gpufractal.families.escape.plan import EscapePlan
+
+
+class OrbitAverage:
+    def __init__(self, name: str, plan: EscapePlan, orbits: Orbits, c: np.ndarray) -> None:
+        self._name, self._dynamics, self._settings = name, plan.dynamics, getattr(plan.averages, name)
+        self._c = np.broadcast_to(plan.dynamics.formula.values["c"], c.shape) if plan.dynamics.julia else c
+        self._points = np.array([orbits.z, orbits.z])  # the last first, as with the means
+        self._means = np.full((3, len(c)), 0.5)
+
+    def see(self, index: np.ndarray, z: np.ndarray, n: int) -> None:
+        (last, earlier), means = self._points[:, index], self._means[:, index]
+        self._points[:, index] = z, last
+        if n < 2:
+            return
+        find = {"triangle": self._triangle, "curvature": self._curvature}.get(self._name, self._stripe)
+        term = find(z, last, earlier, self._c[index])
+        term = np.where(np.isfinite(term) & (np.abs(z) < LARGEST), term, 0.5)
+        memory = n - 1 if self._settings.memory == "all" else self._settings.memory
+        self._means[:, index] = means[0] + (term - means[0]) / memory, means[0], means[1]
+
+    def _stripe(self, z: np.ndarray, last: np.ndarray, earlier: np.ndarray, c: np.ndarray) -> np.ndarray:
+        return np.asarray((1 + np.sin(self._settings.density * np.angle(z))) / 2)
+
+    def _triangle(self, z: np.ndarray, last: np.ndarray, earlier: np.ndarray, c: np.ndarray) -> np.ndarray:
+        w = z - c
+        if power_map := self._dynamics.power_map:
+            w = (np.abs(last.real) + 1j * np.abs(last.imag) if power_map.ship else last) ** power_map.degree
+        cosine = np.where((w == 0) | (c == 0), np.nan, np.cos(np.angle(w) - np.angle(c)))
+        return np.asarray(np.maximum(abs(w), abs(c)) * (1 + cosine) / (abs(z) + abs(abs(w) - abs(c))))
+
+    def _curvature(self, z: np.ndarray, last: np.ndarray, earlier: np.ndarray, c: np.ndarray) -> np.ndarray:
+        formula, stride = self._dynamics.formula, last - earlier
+        turn = (z - last) * np.conj(stride)
+        if not formula.uses_zprev and (stalled := np.abs(stride) < 2.0**-20 * np.abs(last)).any():
+            way = np.exp(1j * np.angle(stride))
+            turned = apply(tangent(formula.tree, {Z: DZ}), formula, (last + earlier) / 2, c, dz=way)
+            turn = np.where(stalled, turned / way, turn)
+        return np.asarray(np.where(turn == 0, 0, np.abs(np.angle(turn))) / np.pi)
+
+    def fields(self, ends: Ends) -> dict[str, np.ndarray]:
+        f = ends.fraction
+        weights = np.array([f**2 / 2, 1 / 2 + f - f**2, (1 - f) ** 2 / 2])
+        return {self._name: np.where(ends.escaped, (weights * self._means).sum(axis=0), 0)}
