@@ -12,7 +12,7 @@ from benchmarks import nvrtc
 from benchmarks.results import Row, not_measured
 from benchmarks.run import Run
 from benchmarks.scenes import SCENES
-from gpufractal.colour.paint import COLOUR
+from gpufractal.colour.arguments import FULL, SIMPLE
 from gpufractal.devices.source import Variant, assemble
 from gpufractal.engine.device import Device
 from gpufractal.engine.framing import frame_of
@@ -61,7 +61,8 @@ def hot_kernels() -> dict[str, HotKernel]:
         "deep float64": HotKernel(orbit_variant(very_deep, "smooth", Arithmetic(perturbed=True)), 8),
         "certify": HotKernel(Job.of(julia, Device("numpy")).proof(frame_of(julia), (VERDICT,), 1000).variant, 8),
         "hata": HotKernel(HATA, 4),
-        "colour": HotKernel(COLOUR),
+        "colour": HotKernel(SIMPLE),
+        "colour, with layers": HotKernel(FULL),
     }
 
 

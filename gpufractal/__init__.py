@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from gpufractal.files.image import Image
     from gpufractal.spec.averages import Averages
     from gpufractal.spec.fractals import Hata, Julia, Mandelbrot, Newton
+    from gpufractal.spec.layers import Layer
     from gpufractal.spec.load import load
     from gpufractal.spec.model import Spec
     from gpufractal.spec.sections import Certify, Coloring, Landscape, Light, View
@@ -36,6 +37,7 @@ __all__ = [
     "Image",
     "Julia",
     "Landscape",
+    "Layer",
     "Light",
     "Mandelbrot",
     "Newton",
@@ -78,6 +80,7 @@ _MODULES = {
     "files.image": "Image",
     "spec.averages": "Averages",
     "spec.fractals": "Hata Julia Mandelbrot Newton",
+    "spec.layers": "Layer",
     "spec.load": "load",
     "spec.model": "Spec",
     "spec.sections": "Certify Coloring Landscape Light View",

@@ -5,6 +5,7 @@ from typing import Any
 
 from attrs import evolve
 
+from gpufractal.api.poster import write_file
 from gpufractal.api.render import checked_image_of, fields_of
 from gpufractal.colour.picture import Picture, StoredFields
 from gpufractal.colour.scheme import coloured_by_escape, scheme_for
@@ -19,12 +20,14 @@ from gpufractal.families.catalogue import checked_fields, family_of
 from gpufractal.files.image import Image
 from gpufractal.files.output import PathLike, checked_target, require_disk
 from gpufractal.files.saved_fields import SavedFields, read_fields, write_fields
+from gpufractal.plan.field import Needs
 from gpufractal.spec.load import SpecLike, load, load_changed
 from gpufractal.spec.model import Spec
 from gpufractal.spec.recipe import Recipe
 
-_RECOLOURABLE = {"coloring", "light", "dpi"}
-_DECIDED_COLORING = ("kind", "inside", "scale", "ranges")
+_RECOLOURABLE = ("coloring", "light", "style", "layers", "dpi", "bits", "color_space")
+_DECIDED_COLORING = ("kind", "inside", "scale", "ranges", "field_ranges")
+_FOR_OTHER_STYLES = ("normal", "stripe", "field_lines", "triangle", "curvature")  # those that skip as many steps
 
 
 def save_fields(
@@ -35,12 +38,22 @@ def save_fields(
     *,
     progress: ProgressCallback | None = None,
 ) -> None:
-    """Write fields at the pixel centres to a .npz file: by default the usual ones, and those the colouring needs."""
-    spec, target = evolve(load(spec), samples=1, landscape=None), checked_target(path, [".npz"])
+    """Write fields at the pixel centres to a .npz file: by default the usual ones, and those the colouring needs.
+
+    An .exr file gets the picture too, and the channels that zoom tools read. `recolor` takes only .npz.
+    """
+    target = checked_target(path, [".npz", ".exr"])
+    spec = evolve(load(spec), samples=1, jitter=False, bleed=None, landscape=None)
     chosen, family = open_device(device), family_of(spec.fractal)
     if fields is None:
         fields = [*(field.name for field in family.fields if field.usual), *scheme_for(spec, family).fields]
+        fields += _FOR_OTHER_STYLES if spec.style and family.has_trait("escape") else ()
     wanted = checked_fields(fields, family)
+    if target.suffix.lower() == ".exr":
+        if proved := [field.name for field in wanted if Needs.PROOF in field.needs]:
+            raise SpecError(f"an .exr file cannot hold {proved[0]}; write .npz", "fields")
+        write_file(Recipe(spec, spec), target, device, progress, fields=[field.name for field in wanted])
+        return
     require_disk(target, require_room_for_fields(spec.size, wanted))
     with reporting_to(progress):
         resolution = resolve_for_recolouring(spec, chosen, wanted)
@@ -54,15 +67,19 @@ def recolor(path: PathLike, changes: Mapping[str, Any] | None = None, device: st
     spec = load_changed(saved.recipe.given, changes or {})
     for key, value in spec:
         if key not in _RECOLOURABLE and value != getattr(saved.recipe.given, key):
+            if spec.style and value == getattr(evolve(saved.recipe.given, style=spec.style), key):
+                raise SpecError(f"it changes the {key}, so compute the fields with this style", "style")
             raise SpecError(
-                "changing it needs a new render; saved fields allow changes to coloring, light and dpi", key
+                f"changing it needs a new render; saved fields allow changes to {', '.join(_RECOLOURABLE)}",
+                key,
             )
     family = family_of(spec.fractal)
     drawn = spec if set(scheme_for(spec, family).fields) <= saved.fields.keys() else coloured_by_escape(spec, family)
     names = scheme_for(drawn, family).fields
     if missing := [name for name in names if name not in saved.fields]:
+        key = "style" if spec.style else "layers" if spec.layers else "coloring"
         raise SpecError(
-            f"this colouring needs {', '.join(missing)}, which the file lacks; compute it with --fields", "coloring"
+            f"this colouring needs {', '.join(missing)}, which the file lacks; compute it with --fields", key
         )
     chosen = open_device(device)
     resolution = resolve_picture(_with_stored_decisions(drawn, saved), chosen, saved.survey or None)
@@ -74,6 +91,7 @@ def recolor(path: PathLike, changes: Mapping[str, Any] | None = None, device: st
 def _with_stored_decisions(changed: Spec, saved: SavedFields) -> Spec:
     """Those for colour hold only while the changes leave alone the keys that they were made from."""
     (given, resolved), coloring = saved.recipe, changed.coloring
-    if all(getattr(coloring, key) == getattr(given.coloring, key) for key in _DECIDED_COLORING):
+    same_layers = (changed.style, changed.layers) == (given.style, given.layers)
+    if same_layers and all(getattr(coloring, key) == getattr(given.coloring, key) for key in _DECIDED_COLORING):
         coloring = evolve(coloring, **{key: getattr(resolved.coloring, key) for key in _DECIDED_COLORING})
     return evolve(changed, max_iter=saved.max_iter, fractal=resolved.fractal, view=resolved.view, coloring=coloring)

@@ -8,7 +8,7 @@ from gpufractal.engine.framing import frame_of
 from gpufractal.errors import SpecError
 from gpufractal.files.journal import Job, journal_for
 from gpufractal.files.output import PathLike, checked_target, writing
-from gpufractal.film.encode import FORMATS, check_format
+from gpufractal.film.encode import FORMATS, as_filmed, check_format
 from gpufractal.film.move import Move
 from gpufractal.film.produce import produce
 from gpufractal.film.shot import Shot
@@ -44,6 +44,7 @@ def animate(
     """
     spec, target, chosen = load(spec), checked_target(path, FORMATS), open_device(device)
     check_format(target, spec.size)
+    spec = as_filmed(spec, target)
     require_memory(150 * spec.size[0] * spec.size[1], f"a film of {spec.size[0]}x{spec.size[1]}", "lower the size")
     shot: Shot
     if move is None:

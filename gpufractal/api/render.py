@@ -90,16 +90,18 @@ def render(
 ) -> Any:
     """Draw a spec on "cuda", "cuda:N", "cpu" or "numpy"; "auto" takes the first of these that works.
 
-    With `on_device`, the pixels stay on the card as a CuPy array of (height, width, 3) bytes.
+    With `on_device`, the pixels stay on the card as a CuPy array, laid out as `np.asarray(image)` is.
     """
     given, start = load_recipe(spec)
     if on_device:
         card = one_card(open_device(device))
         with reporting_to(progress):
             picture = resolve_and_compose(start, card).picture
-            with arrays_for_caller(card, {"pixels": ((*given.size[::-1], 3), "uint8")}) as out:
+            pixels = picture.shading.pixels
+            layout = ((*picture.frame.size[::-1], pixels.channels), pixels.dtype.name)
+            with arrays_for_caller(card, {"pixels": layout}) as out:
                 return render_pixels(card, picture, out=out["pixels"])
-    require_room_for_picture(given.size)
+    require_room_for_picture(given)
     chosen = open_device(device)
     with reporting_to(progress):
         return checked_image_of(given, chosen, resolve_and_compose(start, chosen))
@@ -120,7 +122,7 @@ def _images(specs: Iterable[SpecLike], device: Device) -> Iterator[Image]:
 
     def starts() -> Iterator[Spec]:
         for recipe in map(load_recipe, specs):
-            require_room_for_picture(recipe.given.size)
+            require_room_for_picture(recipe.given)
             given.append(recipe.given)
             yield recipe.resolved
 

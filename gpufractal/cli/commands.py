@@ -33,14 +33,14 @@ def cli() -> None:
 
 @cli.command()
 @takes_spec(as_recipe=True)
-@output_option("A .png, .tif, .jpg, .webp or .bmp file; or .npz for raw fields.")
+@output_option("A .png, .tif, .exr, .jpg, .webp or .bmp file; or .npz for raw fields.")
 @device_option
 @click.option("--scheduler", metavar="ADDRESS", help="Render on this Dask cluster.")
 @restart_option
 def render(recipe: Recipe, output: str, device: str, scheduler: str | None, restart: bool) -> None:
     """Draw SPEC to a file, at any size.
 
-    PNG and TIFF are streamed and carry the spec. If a run is interrupted, the same command resumes it.
+    PNG, TIFF and EXR are streamed and carry the spec. If a run is interrupted, the same command resumes it.
     """
     start, spec = time.perf_counter(), recipe.given
     with progress_bar() as progress:
@@ -102,17 +102,25 @@ def presets() -> None:
 @cli.command("spec")
 @takes_spec(as_recipe=True)
 @click.option("--resolve", is_flag=True, help="Write in every automatic decision, which locks the colours.")
+@click.option("--layers", is_flag=True, help="Write the style out as layers, to edit.")
 @device_option
-def print_spec(recipe: Recipe, resolve: bool, device: str) -> None:
+def print_spec(recipe: Recipe, resolve: bool, layers: bool, device: str) -> None:
     """Print SPEC in full as TOML, to edit or to keep."""
     with progress_bar() as progress:
         spec = gf.resolve(recipe, device, progress=progress) if resolve else recipe.given
+    if layers:
+        from gpufractal.colour.styles import with_style_as_layers
+        from gpufractal.families.catalogue import family_of
+
+        if not (spec.style or spec.layers):
+            raise click.UsageError("the spec has no style to write out; name one with --style")
+        spec = with_style_as_layers(spec, family_of(spec.fractal))
     click.echo(spec.to_toml(), nl=False)
 
 
 @cli.command()
 @takes_spec()
-@output_option("A .npz file.")
+@output_option("A .npz file; or an .exr, which has the picture too.")
 @click.option(
     "--fields", "-f", metavar="NAME,...", help="By default the usual ones, and those that the colouring needs."
 )

@@ -9,6 +9,7 @@ import click
 from gpufractal.spec.changes import read_assignment
 from gpufractal.spec.load import load_changed, load_recipe
 from gpufractal.spec.paper import ORIENTATIONS
+from gpufractal.spec.styles import STYLES
 
 Command = Callable[..., Any]
 
@@ -31,6 +32,7 @@ _SPEC_OPTIONS = (
     click.option("--orientation", type=click.Choice(ORIENTATIONS), help="Which way the paper lies."),
     click.option("--portrait", "turn", flag_value="portrait", help="Stand the paper upright."),
     click.option("--landscape", "turn", flag_value="landscape", help="Lay the paper on its side."),
+    click.option("--style", metavar="NAME", help=f"A look: {', '.join(STYLES)}."),
     click.option("--terrain", is_flag=True, help="Draw the picture as 3D terrain."),
     set_option,
 )
@@ -50,13 +52,13 @@ def takes_spec(default: str | None = None, as_recipe: bool = False) -> Callable[
         @functools.wraps(command)
         def with_spec(
             source: str, size: str | None, paper: str | None, dpi: str | None, orientation: str | None,
-            turn: str | None, terrain: bool, assignments: tuple[str, ...], **others: Any,
+            turn: str | None, style: str | None, terrain: bool, assignments: tuple[str, ...], **others: Any,
         ) -> Any:  # fmt: skip
             if size and paper:
                 raise click.UsageError("give --size or --paper, not both")
             if turn and not paper:
                 raise click.UsageError(f"--{turn} needs --paper, which it turns; for 3D terrain use --terrain")
-            given = {"size": size, "dpi": dpi, "paper": paper, "orientation": orientation or turn}
+            given = {"size": size, "dpi": dpi, "paper": paper, "orientation": orientation or turn, "style": style}
             changes: dict[str, Any] = {"terrain": True} if terrain else {}
             changes |= dict(map(read_assignment, assignments))
             changes |= {key: value for key, value in given.items() if value is not None}

@@ -8,8 +8,11 @@ import click
 import numpy as np
 
 import gpufractal as gf
+from gpufractal.colour.pixel_format import PixelFormat
 from gpufractal.control import ProgressCallback
 from gpufractal.families.catalogue import family_of
+from gpufractal.files.convert import as_plain
+from gpufractal.spec.preview import shrunk
 
 _RAMP = " .:-=+*#%@"
 
@@ -27,14 +30,14 @@ def text_picture(
         color = sys.stdout.isatty() and not os.environ.get("NO_COLOR") and "utf" in (sys.stdout.encoding or "").lower()
     screen, aspect = shutil.get_terminal_size((80, 40)), spec.size[0] / spec.size[1]
     columns = columns or max(1, min(screen.columns, round(2 * (screen.lines - 2) * aspect)))
-    small = spec.replace(size=(columns, 2 * max(1, round(columns / aspect / 2))), samples=3, dpi=None)
+    small = shrunk(spec, (columns, 2 * max(1, round(columns / aspect / 2))), samples=3, thinner_lines=False)
     if not color and "root" in family_of(spec.fractal).offered:
         roots = gf.compute(small, "root", device, progress=progress)["root"][::2]
         return "\n".join(
             "".join(row)
             for row in np.where(roots < 0, ".", np.array(list("123456789abcdefghijklmnopqrstuvwxyz"))[roots % 35])
         )
-    pixels = np.asarray(gf.render(small, device, progress=progress))
+    pixels = as_plain(np.asarray(gf.render(small, device, progress=progress)), PixelFormat.of(small), ground=0)
     if color:
         cell = "\x1b[38;2;{};{};{};48;2;{};{};{}m\u2580"
         return "\n".join(

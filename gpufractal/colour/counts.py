@@ -77,4 +77,4 @@ def zoom_transfer(keyframes: Sequence[KeyframeCounts]) -> Transfer:
     end, usual = keyframes[0].transfer, keyframes[0].middle
     position_in_still = end.offset + end.gain * math.log1p(end.rate * (usual - end.low))
     offset = position_in_still - float(np.interp(usual, counts, curve))
-    return Transfer(low, 1.0, gain, offset % 2, curve=tuple(curve.tolist()))
+    return Transfer(low, 1.0, gain, offset, curve=tuple(curve.tolist()))

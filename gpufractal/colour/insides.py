@@ -6,26 +6,25 @@ import numpy as np
 
 from gpufractal.colour import palette
 from gpufractal.colour.colouring import LABEL_COLORS, Canvas, Colouring, Mask, Survey
-from gpufractal.colour.shading import Layer
+from gpufractal.colour.shading import Coat
 from gpufractal.colour.transfer import Transfer, quantiles
 from gpufractal.spec.sections import Range
 
 _MODULUS_BANDS = 200  # in a unit of the least modulus
 
 
-def _solid(canvas: Canvas) -> Layer:
-    return Layer("labels", palette.swatches(canvas.background if canvas.subject.drawn_on_background else canvas.ink))
+def _solid(canvas: Canvas) -> Coat:
+    return Coat("labels", palette.swatches(canvas.background if canvas.subject.drawn_on_background else canvas.ink))
 
 
-def _modulus(canvas: Canvas) -> Layer:
-    chosen = canvas.coloring.palette or "ember"
-    there, back = palette.spread(chosen, 25, 0.15, 0.65), palette.spread(chosen, 25, 0.63, 0.13)
+def _modulus(canvas: Canvas) -> Coat:
+    there, back = canvas.spread("ember", 25, 0.15, 0.65), canvas.spread("ember", 25, 0.63, 0.13)
     bands = np.concatenate([palette.swatches(canvas.ink), there, back])
-    return Layer("labels", bands, label="least_modulus", label_scale=_MODULUS_BANDS)
+    return Coat("labels", bands, label="least_modulus", label_scale=_MODULUS_BANDS)
 
 
-def _numbered_from_one(field: str, canvas: Canvas) -> Layer:
-    return Layer("labels", palette.swatches(canvas.ink, *LABEL_COLORS), label=field, label_offset=-1)
+def _numbered_from_one(field: str, canvas: Canvas) -> Coat:
+    return Coat("labels", palette.swatches(canvas.ink, *LABEL_COLORS), label=field, label_offset=-1)
 
 
 def _steps_range(canvas: Canvas, survey: Survey, shown: Mask) -> Range:
@@ -33,10 +32,10 @@ def _steps_range(canvas: Canvas, survey: Survey, shown: Mask) -> Range:
     return Range(low=low, high=high)
 
 
-def _steps(canvas: Canvas) -> Layer:
+def _steps(canvas: Canvas) -> Coat:
     steps = canvas.range("steps")
     transfer = Transfer.spanning(steps.low, steps.knee - steps.low + 1, steps.high, start=0.62, end=0.15)
-    return Layer("ramp", canvas.ramp("ember"), "attractor_steps", transfer)
+    return Coat("ramp", canvas.ramp("ember"), "attractor_steps", transfer)
 
 
 INSIDES = {

@@ -1,4 +1,4 @@
-"""The colourings that `coloring.kind` names: the fields that each reads, how it finds its range, and its layer.
+"""The colourings that `coloring.kind` names: the fields that each reads, how it finds its range, and its coat.
 
 A range's ends are quantiles of a survey, which trim the few samples that lie far out.
 """
@@ -9,8 +9,8 @@ import numpy as np
 
 from gpufractal.colour import palette
 from gpufractal.colour.colouring import Canvas, Colouring, Mask, Survey
-from gpufractal.colour.counts import count_range, count_transfer
-from gpufractal.colour.shading import Layer
+from gpufractal.colour.counts import count_range
+from gpufractal.colour.shading import Coat
 from gpufractal.colour.transfer import Transfer, quantiles
 from gpufractal.spec.sections import Range
 
@@ -22,24 +22,24 @@ _DENSITY_CONTRAST = 30  # densities this far below the median are all equally fa
 _LEAST_STEPS = 4  # that shading by steps spreads over, so that a flat basin looks flat
 
 
-def _solid(canvas: Canvas) -> Layer:
-    return Layer("labels", palette.swatches(canvas.ink if canvas.subject.drawn_on_background else canvas.background))
+def _solid(canvas: Canvas) -> Coat:
+    return Coat("labels", palette.swatches(canvas.ink if canvas.subject.drawn_on_background else canvas.background))
 
 
-def _parity(canvas: Canvas) -> Layer:
+def _parity(canvas: Canvas) -> Coat:
     if canvas.coloring.palette:
-        return Layer("labels", canvas.label_colors(2), label="iterations")
-    return Layer("labels", palette.swatches(canvas.ink, canvas.background, "#2a7fd4"), label="iterations")
+        return Coat("labels", canvas.label_colors(2), label="iterations")
+    return Coat("labels", palette.swatches(canvas.ink, canvas.background, "#2a7fd4"), label="iterations")
 
 
 def _by_count(name: str, field: str) -> Colouring:
-    def layer(canvas: Canvas) -> Layer:
-        return Layer("ramp", canvas.ramp("classic"), field, count_transfer(canvas.range(name)))
+    def coat(canvas: Canvas) -> Coat:
+        return Coat("ramp", canvas.ramp("classic"), field, canvas.count_transfer(name, canvas.range(name)))
 
     def find_range(canvas: Canvas, survey: Survey, shown: Mask) -> Range:
         return count_range(survey[field][shown].ravel())
 
-    return Colouring((field,), layer, find_range, flat=name == "count", by_count=True, scale_free=True)
+    return Colouring((field,), coat, find_range, flat=name == "count", by_count=True, scale_free=True)
 
 
 def _distance_range(canvas: Canvas, survey: Survey, shown: Mask) -> Range:
@@ -49,18 +49,18 @@ def _distance_range(canvas: Canvas, survey: Survey, shown: Mask) -> Range:
     return Range(low=0, middle=hairline / unit, high=max(far, _LEAST_GLOW * hairline) / unit)
 
 
-def _distance(canvas: Canvas) -> Layer:
+def _distance(canvas: Canvas) -> Coat:
     found = canvas.range("distance")
     low, knee, high = (canvas.pixels_in_scale * length for length in (found.low, found.knee, found.high))
     transfer = Transfer.spanning(low, knee - low, high, start=1.0, end=0.04, clamp=True)
-    return Layer("ramp", canvas.ramp("inferno"), "distance_px", transfer)
+    return Coat("ramp", canvas.ramp("inferno"), "distance_px", transfer)
 
 
-def _line(canvas: Canvas) -> Layer:
+def _line(canvas: Canvas) -> Coat:
     """The estimate is within a factor 2 of the distance. The edge is softened over one sample."""
-    samples, thickness = canvas.frame.samples, canvas.coloring.thickness
+    samples, thickness = canvas.frame.samples, canvas.thickness
     transfer = Transfer(low=max(0.0, thickness / 2 - 0.5 / samples), rate=max(samples, 1 / thickness))
-    return Layer("line", palette.swatches(canvas.ink, canvas.background), "distance_px", transfer)
+    return Coat("line", palette.swatches(canvas.ink, canvas.background), "distance_px", transfer)
 
 
 def _trap_range(canvas: Canvas, survey: Survey, shown: Mask) -> Range:
@@ -68,10 +68,10 @@ def _trap_range(canvas: Canvas, survey: Survey, shown: Mask) -> Range:
     return Range(low=low, middle=near, high=high)
 
 
-def _trap(canvas: Canvas) -> Layer:
+def _trap(canvas: Canvas) -> Coat:
     found = canvas.range("trap")
     transfer = Transfer.spanning(found.low, found.knee - found.low, found.high, start=1.0, end=0.03, clamp=True)
-    return Layer("ramp", canvas.ramp("magma"), "trap", transfer)
+    return Coat("ramp", canvas.ramp("magma"), "trap", transfer)
 
 
 def _steps_range(steps: np.ndarray) -> Range:
@@ -88,27 +88,25 @@ def _root_range(canvas: Canvas, survey: Survey, shown: Mask) -> Range:
     return _steps_range(survey["smooth"][survey["root"] >= 0])
 
 
-def _root(canvas: Canvas) -> Layer:
+def _root(canvas: Canvas) -> Coat:
     colors = canvas.label_colors(canvas.subject.label_count())
-    return Layer("labels", colors, "smooth", _dimmed_by_steps(canvas.range("root")), label="root")
+    return Coat("labels", colors, "smooth", _dimmed_by_steps(canvas.range("root")), label="root")
 
 
-def _basin(canvas: Canvas) -> Layer:
-    return Layer("labels", canvas.label_colors(canvas.subject.label_count()), label="root")
+def _basin(canvas: Canvas) -> Coat:
+    return Coat("labels", canvas.label_colors(canvas.subject.label_count()), label="root")
 
 
 def _by_attractor(name: str, steps: str, *others: str) -> Colouring:
-    def layer(canvas: Canvas) -> Layer:
-        return Layer(
-            "labels", _attractor_colors(canvas), steps, _dimmed_by_steps(canvas.range(name)), label="attractor"
-        )
+    def coat(canvas: Canvas) -> Coat:
+        return Coat("labels", _attractor_colors(canvas), steps, _dimmed_by_steps(canvas.range(name)), label="attractor")
 
     def find_range(canvas: Canvas, survey: Survey, shown: Mask) -> Range:
         """The steps to infinity set the range only where there is no other attractor."""
         attractor, cycles = survey["attractor"], canvas.subject.label_count()
         return _steps_range(survey[steps][(attractor >= 0) & (attractor < max(1, cycles))])
 
-    return Colouring(("attractor", steps, *others), layer, find_range, covers_inside=True, scale_free=True)
+    return Colouring(("attractor", steps, *others), coat, find_range, covers_inside=True, scale_free=True)
 
 
 def _attractor_colors(canvas: Canvas) -> np.ndarray:
@@ -121,10 +119,10 @@ def _attractor_colors(canvas: Canvas) -> np.ndarray:
 
 
 def certified(field: str) -> Colouring:
-    def layer(canvas: Canvas) -> Layer:
-        return Layer("labels", palette.swatches(canvas.ink, *_VERDICT_COLORS), label=field, label_offset=1)
+    def coat(canvas: Canvas) -> Coat:
+        return Coat("labels", palette.swatches(canvas.ink, *_VERDICT_COLORS), label=field, label_offset=1)
 
-    return Colouring((field,), layer, covers_inside=True, flat=True, proved=True)
+    return Colouring((field,), coat, covers_inside=True, flat=True, proved=True)
 
 
 def _density_range(canvas: Canvas, survey: Survey, shown: Mask) -> Range:
@@ -137,19 +135,19 @@ def _density_range(canvas: Canvas, survey: Survey, shown: Mask) -> Range:
     )
 
 
-def _density(canvas: Canvas) -> Layer:
+def _density(canvas: Canvas) -> Coat:
     found = canvas.range("density")
     samples = canvas.samples_in_scale ** (2 if found.dimension is None else found.dimension)
     low, knee, high = (points / samples for points in (found.low, found.knee, found.high))
     brightest = 1.0 if canvas.coloring.palette else 0.65  # `ember` is a loop, and darkens again after this
     # A sample that is drawn at all holds at least one point.
     transfer = Transfer.spanning(low, max(knee - low, 1), max(high, 1), start=0.2, end=brightest, clamp=True)
-    return Layer("ramp", canvas.ramp("ember"), "hits", transfer)
+    return Coat("ramp", canvas.ramp("ember"), "hits", transfer)
 
 
-def _word(canvas: Canvas) -> Layer:
-    colors = palette.spread(canvas.coloring.palette or "spectral", canvas.subject.label_count(), 0.0, 1.0)
-    return Layer("labels", np.concatenate([palette.swatches(canvas.background), colors]), label="word")
+def _word(canvas: Canvas) -> Coat:
+    colors = canvas.spread("spectral", canvas.subject.label_count(), 0.0, 1.0)
+    return Coat("labels", np.concatenate([palette.swatches(canvas.background), colors]), label="word")
 
 
 KINDS = {

@@ -1,6 +1,6 @@
 """Everything that decides the pixels of a picture."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -12,6 +12,8 @@ from gpufractal.plan.frame import Frame
 from gpufractal.plan.plan import Plan
 from gpufractal.plan.symmetry import Symmetry
 from gpufractal.tiles.rectangle import Tile
+
+COLOR = "color"  # the name of a record's pixel, beside those of its fields
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +52,13 @@ class Picture:
     frame: Frame
     shading: Shading
     source: Plan | StoredFields | Terrain | Cutout  # the last two give colours, and the first two fields
+    raw: Plan | None = None  # fields at the pixels' centres, for a file that keeps them too
+
+    @property
+    def record_type(self) -> np.dtype:
+        """Of a pixel with those fields."""
+        pixels, fields = self.shading.pixels, self.raw.fields if self.raw else ()
+        return np.dtype([(COLOR, pixels.dtype, pixels.channels), *((field.name, field.dtype) for field in fields)])
 
     @property
     def cost(self) -> int:
@@ -63,14 +72,19 @@ class Picture:
             return "the film's keyframe does not fit, so free some, or lower the size"
         return self.source.memory_advice if isinstance(self.source, Plan) else Plan.memory_advice
 
+    @property
+    def batch_key(self) -> Hashable:
+        """Beside its plan's. Pictures that have the same can be coloured together."""
+        return self.shading.pixels, self.shading.is_simple, self.frame.jitter, self.frame.bleed
+
     def symmetry(self) -> Symmetry | None:
         """A light and a dither depend on where a pixel is, and relabelled fields on which colour is whose."""
-        if not isinstance(self.source, Plan) or self.shading.light or self.shading.dither:
+        if not isinstance(self.source, Plan) or self.shading.has_relief or self.shading.dither:
             return None
         symmetry = self.source.symmetry()
         return symmetry if symmetry and not symmetry.relabelled else None
 
     def samples_for(self, tile: Tile) -> Tile:
         """The samples behind a tile of pixels. Slopes need one more all round, or tiles would show seams."""
-        margin = 1 if self.shading.light else 0
+        margin = 1 if self.shading.needs_slopes else 0
         return tile.scaled(self.frame.samples).grown(margin, Tile(0, 0, self.frame.columns, self.frame.rows))

@@ -1,7 +1,9 @@
 """What colouring needs to know of the fractal that it shows. Every family provides it."""
 
-from collections.abc import Collection
+from collections.abc import Mapping
 from typing import Protocol
+
+from gpufractal.plan.field import Field
 
 
 class Subject(Protocol):
@@ -10,8 +12,8 @@ class Subject(Protocol):
         """The fractal's kind, for messages."""
 
     @property
-    def offered(self) -> Collection[str]:
-        """The names of its fields."""
+    def offered(self) -> Mapping[str, Field]:
+        """Its fields, by name."""
 
     @property
     def region(self) -> str:
@@ -29,3 +31,11 @@ class Subject(Protocol):
 
     def label_count(self) -> int:
         """How many roots, cycles or words there are to tell apart."""
+
+    def why_not(self, field: Field) -> str:
+        """Why its formula cannot have one of those fields, or ""."""
+
+    def has_trait(self, trait: str) -> bool:
+        """What a style can show of it. Its picture lies in "escape", "convergence" or "roots". A parameter plane's
+        inside may have "bulbs", each with a multiplier, and a Julia set's inside "basins".
+        """

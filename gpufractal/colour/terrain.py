@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gpufractal.colour.palette import swatches
-from gpufractal.colour.shading import DistantLight
+from gpufractal.colour.shading import Vector, towards
 from gpufractal.colour.transfer import quantiles
 from gpufractal.plan.frame import Frame
 from gpufractal.spec.sections import Landscape, Light, Range
@@ -28,7 +28,8 @@ class Terrain:
     forward: np.ndarray
     right: np.ndarray  # one half-sample
     up: np.ndarray
-    light: DistantLight
+    sun: Vector  # the way to it
+    strength: float
     backdrop: np.ndarray
     shortcuts: bool
 
@@ -64,9 +65,9 @@ def _peaks(heights: np.ndarray) -> np.ndarray:
     return np.asarray(near.max(axis=(2, 3)) + np.float32(0.01))
 
 
-def _in_map_axes(light: DistantLight) -> tuple[float, float, float]:
+def _in_map_axes(azimuth: float, elevation: float) -> Vector:
     """The map's rows run downwards."""
-    right, up, out = light.direction
+    right, up, out = towards(azimuth, elevation)
     return right, -up, out
 
 
@@ -82,11 +83,11 @@ def make_terrain(
     """`levels` come from `elevation`."""
     side = len(levels)
     heights = _softened((levels * view.height * side).astype(np.float32))
-    towards_eye = np.array(_in_map_axes(DistantLight.of(Light(azimuth=view.azimuth, elevation=view.elevation))))
+    towards_eye = np.array(_in_map_axes(view.azimuth, view.elevation))
     azimuth = math.radians(view.azimuth)
     right = np.array([-math.sin(azimuth), -math.cos(azimuth), 0])
-    half_sample = math.tan(math.radians(view.field_of_view) / 2) / frame.columns
-    light = DistantLight.of(sun or _USUAL_SUN)
+    half_sample = math.tan(math.radians(view.field_of_view) / 2) / frame.trimmed.columns
+    light = sun or _USUAL_SUN
     return Terrain(
         heights,
         texture,
@@ -95,7 +96,8 @@ def make_terrain(
         forward=-towards_eye,
         right=right * half_sample,
         up=np.cross(right, towards_eye) * half_sample,
-        light=DistantLight(_in_map_axes(light), light.strength),
+        sun=_in_map_axes(light.azimuth, light.elevation),
+        strength=light.strength,
         backdrop=swatches(sky or _USUAL_SKY)[0],
         shortcuts=shortcuts,
     )

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+SHAPES = ("log", "linear", "sqrt")
 _FINEST = 1e-18  # the kernel multiplies values of up to 2^60 by its inverse, in float32
 _LEAST_SPAN = 1e-3  # of the linear part, which keeps the gain finite in a view of one value
 _UNMEASURED = 1e30  # a field holds this or more where it has no value
@@ -14,6 +15,7 @@ _UNMEASURED = 1e30  # a field holds this or more where it has no value
 class Transfer:
     """position = offset + curve(gain * ln(1 + rate * (value - low))), odd about `low`.
 
+    Another `shape` takes the place of ln(1 + x).
     The curve joins its values at 0, 1, 2, ... with straight lines. Without one it changes nothing.
     """
 
@@ -23,6 +25,8 @@ class Transfer:
     offset: float = 0.0
     clamp: bool = False
     curve: tuple[float, ...] = ()
+    shape: str = "log"
+    limits: tuple[float, float] = (0.0, 1.0)  # of the position, if it is clamped
 
     @classmethod
     def spanning(
@@ -37,10 +41,19 @@ class Transfer:
         """With a spec's own settings. Once it asks for several cycles, a clamped transfer cycles too."""
         if cycles == 1 and not offset:
             return self
-        transfer = replace(self, offset=self.offset + offset, clamp=self.clamp and cycles <= 1 and not offset)
+        return replace(
+            self._quickened(cycles), offset=self.offset + offset, clamp=self.clamp and cycles <= 1 and not offset
+        )
+
+    def stretched(self, factor: float, offset: float) -> "Transfer":
+        """To offset + factor * position."""
+        least, most = sorted(offset + factor * limit for limit in self.limits)
+        return replace(self._quickened(factor), offset=offset + factor * self.offset, limits=(least, most))
+
+    def _quickened(self, cycles: float) -> "Transfer":
         if self.curve:
-            return replace(transfer, curve=tuple(cycles * at for at in self.curve))
-        return replace(transfer, gain=self.gain * cycles)
+            return replace(self, curve=tuple(cycles * at for at in self.curve))
+        return replace(self, gain=self.gain * cycles)
 
 
 def quantiles(values: np.ndarray, *shares: float) -> list[float]:

@@ -36,11 +36,12 @@ class Struct(ctypes.Structure):
 def _structs(variant: Variant) -> dict[str, Any]:
     types: dict[str, Any] = {"int": ctypes.c_int, "float": ctypes.c_float, "double": ctypes.c_double}
     types["real"] = types["float" if variant.real == "float32" else "double"]
+    lengths = {"CONSTANT_PARTS": variant.constant_parts, **dict(variant.switches)}
     for name, body in _STRUCT.findall(re.sub(r"//.*", "", assemble(variant))):
         members = []
         for kind, pointer, member, length in _MEMBER.findall(body):
             element = ctypes.c_void_p if pointer else types[kind.strip()]
-            count = variant.constant_parts if length == "CONSTANT_PARTS" else int(length or 0)
+            count = lengths.get(length) or int(length or 0)
             members.append((member.replace("pass", "pass_"), element * count if count else element))
         arrays = frozenset(member for member, kind in members if issubclass(kind, ctypes.Array))
         scalars = frozenset(member for member, _ in members) - arrays

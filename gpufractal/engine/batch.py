@@ -35,11 +35,11 @@ class _Entry(NamedTuple, Generic[Item]):
     key: Hashable  # with those that have the same
 
 
-def _entry(item: Item, picture: Frame, plan: object) -> _Entry[Item]:
+def _entry(item: Item, picture: Frame, plan: object, colours: Hashable = None) -> _Entry[Item]:
     samples = picture.sample_count
-    if not isinstance(plan, Plan) or samples > _LARGEST_BATCHED:
+    if not isinstance(plan, Plan) or samples > _LARGEST_BATCHED or plan.frame.adaptive:
         return _Entry(item, samples, None, None)
-    return _Entry(item, samples, plan, (plan.frame.size, plan.frame.samples, plan.fields, plan.batch_key))
+    return _Entry(item, samples, plan, (plan.frame.size, plan.frame.samples, plan.fields, plan.batch_key, colours))
 
 
 def render_each(
@@ -50,7 +50,10 @@ def render_each(
         for composed in (resolve_and_compose(spec, device) for spec in specs):
             yield composed, render_pixels(device, composed.picture, stage)
         return
-    entries = (_entry(each, each.picture.frame, each.picture.source) for each in _composed(device, specs))
+    entries = (
+        _entry(each, each.picture.frame, each.picture.source, each.picture.batch_key)
+        for each in _composed(device, specs)
+    )
     for group in _read_ahead(entries):
         for entry, pixels in zip(group, _in_batches(device, group, _paint, _FEWEST_DRAWN), strict=True):
             yield entry.item, render_pixels(device, entry.item.picture, stage) if pixels is None else pixels
@@ -121,7 +124,7 @@ def _measure(backend: Backend, _: object, plans: list[Plan]) -> list[dict[str, n
 
 
 def _paint(backend: Backend, batch: list[Composition], plans: list[Plan]) -> list[np.ndarray]:
-    pixels = np.empty((len(plans), *plans[0].frame.size[::-1], 3), np.uint8)
+    pixels = batch[0].picture.shading.pixels.empty((len(plans), *plans[0].frame.size[::-1]))
     staged = backend.staging(pixels)
     paint_batch(backend, [composed.picture for composed in batch], staged)
     backend.deliver((staged, pixels))

@@ -55,6 +55,8 @@ def _likely_cause(job: Job) -> str:
     cause = family.why_featureless(found, spec.max_iter)
     if cause and spec.precision in NAMED_TYPES and frame.log2_radius < 0:
         return f'{cause}; or {spec.precision} is too coarse here, and precision = "auto" would tell'
+    if scheme.layers and not cause:
+        return "the view has detail, but no layer shows it; change their masks, or delete coloring.field_ranges"
     return cause or (
         f"the view has detail, but the colouring {spec.coloring.kind!r} does not show it; "
         "change coloring.kind or the colours, or delete coloring.ranges"

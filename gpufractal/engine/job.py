@@ -17,9 +17,9 @@ from gpufractal.plan.frame import Frame
 from gpufractal.plan.plan import Plan
 from gpufractal.plan.request import Request
 from gpufractal.proof.plan import ProofPlan, plan_proof
-from gpufractal.spec.averages import USUAL_AVERAGES
 from gpufractal.spec.model import Spec
 from gpufractal.spec.section import with_decided
+from gpufractal.spec.styles import averages_for_style
 from gpufractal.spec.trap import Trap
 
 Fields = tuple[Field, ...]
@@ -78,8 +78,8 @@ class Job:
             spec.precision,
             spec.shortcuts,
             _trap_for_view(spec),
-            spec.averages or USUAL_AVERAGES,
             spec.certify,
+            averages_for_style(spec.style, spec.averages),
             slow_float64,
             points=points,
         )

@@ -17,15 +17,18 @@ from gpufractal.engine.framing import frame_of, framed_as_landscape
 from gpufractal.engine.heights import height_counts, require_potential
 from gpufractal.engine.job import Fields, Job
 from gpufractal.engine.surveyor import Surveyor
-from gpufractal.errors import SpecError
+from gpufractal.errors import SpecError, warn
 from gpufractal.families.catalogue import family_of
 from gpufractal.plan.frame import Frame, shared
 from gpufractal.plan.plan import Plan
+from gpufractal.spec.lengths import MM_PER
 from gpufractal.spec.model import Spec
 from gpufractal.spec.section import with_decided
 from gpufractal.spec.sections import Landscape
 
 _MOST_GROUND_SAMPLES = 2  # along a side of a landscape's cell, which its own samples then blur
+_SAMPLES_THAT_AUTO_MATCHES = 4
+_FINEST_INK = 0.15  # mm. A finer line prints as grey
 
 
 @dataclass(frozen=True)
@@ -48,10 +51,18 @@ class Resolution:
 
 def flat_frame(spec: Spec, scheme: Scheme) -> Frame:
     """The frame that the colouring is applied to: the picture's, or that of a landscape's ground."""
-    frame = shared(frame_of(spec, 1 if scheme.outside.proved else spec.samples))
-    if spec.landscape is None:
-        return frame
-    return replace(frame, size=(spec.landscape.grid,) * 2, samples=min(frame.samples, _MOST_GROUND_SAMPLES))
+    if spec.landscape is not None:
+        frame = frame_of(spec, 1 if scheme.outside.proved else min(even_samples(spec), _MOST_GROUND_SAMPLES))
+        return replace(frame, size=(spec.landscape.grid,) * 2)
+    frame = frame_of(spec, 1 if scheme.outside.proved else even_samples(spec))
+    if (spec.jitter or spec.samples == "auto") and scheme.is_of_points:
+        frame = replace(frame, jitter=spec.jitter, adaptive=spec.samples == "auto")
+    return shared(frame)
+
+
+def even_samples(spec: Spec) -> int:
+    """Along a side of a pixel, where all have the same number."""
+    return _SAMPLES_THAT_AUTO_MATCHES if spec.samples == "auto" else spec.samples
 
 
 class Resolver:
@@ -64,7 +75,8 @@ class Resolver:
         self._job, self._earlier_survey = Job.of(spec, device), earlier_survey
         self._scheme = scheme = scheme_for(self._job.spec, self._job.family)
         self.frame = flat_frame(self._job.spec, scheme)
-        keep_fields = scheme.lacks_ranges and earlier_survey is None
+        _warn_of_faint_lines(spec, scheme)
+        keep_fields = bool(scheme.lacking_ranges) and earlier_survey is None
         self._surveyor = Surveyor(self._job, self.frame, self._job.fields(scheme.fields), keep_fields)
 
     def survey_for_any_device(self) -> Plan | None:
@@ -79,6 +91,14 @@ class Resolver:
         resolution = Resolution(job, found, flat=(scheme, self.frame))
         landscape = resolution.spec.landscape
         return resolution if landscape is None else _with_heights(resolution, landscape, self.frame)
+
+
+def _warn_of_faint_lines(spec: Spec, scheme: Scheme) -> None:
+    pixels = spec.coloring.thickness
+    if spec.dpi and spec.coloring.kind == "line" and not scheme.layers and isinstance(pixels, float):
+        printed = pixels / spec.dpi * MM_PER["in"]
+        if printed < _FINEST_INK:
+            warn(f'coloring.thickness: it is in pixels, so lines print {printed:.2g} mm wide; write "0.5mm" or "0.1%"')
 
 
 def resolve_picture(spec: Spec, device: Device, earlier_survey: Survey | None = None) -> Resolution:
@@ -100,7 +120,7 @@ def resolve_for_recolouring(spec: Spec, device: Device, fields: Fields) -> Resol
         scheme = scheme_for(job.spec, job.family)
     except SpecError:  # fields can be saved whatever the colouring
         return resolve_fields(job.spec, device, fields)
-    already_resolved = spec.max_iter != "auto" and scheme.coloring == spec.coloring and not scheme.lacks_ranges
+    already_resolved = spec.max_iter != "auto" and scheme.coloring == spec.coloring and not scheme.lacking_ranges
     max_iter, found = Surveyor(job, frame, fields, keep_fields=not already_resolved).findings()
     serves = set(job.fields(scheme.fields)) <= set(fields)
     coloring = _fitted(job, scheme, found, frame).coloring if serves else spec.coloring
@@ -109,7 +129,7 @@ def resolve_for_recolouring(spec: Spec, device: Device, fields: Fields) -> Resol
 
 def _fitted(job: Job, scheme: Scheme, survey: Survey, frame: Frame) -> Scheme:
     """With its ranges, and the scale that they are in terms of."""
-    if scheme.lacks_ranges:
+    if scheme.lacking_ranges:
         scheme = scheme.fitted(survey, frame)
     if scheme.uses_scale and scheme.coloring.scale is None:
         return replace(scheme, coloring=with_decided(scheme.coloring, scale=job.spec.view.width))

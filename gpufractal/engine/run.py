@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Mapping
 import numpy as np
 
 from gpufractal.colour.picture import Picture
+from gpufractal.colour.pixel_format import PixelFormat
 from gpufractal.control import report, report_if_slow
 from gpufractal.devices.backend import Array
 from gpufractal.engine.device import Device
@@ -14,10 +15,12 @@ from gpufractal.machine import require_memory
 from gpufractal.plan.field import Field
 from gpufractal.plan.plan import Plan
 from gpufractal.plan.symmetry import Symmetry
+from gpufractal.spec.model import Spec, size_with_bleed
 from gpufractal.tiles.rectangle import Tile
 from gpufractal.tiles.schedule import on_threads
 
 _SMALLEST_SHARE, _SMALLEST_FOR_A_CARD = 1024, 1 << 17  # samples
+_SMALLEST_IF_ADAPTIVE = 1 << 15  # as each tile takes a dozen launches more
 _FEW_SAMPLES, _LITTLE_WORK = 1 << 13, 1 << 25  # such as a survey, which threads would only slow
 _USUALLY_QUICK = {"survey", "trial"}
 
@@ -29,9 +32,10 @@ def require_room_for_fields(size: tuple[int, int], fields: tuple[Field, ...]) ->
     return needed
 
 
-def require_room_for_picture(size: tuple[int, int]) -> None:
-    width, height = size
-    require_memory(3 * width * height, f"a picture of {width}x{height}", "stream it to .png or .tif with render_file")
+def require_room_for_picture(spec: Spec) -> None:
+    width, height = size_with_bleed(spec)
+    needed = PixelFormat.of(spec).pixel_bytes * width * height
+    require_memory(needed, f"a picture of {width}x{height}", "stream it to .png or .tif with render_file")
 
 
 def _needed(whole: Tile, symmetry: Symmetry | None) -> Tile:
@@ -59,7 +63,13 @@ def tile_samples(device: Device, workers: list[Worker], total: int) -> int:
 
 
 def _over_tiles(
-    device: Device, areas: list[Tile], samples_each: int, fill: Callable[[Worker, Tile], None], stage: str, work: float
+    device: Device,
+    areas: list[Tile],
+    samples_each: int,
+    fill: Callable[[Worker, Tile], None],
+    stage: str,
+    work: float,
+    smallest: int = _SMALLEST_SHARE,
 ) -> None:
     """`work` bounds that of one sample, in steps of z^2 + c."""
     workers, total = device.workers, samples_each * sum(area.area for area in areas)
@@ -71,7 +81,7 @@ def _over_tiles(
         done = map(fill, workers, tiles)
     else:
         if len(workers) > 1 and not device.is_card:
-            tiles = _tapered(tiles, len(workers), _SMALLEST_SHARE // samples_each)
+            tiles = _tapered(tiles, len(workers), smallest // samples_each)
         done = on_threads(fill, tiles, workers, ahead=len(tiles))
     report_if_slow(stage, 0, len(tiles))
     for count, _ in enumerate(done, 1):
@@ -102,13 +112,14 @@ def paint_areas(
 ) -> np.ndarray:
     """An array for the whole picture, with just these areas and their mirror images filled in."""
     whole = Tile.whole(picture.frame.size)
-    pixels = np.empty((*whole.shape, 3), np.uint8) if out is None else out
+    pixels = picture.shading.pixels.empty(whole.shape) if out is None else out
 
     def fill(worker: Worker, tile: Tile) -> None:
         worker.paint(picture, tile, pixels if symmetry else pixels[tile.within(whole)], symmetry)
 
     work = picture.source.most_work if isinstance(picture.source, Plan) else math.inf
-    _over_tiles(device, areas, picture.frame.samples**2, fill, stage, work)
+    smallest = _SMALLEST_IF_ADAPTIVE if picture.frame.adaptive else _SMALLEST_SHARE
+    _over_tiles(device, areas, picture.frame.samples_at_once, fill, stage, work, smallest)
     return pixels
 
 

@@ -3,7 +3,8 @@
 from collections.abc import Callable, Mapping
 from typing import NamedTuple, Protocol
 
-from gpufractal.colour.paint import COLOUR, paint
+from gpufractal.colour.arguments import SIMPLE
+from gpufractal.colour.paint import paint
 from gpufractal.colour.picture import Picture
 from gpufractal.devices.backend import Array, Backend
 from gpufractal.errors import DeviceError
@@ -90,7 +91,7 @@ class KernelWorker:
 
     def prepare_to_paint(self) -> None:
         with self.backend.working():
-            self.backend.prepare(COLOUR)
+            self.backend.prepare(SIMPLE)
 
     def measure(self, plan: Plan, tile: Tile, out: Arrays, symmetry: Symmetry | None = None) -> None:
         def produce(part: Tile, arrays: Arrays) -> None:
@@ -102,7 +103,7 @@ class KernelWorker:
         def produce(part: Tile, arrays: Arrays) -> None:
             paint(self.backend, picture, part, arrays["pixels"])
 
-        task = _Task(self.backend, produce, picture.frame.samples**2, picture.cost)
+        task = _Task(self.backend, produce, picture.frame.samples_at_once, picture.cost)
         self._fill(task, tile, {"pixels": out}, symmetry, picture.memory_advice)
 
     def _fill(self, task: _Task, tile: Tile, out: Arrays, symmetry: Symmetry | None, advice: str) -> None:

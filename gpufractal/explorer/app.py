@@ -13,15 +13,19 @@ from gpufractal.colour.scheme import scheme_for
 from gpufractal.control import Cancelled, StopFlag, stopped_by
 from gpufractal.engine.compose import resolve_and_compose
 from gpufractal.engine.device import Device
+from gpufractal.engine.resolve import even_samples
 from gpufractal.errors import Error, SpecError
 from gpufractal.explorer.navigate import julia_at, moved, poster_command
 from gpufractal.families.catalogue import family_of
 from gpufractal.formula.named import NAMED
 from gpufractal.spec.changes import with_changes
 from gpufractal.spec.model import Spec
-from gpufractal.spec.palettes import LOOPS, is_palette_file
+from gpufractal.spec.named_files import named_files
+from gpufractal.spec.palettes import LOOPS
 from gpufractal.spec.presets import presets
+from gpufractal.spec.section import with_decided
 from gpufractal.spec.sections import COLORINGS
+from gpufractal.spec.styles import STYLES
 
 MAX_REQUEST_BYTES = 1 << 20
 MAX_SAMPLES = 1 << 26
@@ -63,8 +67,8 @@ def _spec(body: dict[str, Any]) -> Spec:
     if not (isinstance(table, dict) and isinstance(changes, dict)):
         raise SpecError("expected a table of keys and values", "spec")
     spec = Spec(**with_changes(table, changes))
-    if is_palette_file(spec.coloring.palette):
-        raise SpecError("the explorer reads no files; name the palette file on the command line", "coloring.palette")
+    for key in named_files(spec):
+        raise SpecError("the explorer reads no files; name this one on the command line", key)
     return spec
 
 
@@ -113,6 +117,7 @@ def make_app(start: Spec, device: Device) -> flask.Flask:
             "spec": start.to_dict(),
             "device": device.name,
             "formulas": list(NAMED),
+            "styles": STYLES,
             "colorings": COLORINGS,
             "palettes": _PALETTES,
             "presets": [[name, preset.table] for name, preset in presets().items()],
@@ -136,8 +141,8 @@ def make_app(start: Spec, device: Device) -> flask.Flask:
     @app.post("/picture")
     def picture() -> flask.Response:
         body = _body()
-        spec = _spec(body)
-        if spec.size[0] * spec.size[1] * spec.samples**2 > MAX_SAMPLES:
+        spec = with_decided(_spec(body), bleed=None)
+        if spec.size[0] * spec.size[1] * even_samples(spec) ** 2 > MAX_SAMPLES:
             raise SpecError(f"the explorer draws at most {MAX_SAMPLES} samples; use the poster command", "size")
         if body.get("julia"):
             spec = julia_at(spec, *_numbers(body, "right", "up")).replace(max_iter=2000)

@@ -45,7 +45,7 @@ def julia_at(spec: Spec, right: float, up: float) -> Spec:
     """The Julia set of the Mandelbrot set's point at this place."""
     frame = frame_of(spec)
     changes: dict[str, Any] = {"fractal.kind": "julia", "fractal.c": _point(frame, right, up, frame.width)}
-    changes |= {"coloring.ranges": None, "coloring.scale": None}  # they were found for the other plane
+    changes |= dict.fromkeys(["coloring.ranges", "coloring.field_ranges", "coloring.scale"])  # of the other plane
     return spec.replace(changes, view=None, max_iter="auto", landscape=None)
 
 

@@ -78,6 +78,12 @@ class Family(abc.ABC, Generic[FractalType]):
     def label_count(self) -> int:
         return 0
 
+    def why_not(self, field: Field) -> str:
+        return ""
+
+    def has_trait(self, trait: str) -> bool:
+        return False
+
     @abc.abstractmethod
     def survey(self, request: Request, run: Run) -> Survey:
         """A survey of the request's view and fields, which does no work until it is asked something."""

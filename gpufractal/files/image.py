@@ -3,14 +3,19 @@
 from __future__ import annotations
 
 import io
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, BinaryIO
 
 import numpy as np
 
-from gpufractal.files.layout import Placed
+from gpufractal.colour.pixel_format import PixelFormat
+from gpufractal.errors import warn
+from gpufractal.files.convert import as_light, as_plain, in_8_bits
+from gpufractal.files.icc import icc_profile
+from gpufractal.files.layout import Layout, Placed, Sheet
 from gpufractal.files.output import PICTURE_FORMATS, PathLike, checked_target, picture_format, replacing
 from gpufractal.files.png import PngLayout
-from gpufractal.files.tiff import srgb_profile
+from gpufractal.files.tiff import TiffLayout
 from gpufractal.machine import usable_cores
 from gpufractal.spec.embedded import Labels, labels_for, tiff_tags
 from gpufractal.spec.model import Spec
@@ -21,6 +26,7 @@ from gpufractal.tiles.schedule import on_threads
 if TYPE_CHECKING:
     import PIL.Image
 
+LAYOUTS: dict[str, Callable[[Sheet, Labels, str], Layout]] = {"PNG": PngLayout, "TIFF": TiffLayout}
 _PILLOW_OPTIONS: dict[str, dict[str, Any]] = {
     "JPEG": {"quality": 95, "subsampling": 0},
     "WEBP": {"quality": 92},
@@ -28,8 +34,8 @@ _PILLOW_OPTIONS: dict[str, dict[str, Any]] = {
 }
 
 
-def write_png(file: BinaryIO, pixels: np.ndarray, spec: Spec, labels: Labels, device: str = "cpu") -> None:
-    layout, whole, placed = PngLayout(spec, labels, device), Tile.whole(spec.size), []
+def write_whole(file: BinaryIO, pixels: np.ndarray, layout: Layout) -> None:
+    whole, placed = Tile(0, 0, pixels.shape[1], len(pixels)), []
     file.write(layout.header())
     for piece in on_threads(
         lambda _, tile: layout.encode(pixels[tile.within(whole)]), layout.tiles(), range(usable_cores())
@@ -41,6 +47,8 @@ def write_png(file: BinaryIO, pixels: np.ndarray, spec: Spec, labels: Labels, de
 
 class Image:
     """`np.asarray(image)` is its (height, width, 3) sRGB bytes.
+
+    They are uint16 with `bits = 16`, and have a fourth channel if a colour has alpha.
 
     `spec` is the spec as it was given, and `resolved` is that spec with every automatic decision written in.
     `device`, `precision` and `max_iter` say what was used, also where the spec left them to "auto".
@@ -55,7 +63,13 @@ class Image:
 
     @property
     def size(self) -> tuple[int, int]:
-        return self.spec.size
+        """With any bleed."""
+        return self._pixels.shape[1], len(self._pixels)
+
+    @property
+    def _sheet(self) -> Sheet:
+        pixels = PixelFormat(8 * self._pixels.itemsize, self._pixels.shape[2] == 4, self.spec.color_space)
+        return Sheet.of(self.spec)._replace(size=self.size, pixels=pixels)
 
     @property
     def _labels(self) -> Labels:
@@ -69,25 +83,48 @@ class Image:
 
     def _repr_png_(self) -> bytes:
         file = io.BytesIO()
-        write_png(file, self._pixels, self.spec, self._labels, self.device)
+        write_whole(file, self._pixels, PngLayout(self._sheet, self._labels, self.device))
         return file.getvalue()
 
     def to_pil(self) -> PIL.Image.Image:
+        """Pillow holds 8 bits to a channel."""
         import PIL.Image
 
-        return PIL.Image.fromarray(self._pixels)
+        picture, space = PIL.Image.fromarray(in_8_bits(self._pixels)), self.spec.color_space
+        if space != "srgb":
+            picture.info["icc_profile"] = icc_profile(space)
+        return picture
 
     def save(self, path: PathLike) -> None:
-        """Write PNG, TIFF, JPEG, WebP or BMP, by the name's ending. PNG and TIFF carry both specs."""
-        target = checked_target(path, PICTURE_FORMATS)
+        """Write PNG, TIFF, EXR, JPEG, WebP or BMP, by the name's ending. The first three carry both specs."""
+        target, sheet = checked_target(path, PICTURE_FORMATS), self._sheet
         name = picture_format(target, self.size)
-        with replacing(target) as draft, draft.open("w+b") as file:
-            if name == "PNG":
-                write_png(file, self._pixels, self.spec, self._labels, self.device)
+        with replacing(target) as draft:
+            if name == "EXR":
+                from gpufractal.files import exr
+
+                light = exr.channels_of(as_light(self._pixels, sheet.pixels), {})
+                exr.write_exr(draft, sheet, self._labels, self.max_iter, [light])
                 return
-            options = {"icc_profile": srgb_profile(), **_PILLOW_OPTIONS.get(name, {})}
-            if self.spec.dpi:
-                options["dpi"] = (self.spec.dpi, self.spec.dpi)
-            if name == "TIFF":
-                options["tiffinfo"] = tiff_tags(self._labels)
-            self.to_pil().save(file, name, **options)
+            with draft.open("w+b") as file:
+                if name == "PNG" or (name == "TIFF" and sheet.pixels.bits > 8):
+                    write_whole(file, self._pixels, LAYOUTS[name](sheet, self._labels, self.device))
+                else:
+                    self._save_with_pillow(file, name)
+
+    def _save_with_pillow(self, file: BinaryIO, name: str) -> None:
+        import PIL.Image
+
+        own, picture, space = self._sheet.pixels, self.to_pil(), self.spec.color_space
+        if own.bits > 8:
+            warn(f"{name} has 8 bits to a channel, so the other 8 are dropped; write .png or .tif to keep them")
+        if (own.alpha and name in ("JPEG", "BMP")) or (space != "srgb" and name == "BMP"):
+            lacks = "alpha, so the picture is laid on white" if own.alpha else "profile, so the picture is made sRGB"
+            warn(f"{name} has no {lacks}; write .png or .tif to keep it")
+            picture, space = PIL.Image.fromarray(as_plain(self._pixels, own, ground=1)), "srgb"
+        options = {"icc_profile": icc_profile(space), **_PILLOW_OPTIONS.get(name, {})}
+        if self.spec.dpi:
+            options["dpi"] = (self.spec.dpi, self.spec.dpi)
+        if name == "TIFF":
+            options["tiffinfo"] = tiff_tags(self._labels)
+        picture.save(file, name, **options)

@@ -1,12 +1,28 @@
 """What a format must offer to be written a piece at a time."""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple, Protocol
 
 import numpy as np
 from zlib_ng import zlib_ng
 
+from gpufractal.colour.pixel_format import PixelFormat
+from gpufractal.spec.model import Spec, size_with_bleed
 from gpufractal.tiles.rectangle import Tile
+
+
+class Sheet(NamedTuple):
+    """What a file must know of its picture."""
+
+    size: tuple[int, int]  # with any bleed
+    pixels: PixelFormat
+    dpi: float | None
+    samples: int = 1  # along a side of a pixel, or about as many
+
+    @classmethod
+    def of(cls, spec: Spec) -> "Sheet":
+        return cls(size_with_bleed(spec), PixelFormat.of(spec), spec.dpi, 2 if spec.samples == "auto" else spec.samples)
 
 
 class Piece(NamedTuple):
@@ -29,7 +45,8 @@ class Layout(Protocol):
 
     def encode(self, pixels: np.ndarray) -> Piece: ...
 
-    def finish(self, file: BinaryIO, placed: Sequence[Placed]) -> None: ...
+    def finish(self, file: BinaryIO, placed: Sequence[Placed]) -> Path | None:
+        """The whole file, if it is another one than that."""
 
 
 def deflater(device: str, wbits: int) -> Any:

@@ -12,6 +12,7 @@ from gpufractal.machine import in_bytes
 PathLike = str | os.PathLike[str]
 PICTURE_FORMATS = {
     ".png": "PNG", ".tif": "TIFF", ".tiff": "TIFF", ".jpg": "JPEG", ".jpeg": "JPEG", ".webp": "WEBP", ".bmp": "BMP",
+    ".exr": "EXR",
 }  # fmt: skip
 _LONGEST_SIDE = {"JPEG": 65_500, "WEBP": 16_383}
 _LONGEST_NAME = 230  # leaves room for the endings of work files

@@ -9,10 +9,15 @@ from pathlib import Path
 
 import numpy as np
 
+from gpufractal.colour.pixel_format import PixelFormat
 from gpufractal.errors import OutputError, import_extra
-from gpufractal.files.image import write_png
+from gpufractal.files.convert import as_plain
+from gpufractal.files.image import write_whole
+from gpufractal.files.layout import Sheet
 from gpufractal.files.output import replacing
+from gpufractal.files.png import PngLayout
 from gpufractal.spec.model import Spec
+from gpufractal.spec.section import with_decided
 
 FORMATS = (".mp4", ".gif", ".png")
 _COUNTER = re.compile(r"%(?:0(\d))?d")
@@ -44,12 +49,18 @@ def check_format(target: Path, size: tuple[int, int]) -> None:
         raise OutputError("films allow 16384 pixels a side; write numbered frames")
 
 
+def as_filmed(spec: Spec, target: Path) -> Spec:
+    """A film has no bleed, and only numbered frames keep more bits, another colour space, or alpha."""
+    spec = with_decided(spec, bleed=None)
+    return spec if target.suffix.lower() == ".png" else with_decided(spec, bits=8, color_space="srgb")
+
+
 def encode(target: Path, frames: Iterable[np.ndarray], spec: Spec, fps: float) -> None:
     if target.suffix.lower() == ".png":
         for number, pixels in enumerate(frames):
             name = _COUNTER.sub(lambda found: str(number).zfill(int(found[1] or 0)), target.name)  # noqa: B023
             with replacing(target.with_name(name)) as draft, draft.open("wb") as file:
-                write_png(file, pixels, spec, labels={})  # no spec draws a frame
+                write_whole(file, pixels, PngLayout(Sheet.of(spec), labels={}))  # no spec draws a frame
         return
     source = f"-v error -y -f rawvideo -pix_fmt rgb24 -s {spec.size[0]}x{spec.size[1]} -r {fps} -i -"
     with replacing(target) as draft, tempfile.TemporaryFile() as log:
@@ -60,7 +71,7 @@ def encode(target: Path, frames: Iterable[np.ndarray], spec: Spec, fps: float) -
         ):
             assert ffmpeg.stdin is not None
             for pixels in frames:
-                ffmpeg.stdin.write(pixels.tobytes())
+                ffmpeg.stdin.write(as_plain(pixels, PixelFormat.of(spec), ground=0).tobytes())
         if ffmpeg.wait():
             log.seek(0)
             raise OutputError(

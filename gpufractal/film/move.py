@@ -15,9 +15,9 @@ from gpufractal.engine.resolve import flat_frame, resolve_picture
 from gpufractal.errors import SpecError, blaming
 from gpufractal.families.catalogue import family_of
 from gpufractal.film.shot import Decisions, Stills, pooled
+from gpufractal.spec.changes import value_at
 from gpufractal.spec.model import Spec
 from gpufractal.spec.numbers import read_complex
-from gpufractal.spec.section import key_name
 
 _SURVEYED_FRAMES = 12
 
@@ -37,11 +37,8 @@ class Move:
         self.stills = self.frames
         if not self.spec.landscape:
             self.spec = framed(self.spec)
-        value: Any = self.spec.to_dict()
-        for part in self.key.split("."):
-            if not isinstance(value, dict) or key_name(part) not in value:
-                raise SpecError("the spec has no such number to move; try fractal.c", self.key)
-            value = value[key_name(part)]
+        if (value := value_at(self.spec.to_dict(), self.key)) is None:
+            raise SpecError("the spec has no such number to move; try fractal.c", self.key)
         with blaming(self.key):
             self._start, self._end = complex(read_complex(value)), complex(read_complex(self.to or 0))
         self._spec_at(self.frames // 3), self._spec_at(self.frames - 1)  # refuse a bad path before any work
@@ -59,7 +56,7 @@ class Move:
             return {"resolved": self.spec.to_dict()}
         scheme = scheme_for(self.spec, family_of(self.spec.fractal))
         self.spec = evolve(self.spec, coloring=scheme.coloring)
-        if scheme.lacks_ranges:
+        if scheme.lacking_ranges:
             chosen = np.unique(np.linspace(0, self.frames - 1, _SURVEYED_FRAMES).round().astype(int)).tolist()
             surveys = [resolve_picture(self._spec_at(frame), self.device).survey for frame in chosen]
             scheme = scheme.fitted(pooled(surveys), flat_frame(self.spec, scheme))

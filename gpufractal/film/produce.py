@@ -9,6 +9,7 @@ import numpy as np
 from zlib_ng import zlib_ng
 
 from gpufractal.colour.picture import Keyframe
+from gpufractal.colour.pixel_format import PixelFormat
 from gpufractal.control import report
 from gpufractal.files.journal import Journal
 from gpufractal.files.layout import crc32
@@ -25,7 +26,7 @@ def produce(target: Path, shot: Shot, spec: Spec, fps: float, journal: Journal) 
     @functools.lru_cache(maxsize=1)
     def still(number: int) -> Keyframe:
         data = zlib_ng.decompress((folder / str(number)).read_bytes())
-        return Keyframe(np.frombuffer(data, np.uint8).reshape(journal.records[number]["shape"]))
+        return Keyframe(np.frombuffer(data, PixelFormat.of(spec).dtype).reshape(journal.records[number]["shape"]))
 
     def frames() -> Iterator[np.ndarray]:
         for number in range(shot.frames):

@@ -10,9 +10,9 @@ from attrs import evolve
 
 from gpufractal.colour.counts import KeyframeCounts, zoom_transfer
 from gpufractal.colour.picture import Cutout, Picture
+from gpufractal.colour.pixel_format import PLAIN_PIXELS
 from gpufractal.colour.scheme import scheme_for
 from gpufractal.colour.shading import direct_shading
-from gpufractal.colour.transfer import Transfer
 from gpufractal.control import report
 from gpufractal.engine.compose import flat_picture
 from gpufractal.engine.device import Device
@@ -51,11 +51,10 @@ class Zoom:
             raise SpecError("a landscape cannot be zoomed; move one of its keys instead", "landscape")
         self.frames, self._start_width = frames, start_width
         self._take_up(Job.of(spec, device, [replace(frame_of(spec), width=start_width)]))
-        scale_free = self._scheme.outside.scale_free and not spec.light
+        scale_free = self._scheme.outside.scale_free and not spec.light and self._scheme.pixels == PLAIN_PIXELS
         self._keyed = spec.shortcuts and scale_free and _FRAMES_PER_KEYFRAME * self._level_count < frames
         self.stills = self._level_count if self._keyed else frames
         self._limits: list[int] = []
-        self._transfer: Transfer | None = None
         self._direct = direct_shading()
 
     def _take_up(self, job: Job) -> None:
@@ -80,15 +79,16 @@ class Zoom:
         fields = job.fields(scheme.fields)
         for level in range(self._level_count):
             view = self._keyframe(level) if self._keyed else self._view(level)
-            limit, found = Surveyor(job, view, fields, keep_fields=scheme.lacks_ranges).findings()
+            limit, found = Surveyor(job, view, fields, keep_fields=bool(scheme.lacking_ranges)).findings()
             limits.append(limit)
             surveys.append(found)
             report("colours", level + 1, self._level_count)
-        counts = []
-        if scheme.outside.by_count and scheme.coloring.kind not in (scheme.coloring.ranges or ()):
-            shown = (found[scheme.outside.fields[0]][found[scheme.region or "escaped"]] for found in surveys)
-            counts = [KeyframeCounts.of(each) for each in shown if each.size]
-        if scheme.lacks_ranges:
+        counts = {
+            need.name: [KeyframeCounts.of(shown) for shown in map(need.counts, surveys) if shown.size]
+            for need in scheme.lacking_ranges
+            if need.counts
+        }
+        if scheme.lacking_ranges:
             scheme = scheme.fitted(pooled(surveys), self._end)
         return {"resolved": evolve(job.spec, coloring=scheme.coloring).to_dict(), "limits": limits, "counts": counts}
 
@@ -98,16 +98,13 @@ class Zoom:
             job = replace(job, family=self._job.family)
         self._take_up(job)
         self._limits = decisions["limits"]
-        if decisions["counts"]:
-            transfer = zoom_transfer([KeyframeCounts(*each) for each in decisions["counts"]])
-            self._transfer = transfer.adjusted(job.spec.coloring.cycles, job.spec.coloring.offset)
+        counts = decisions["counts"]  # or, where the colouring has only the one curve, just its entry
+        counts = counts if isinstance(counts, dict) else {job.spec.coloring.kind: counts}
+        curves = {name: zoom_transfer([KeyframeCounts(*row) for row in rows]) for name, rows in counts.items() if rows}
+        self._scheme = replace(self._scheme, curves=curves)
 
     def _picture(self, view: Frame, level: int) -> Picture:
-        picture, _ = flat_picture(self._job, self._scheme, view, self._limits[level])
-        if self._transfer is None:
-            return picture
-        outside = replace(picture.shading.outside, transfer=self._transfer)
-        return replace(picture, shading=replace(picture.shading, outside=outside))
+        return flat_picture(self._job, self._scheme, view, self._limits[level])[0]
 
     def _levels_out(self, frame: int) -> float:
         return self._levels * (self.frames - 1 - frame) / max(1, self.frames - 1)
@@ -138,5 +135,5 @@ class Zoom:
         return self._cut(Cutout(stills(key), self._end.size, float(_RATIO) ** min(1, 1 + levels - key)))
 
     def _cut(self, cutout: Cutout) -> np.ndarray:
-        picture = Picture(replace(self._end, size=cutout.size, samples=1), self._direct, cutout)
+        picture = Picture(replace(self._end.evenly(1), size=cutout.size), self._direct, cutout)
         return render_pixels(self._job.device, picture, stage="still")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -20,13 +20,16 @@ class OrbitAverage:
         self._name, self._dynamics, self._settings = name, plan.dynamics, getattr(plan.averages, name)
         self._c = np.broadcast_to(plan.dynamics.formula.values["c"], c.shape) if plan.dynamics.julia else c
         self._points = np.array([orbits.z, orbits.z])  # the last first, as with the means
-        self._means = np.full((3, len(c)), 0.5)
+        self._means, self._further_steps = np.full((3, len(c)), 0.5), plan.further_steps(name)
 
     def see(self, index: np.ndarray, z: np.ndarray, n: int) -> None:
-        (last, earlier), means = self._points[:, index], self._means[:, index]
+        last, earlier = self._points[:, index]
         self._points[:, index] = z, last
-        if n < 2:
-            return
+        if n > 1:
+            self._add(index, z, last, earlier, n)
+
+    def _add(self, index: np.ndarray, z: np.ndarray, last: np.ndarray, earlier: np.ndarray, n: Any) -> None:
+        means = self._means[:, index]
         find = {"triangle": self._triangle, "curvature": self._curvature}.get(self._name, self._stripe)
         term = find(z, last, earlier, self._c[index])
         term = np.where(np.isfinite(term) & (np.abs(z) < LARGEST), term, 0.5)
@@ -53,6 +56,11 @@ class OrbitAverage:
         return np.asarray(np.where(turn == 0, 0, np.abs(np.angle(turn))) / np.pi)
 
     def fields(self, ends: Ends) -> dict[str, np.ndarray]:
-        f = ends.fraction
+        f, (z, last), dynamics = ends.fraction, self._points, self._dynamics
+        for step in range(1, 1 + self._further_steps):
+            index = np.flatnonzero(ends.iterations + step > 1)
+            stride, last = z - last, dynamics.bailout * np.exp(1j * np.angle(z))
+            z = apply(dynamics.formula.tree, dynamics.formula, last, self._c)
+            self._add(index, z[index], last[index], (last - stride)[index], ends.iterations[index] + step)
         weights = np.array([f**2 / 2, 1 / 2 + f - f**2, (1 - f) ** 2 / 2])
         return {self._name: np.where(ends.escaped, (weights * self._means).sum(axis=0), 0)}

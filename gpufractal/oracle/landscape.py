@@ -59,18 +59,17 @@ def landscape_colors(terrain: Terrain, frame: Frame, tile: Tile) -> np.ndarray:
         terrain.forward + terrain.right * (2 * column + 1 - frame.columns) + terrain.up * (frame.rows - 1 - 2 * row)
     )
     lengths = _first_hits(terrain, rays)
-    met, side, light = np.isfinite(lengths), len(terrain.heights), terrain.light
+    met, side, sun, strength = np.isfinite(lengths), len(terrain.heights), np.array(terrain.sun), terrain.strength
     places = terrain.eye + rays[met] * lengths[met, None]
     ground = sum(to_linear(terrain.texture[r, c] / 255) * weight[:, None] for r, c, weight in _corners(side, places))
     slopes = [_height(terrain, places - step) - _height(terrain, places + step) for step in np.eye(3)[:2]]
     normal = _unit(np.stack([*slopes, np.full(len(places), 2.0)], axis=1))
-    brightness = 1 - light.strength + light.strength * np.maximum(normal @ light.direction, 0) / light.direction[2]
-    gloss = np.maximum((normal * _unit(light.direction - rays[met])).sum(axis=1), 0) ** 32
+    brightness = 1 - strength + strength * np.maximum(normal @ sun, 0) / sun[2]
+    gloss = np.maximum((normal * _unit(sun - rays[met])).sum(axis=1), 0) ** 32
     radius = (side - 1) / 2
     fade = np.clip((np.linalg.norm(places[:, :2] - radius, axis=1) / radius - 0.7) / 0.3, 0, 1)[:, None]
     clear = (1 - fade**2 * (3 - 2 * fade)) ** 2
     colors = np.tile(terrain.backdrop.astype(float), (len(rays), 1))
-    colors[met] = (ground * brightness[:, None] + 0.15 * light.strength * gloss[:, None]) * clear + terrain.backdrop * (
-        1 - clear
-    )
-    return colors.reshape(*tile.shape, 3)
+    lit = np.c_[ground * brightness[:, None] + 0.15 * strength * gloss[:, None], np.ones(len(places))]
+    colors[met] = lit * clear + terrain.backdrop * (1 - clear)
+    return colors.reshape(*tile.shape, 4)

@@ -21,4 +21,4 @@ def cutout_colors(cutout: Cutout, tile: Tile) -> np.ndarray:
         light = to_linear(light / 255).astype(float) if light.dtype == np.uint8 else light
         running = light.cumsum(axis=0)[whole - whole[0]] - light[whole - whole[0]] * (whole + 1 - cuts)[:, None, None]
         light = (np.diff(running, axis=0) / cutout.step).swapaxes(0, 1)
-    return light
+    return np.dstack([light, np.ones(tile.shape)])

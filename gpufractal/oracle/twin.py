@@ -7,8 +7,10 @@ import numpy as np
 
 from gpufractal.colour.picture import Cutout, Picture
 from gpufractal.colour.terrain import Terrain
+from gpufractal.oracle import grid
+from gpufractal.oracle.adaptive import adaptive_colors
 from gpufractal.oracle.certify import proof_fields
-from gpufractal.oracle.colour import pixels, sample_colors
+from gpufractal.oracle.colour import Samples, encoded, sample_colors
 from gpufractal.oracle.escape import escape_fields, perturbed_fields
 from gpufractal.oracle.hata import hata_fields
 from gpufractal.oracle.landscape import landscape_colors
@@ -47,15 +49,26 @@ class OracleWorker:
                     out[name][part.within(tile)] = values
 
     def paint(self, picture: Picture, tile: Tile, out: np.ndarray, symmetry: object = None) -> None:
-        for part in tile.split(self.tile_samples // picture.frame.samples**2):
+        for part in tile.split(self.tile_samples // picture.frame.samples_at_once):
             with np.errstate(all="ignore"):
-                out[part.within(tile)] = pixels(self._colors(picture, part), part, picture.shading.dither)
+                out[part.within(tile)] = _pixels(picture, part)
 
-    def _colors(self, picture: Picture, tile: Tile) -> np.ndarray:
-        source, area = picture.source, picture.samples_for(tile)
-        if isinstance(source, Terrain):
-            return landscape_colors(source, picture.frame, area)
-        if isinstance(source, Cutout):
-            return cutout_colors(source, area)
+
+def _pixels(picture: Picture, tile: Tile) -> np.ndarray:
+    frame, shading = picture.frame, picture.shading
+    mean = adaptive_colors(picture, tile, _fields) if frame.adaptive else _mean_colors(picture, tile)
+    row, column = np.ogrid[tile.top : tile.top + tile.rows, tile.left : tile.left + tile.columns]
+    return encoded(mean, shading.pixels, column - frame.bleed + 1j * (row - frame.bleed) if shading.dither else None)
+
+
+def _mean_colors(picture: Picture, tile: Tile) -> np.ndarray:
+    source, frame, area = picture.source, picture.frame, picture.samples_for(tile)
+    if isinstance(source, Terrain):
+        colors = landscape_colors(source, frame, area)
+    elif isinstance(source, Cutout):
+        colors = cutout_colors(source, area)
+    else:
         fields = _fields(source, area) if isinstance(source, Plan) else source.within(area)
-        return sample_colors(picture.shading, fields)[tile.scaled(picture.frame.samples).within(area)]
+        samples = Samples(fields, grid.places(frame, area))
+        colors = sample_colors(picture.shading, samples)[tile.scaled(frame.samples).within(area)]
+    return np.asarray(colors.clip(0, 1).reshape(tile.rows, frame.samples, tile.columns, -1, 4).mean(axis=(1, 3)))

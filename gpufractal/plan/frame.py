@@ -12,6 +12,7 @@ import numpy as np
 from gpufractal.spec.numbers import ROUGH, ExactComplex, log2, read_complex, read_real
 
 SURVEY_SAMPLES = 4096
+_HAIR = Decimal("1e-30")  # of a pixel: rounding must not make the spacing finer than a reference orbit was made for
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
@@ -24,6 +25,8 @@ class Frame:
     size: tuple[int, int]  # pixels
     samples: int = 1  # along one side of a pixel
     bleed: int = 0  # pixels at each edge that the printer will cut off
+    jitter: bool = False  # each sample is moved within its own cell
+    adaptive: bool = False  # `samples` is only typical: each pixel gets as many as it needs
 
     @property
     def columns(self) -> int:
@@ -47,8 +50,17 @@ class Frame:
         if bleed == self.bleed:
             return self
         columns, rows = (side + 2 * (bleed - self.bleed) for side in self.size)
-        width = ROUGH.divide(ROUGH.multiply(self.width, columns), self.size[0])
+        width = ROUGH.divide(ROUGH.multiply(self.width, ROUGH.add(columns, _HAIR)), self.size[0])
         return replace(self, size=(columns, rows), width=width, bleed=bleed)
+
+    def evenly(self, samples: int) -> "Frame":
+        """With this many along a side of every pixel. A lone one is at its centre."""
+        return replace(self, samples=samples, jitter=self.jitter and samples > 1, adaptive=False)
+
+    @property
+    def samples_at_once(self) -> int:
+        """For each pixel, by which tiles are sized. Further samples are taken in launches of their own."""
+        return 2 if self.adaptive else self.samples**2
 
     @property
     def trimmed(self) -> "Frame":
@@ -114,7 +126,8 @@ class Frame:
             return self.trimmed._with_about(count)
         aspect = self.size[0] / self.size[1]
         columns = min(count, 2 * max(1, round(math.sqrt(count * aspect) / 2)))
-        return replace(self, size=(columns, min(count, 2 * max(1, round(columns / aspect / 2)))), samples=1)
+        size = (columns, min(count, 2 * max(1, round(columns / aspect / 2))))
+        return replace(self.evenly(1), size=size)
 
 
 @lru_cache(maxsize=8)

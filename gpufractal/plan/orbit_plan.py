@@ -79,7 +79,7 @@ class OrbitPlan(Plan):
     def _compiled_with(self) -> tuple[Variant, FormulaHeader]:
         kernel = self.kernel()
         fields = field_kernel(self.offered, self.fields)
-        switches = fields.switches(self) | kernel.switches
+        switches = fields.switches(self) | kernel.switches | {"JITTER": self.frame.jitter}
         source = (kernel.path, kernel.formula.text, len(kernel.formula.constants), fields.header)
         return _variant(
             *source, self.arithmetic, kernel.vectors, tuple(switches), tuple(switches.values())
@@ -111,6 +111,12 @@ class OrbitPlan(Plan):
     def measure(self, backend: Backend, tile: Tile, out: Mapping[str, Array]) -> None:
         with tile_grid(backend, self, tile) as grid:
             self.follow(backend, out, grid=grid)
+
+    def measured_at(self, backend: Backend, offsets: Array) -> dict[str, Array]:
+        """`measured`, at one row of complex offsets on the backend, which count half-samples from the centre."""
+        fields = {field.name: backend.empty(offsets.shape, field.dtype) for field in self.fields}
+        self.follow(backend, fields, grid={"listed": backend.address(offsets), "columns": offsets.shape[1]})
+        return fields
 
     def follow(self, backend: Backend, out: Mapping[str, Array], **for_this_tile: Any) -> None:
         arguments = backend.once(self, "arguments", lambda: self._arguments(backend).set(grid=self.grid)).copy()

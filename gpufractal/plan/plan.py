@@ -5,7 +5,7 @@ from __future__ import annotations
 import abc
 import math
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, ClassVar, Self
 
@@ -46,6 +46,11 @@ class Plan(abc.ABC):
         row = self.chosen if self.points is None else self.points
         return Tile(0, 0, self.frame.columns, self.frame.rows) if row is None else Tile(0, 0, len(row), 1)
 
+    @cached_property
+    def at_pixel_centres(self) -> Self:
+        """In the number type and with the tables that its finer samples need."""
+        return replace(self, frame=self.frame.evenly(1))
+
     @property
     def cost(self) -> int:
         """The work in one step of one sample, where z^2 + c is 1."""
@@ -65,6 +70,12 @@ class Plan(abc.ABC):
     def measure(self, backend: Backend, tile: Tile, out: Mapping[str, Array]) -> None:
         """Fill a tile of samples. `out` holds a contiguous array of the backend's for each field."""
 
+    def measured(self, backend: Backend, tile: Tile) -> dict[str, Array]:
+        """`measure`, into scratch arrays."""
+        fields = {field.name: backend.empty(tile.shape, field.dtype) for field in self.fields}
+        self.measure(backend, tile, fields)
+        return fields
+
     @property
     def batch_key(self) -> Hashable:
         """Plans of one size that have the same key and fields can be measured together."""
@@ -78,7 +89,7 @@ class Plan(abc.ABC):
 
     def symmetry(self) -> Symmetry | None:
         """How the lower half of the fields can be copied from the upper, if it can."""
-        whole_frame = self.points is None and self.chosen is None
+        whole_frame = self.points is None and self.chosen is None and not self.frame.jitter
         allowed = self.shortcuts and whole_frame and all(field.symmetric for field in self.fields)
         return self._symmetry_of_view() if allowed else None
 

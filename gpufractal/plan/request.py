@@ -7,7 +7,7 @@ import numpy as np
 from gpufractal.plan.arithmetic import FLOAT64, Arithmetic
 from gpufractal.plan.field import Field, Needs, needs_of
 from gpufractal.plan.frame import Frame
-from gpufractal.spec.averages import Averages
+from gpufractal.spec.averages import USUAL_AVERAGES, Averages
 from gpufractal.spec.sections import Certify
 from gpufractal.spec.trap import Trap
 
@@ -19,8 +19,8 @@ class Request(NamedTuple):
     precision: str
     shortcuts: bool
     trap: Trap
-    averages: Averages
     certify: Certify
+    averages: Averages = USUAL_AVERAGES
     slow_float64: bool = False  # the one thing that a plan knows of its device
     surveyed_in_numpy: bool = False  # for want of a compiler, so that a long orbit takes too long to follow
     arithmetic: Arithmetic = FLOAT64  # one from the family's ladder

@@ -29,7 +29,8 @@ class Symmetry:
         for name, image in images.items():
             source = tiles[name] if len(tiles[name]) == len(image) else tiles[name][: len(image)]
             if isinstance(image, np.ndarray) and image.ndim == 3:  # whole pixels reverse far quicker than bytes
-                source, image = source.view("V3")[..., 0], image.view("V3")[..., 0]
+                pixel = f"V{image.itemsize * image.shape[2]}"
+                source, image = source.view(pixel)[..., 0], image.view(pixel)[..., 0]
             if name in self.relabelled:
                 source = upload(self.relabelled[name]).take(source)
             image[...] = source[::-1, ::-1] if self.half_turn else source[::-1]

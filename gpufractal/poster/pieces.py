@@ -5,7 +5,8 @@ from collections.abc import Generator, Iterable, Iterator
 
 import numpy as np
 
-from gpufractal.colour.picture import Picture
+from gpufractal.colour.picture import COLOR, Picture
+from gpufractal.colour.pixel_format import LINEAR_BITS
 from gpufractal.engine.blank import flat_colour
 from gpufractal.engine.device import Device
 from gpufractal.engine.run import tile_samples
@@ -15,15 +16,27 @@ from gpufractal.machine import usable_cores
 from gpufractal.tiles.rectangle import Tile
 from gpufractal.tiles.schedule import on_threads
 
+_MOST_BYTES_IN_A_RUN = 1 << 25
+
 
 def painted(worker: Worker, picture: Picture, tile: Tile) -> np.ndarray:
-    pixels = np.empty((*tile.shape, 3), np.uint8)
+    """Pixels; or for linear floats, records that have the raw fields too."""
+    pixels = picture.shading.pixels.empty(tile.shape)
     worker.paint(picture, tile, pixels)
-    return pixels
+    if picture.shading.pixels.bits != LINEAR_BITS:
+        return pixels
+    records = np.empty(tile.shape, picture.record_type)
+    records[COLOR] = pixels
+    if picture.raw:
+        fields = {field.name: np.empty(tile.shape, field.dtype) for field in picture.raw.fields}
+        worker.measure(picture.raw, tile, fields)
+        for name, values in fields.items():
+            records[name] = values
+    return records
 
 
 def piece_of(layout: Layout, pixels: np.ndarray) -> Piece:
-    return layout.encode(pixels)._replace(flat_colour=flat_colour(pixels))
+    return layout.encode(pixels)._replace(flat_colour=None if pixels.dtype.names else flat_colour(pixels))
 
 
 def local_pieces(
@@ -45,6 +58,7 @@ def _painted_in_runs(device: Device, picture: Picture, tiles: Iterable[Tile]) ->
 
     workers, frame = device.workers, picture.frame
     most = tile_samples(device, workers, frame.sample_count) // frame.samples**2
+    most = min(most, _MOST_BYTES_IN_A_RUN // picture.record_type.itemsize)
     with contextlib.closing(on_threads(paint, _runs(tiles, most), workers, ahead=1)) as runs:
         for run in runs:
             yield from run

@@ -37,8 +37,8 @@ def stream(target: Path, layout: Layout, journal: Journal, make_pieces: PieceMak
                     file.flush()
                     journal.add(length=len(piece.data), crc=_seal(piece), notes=piece.notes, **_if_flat(piece))
                     report("render", len(placed), len(tiles))
-            layout.finish(file, placed)
-        put_in_place(draft, target)
+            whole = layout.finish(file, placed) or draft
+        put_in_place(whole, target)
         journal.finished = True
         return [record.get("flat") for record in journal.records]
     finally:

@@ -3,6 +3,7 @@
 from typing import Literal, TypeVar
 
 from attrs import field, frozen
+from attrs.converters import optional
 
 from gpufractal.errors import SpecError, quoted
 from gpufractal.spec.numbers import RealLike, read_float, read_whole
@@ -25,9 +26,11 @@ class Average(Section):
 
     Args:
         memory: The steps over which a term fades by about e; or "all", for the plain mean of the whole orbit.
+        octaves: How many times its strands are halved in width, as by squaring the bailout. By default 0, or a style's.
     """
 
     memory: float | Literal["all"] = field(converter=_read_memory)
+    octaves: int | None = field(default=None, converter=optional(read_whole), validator=within(0, 8))
 
 
 @frozen(kw_only=True, field_transformer=naming_keys)
@@ -36,6 +39,7 @@ class Stripes(Average):
 
     Args:
         memory: As for any average.
+        octaves: Likewise.
         density: Stripes to a turn of z.
     """
 
@@ -71,7 +75,7 @@ def _read_curvature(value: Average | Table) -> Average:
 
 @frozen(kw_only=True, field_transformer=naming_keys)
 class Averages(Section):
-    """The settings of each orbit average, as a table with `memory`, and for the first two `density`.
+    """The settings of each orbit average, as a table with `memory` and `octaves`, and for the first two `density`.
 
     Args:
         stripe: By default a memory of 12 and a density of 4.

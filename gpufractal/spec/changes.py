@@ -27,21 +27,52 @@ def with_changes(table: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[s
     result = with_one_name(tidy_keys(table))
     for path, value in sorted(changes.items(), key=lambda change: _rank(change[0])):
         *parents, last = _steps(path)
-        place = result
+        place: Any = result
         for depth, parent in enumerate(parents, 1):
-            child = place.get(parent)
-            child = child.to_dict() if isinstance(child, Section) else child
-            if not isinstance(child, Mapping | bool | None):
-                raise SpecError("it has no keys of its own", ".".join(parents[:depth]))
-            place[parent] = place = tidy_keys(child if isinstance(child, Mapping) else {})
+            key = _key_in(place, parent, parents[: depth - 1])
+            child = _opened(place[key] if isinstance(place, list) else place.get(key), parents[:depth])
+            place[key] = place = child
         if parents[:1] == ["fractal"]:
             _drop_outdated(result["fractal"], [*parents, last][1], value)
-        place[last] = _spelt_out(key_name(path), value)
+        if [*parents, last] == ["style"]:
+            _drop_earlier_palette(result, value)
+        place[_key_in(place, last, parents)] = _spelt_out(key_name(path), value)
     return result
 
 
+def _opened(value: Any, path: list[str]) -> dict[str, Any] | list[Any]:
+    """A copy that can be changed."""
+    if path == ["layers"] and isinstance(value, list | tuple | None):
+        return list(value or ())
+    value = value.to_dict() if isinstance(value, Section) else value
+    if not isinstance(value, Mapping | bool | None):
+        raise SpecError("it has no keys of its own", ".".join(path))
+    return tidy_keys(value if isinstance(value, Mapping) else {})
+
+
+def _key_in(place: dict[str, Any] | list[Any], step: str, path: list[str]) -> Any:
+    if not isinstance(place, list):
+        return step
+    if not (step.isdecimal() and len(step) < 9 and int(step) < len(place)):
+        raise SpecError(f"there are {len(place)}, numbered from 0, and none is {quoted(step)}", ".".join(path))
+    return int(step)
+
+
+def value_at(table: Any, path: str) -> Any:
+    """In a spec's table; None if there is none."""
+    for step in _steps(path):
+        entries = {str(number): each for number, each in enumerate(table)} if isinstance(table, list) else table
+        table = entries.get(step) if isinstance(entries, dict) else None
+    return table
+
+
+def dotted(path: str) -> str:
+    """In the one spelling that the code uses."""
+    return ".".join(_steps(path))
+
+
 def _steps(path: str) -> list[str]:
-    first, *rest = map(key_name, path.split("."))
+    first, *rest = map(key_name, path.replace("[", ".").replace("]", "").split("."))
     return [_OTHER_NAMES.get(first, first), *rest]
 
 
@@ -74,10 +105,7 @@ def warn_of_dropped_keys(before: Section, changes: Mapping[str, Any], after: Sec
 
 
 def _table_at(spec: Section, path: str) -> dict[str, Any]:
-    table = spec.to_dict()
-    for key in _steps(path):
-        table = table.get(key, {})
-    return table
+    return value_at(spec.to_dict(), path) or {}
 
 
 def _drop_outdated(fractal: dict[str, Any], changed: str, value: Any) -> None:
@@ -91,9 +119,18 @@ def _drop_outdated(fractal: dict[str, Any], changed: str, value: Any) -> None:
         fractal.pop("roots", None)
 
 
+def _drop_earlier_palette(table: dict[str, Any], style: Any) -> None:
+    """A style brings its own, so that one word gives its look to any preset."""
+    if style and word(style) not in ("none", word(table.get("style", ""))):
+        coloring = dict(_opened(table.get("coloring"), ["coloring"]))
+        table["coloring"] = {
+            key: value for key, value in coloring.items() if key not in ("palette", "cycles", "offset")
+        }
+
+
 def _rank(path: str) -> int:
     """Changes that can drop other keys come first."""
-    return {"fractal.kind": 0, "fractal.formula": 1, "fractal.roots": 3}.get(key_name(path), 2)
+    return {"style": 0, "fractal.kind": 0, "fractal.formula": 1, "fractal.roots": 3}.get(key_name(path), 2)
 
 
 def _mentions(formula: str, parameter: str) -> bool:

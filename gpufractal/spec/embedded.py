@@ -1,6 +1,7 @@
 """Specs carried inside saved files. Only headers are read, so a poster opens at once."""
 
 import json
+import os
 import struct
 import zipfile
 from collections.abc import Mapping
@@ -13,6 +14,7 @@ from gpufractal.spec.text import MAX_BYTES
 Labels = Mapping[str, str]  # specs as JSON, under these two keys
 GIVEN, RESOLVED = "gpufractal", "gpufractal-resolved"
 PNG_SIGNATURE = b"\x89PNG\r\n\x1a\n"
+_EXR_SIGNATURE = b"v/1\x01"
 TIFF_TAGS = {GIVEN: 270, RESOLVED: 305}  # ImageDescription and Software, which every reader knows
 NPZ_ENTRIES = {GIVEN: "spec", RESOLVED: "resolved"}
 
@@ -39,10 +41,12 @@ def find_labels(file: BinaryIO) -> Labels | None:
             labels = _from_png(file)
         elif start[:4] in (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"):
             labels = _from_tiff(file)
+        elif start.startswith(_EXR_SIGNATURE):
+            labels = _from_exr(file)
         elif start.startswith(b"PK\x03\x04"):
             labels = _from_npz(file)
         elif start.startswith((b"\xff\xd8\xff", b"RIFF", b"GIF8")) or (start[:2] == b"BM" and b"\0" in start):
-            raise SpecError("only PNG and TIFF pictures carry their spec")
+            raise SpecError("only PNG, TIFF and EXR pictures carry their spec")
         else:
             return None
     except SpecError:
@@ -78,6 +82,27 @@ def _from_tiff(file: BinaryIO) -> Labels:
     directory.load(file)
     texts = {key: str(directory.get(tag, "")) for key, tag in TIFF_TAGS.items()}
     return {key: text.removeprefix(f"{key} ") for key, text in texts.items() if text.startswith(f"{key} ")}
+
+
+def _from_exr(file: BinaryIO) -> Labels:
+    """After 8 bytes, each attribute has a name, a type, a length and a value. An empty name ends them."""
+    labels: dict[str, str] = {}
+    file.seek(8)
+    while name := _terminated(file):
+        _terminated(file)
+        (length,) = struct.unpack("<I", file.read(4))
+        if name in (GIVEN, RESOLVED) and length <= MAX_BYTES:
+            labels[name] = file.read(length).decode()
+        else:
+            file.seek(length, os.SEEK_CUR)
+    return labels
+
+
+def _terminated(file: BinaryIO) -> str:
+    start = file.tell()
+    text = file.read(256).partition(b"\0")[0]
+    file.seek(start + len(text) + 1)
+    return text.decode("latin-1")
 
 
 def _from_npz(file: BinaryIO) -> Labels:

@@ -1,7 +1,6 @@
-"""Other programs' files: Kalles Fraktaler and Fraktaler 3 locations, and Fractint palettes."""
+"""Other programs' locations: those of Kalles Fraktaler and Fraktaler 3."""
 
 import re
-import unicodedata
 import warnings
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
@@ -9,7 +8,8 @@ from typing import Any
 
 from gpufractal.errors import SpecError, blaming, quoted
 from gpufractal.spec.model import MAX_SAMPLES, Spec
-from gpufractal.spec.numbers import ROUGH, read_real, read_whole
+from gpufractal.spec.numbers import ROUGH, read_real
+from gpufractal.spec.palette_files import kalles_colors
 from gpufractal.spec.paper import read_size
 
 _KFR_FORMULAS = {0: "Mandelbrot", 1: "Burning Ship", 2: "Buffalo", 3: "Celtic", 4: "Mandelbar"}
@@ -85,9 +85,8 @@ def read_kfr(text: str) -> dict[str, Any]:
             "flip": not _number(settings, "ImagPointsUp", 0),
         },
     }
-    levels = [read_whole(level) for level in settings.pop("Colors", "").split(",") if level.strip()]
-    if colors := [levels[at : at + 3][::-1] for at in range(0, len(levels) - 2, 3)]:  # stored as B, G, R
-        table["coloring"] = {"palette": [*colors, colors[0]]}
+    if colors := kalles_colors(settings.pop("Colors", "")):
+        table["coloring"] = {"palette": colors}
     _warn_ignored(
         "Kalles Fraktaler",
         [key for key, value in settings.items() if not re.fullmatch(rf"{_KFR_NEUTRAL.get(key, '0?')}(\.0*)?", value)],
@@ -160,13 +159,3 @@ def _f3_formula(blocks: Any) -> str:
     if len(set(formulas)) > 1:
         raise SpecError(f"cannot draw a hybrid of several formulas ({'; '.join(formulas[:3])})", "formula")
     return formulas[0]
-
-
-def read_map(text: str) -> list[list[int]]:
-    """The colours of a Fractint palette: "R G B" on each line, then perhaps a comment."""
-    lines = re.findall(
-        r"(?m)^[ \t]*(\d{1,9})[ \t,]+(\d{1,9})[ \t,]+(\d{1,9})(?![\d.])", unicodedata.normalize("NFKC", text)
-    )
-    if len(lines) < 2:
-        raise SpecError('it is not a Fractint palette: expected lines of "R G B" from 0 to 255')
-    return [[min(255, int(level)) for level in line] for line in lines]

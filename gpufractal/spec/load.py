@@ -2,16 +2,18 @@
 
 import contextlib
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from gpufractal.errors import SpecError, quoted, suggestion
 from gpufractal.spec import foreign
-from gpufractal.spec.changes import warn_of_dropped_keys, with_changes
+from gpufractal.spec.changes import dotted, warn_of_dropped_keys, with_changes
 from gpufractal.spec.embedded import GIVEN, RESOLVED, find_labels
 from gpufractal.spec.model import Spec
-from gpufractal.spec.palettes import is_palette_file, refuse_unread_format
+from gpufractal.spec.named_files import named_files, naming, with_files_read
+from gpufractal.spec.palette_files import is_palette_file, read_palette_file
+from gpufractal.spec.palettes import refuse_unread_format
 from gpufractal.spec.presets import find_preset, presets
 from gpufractal.spec.recipe import Recipe
 from gpufractal.spec.section import key_name, word
@@ -23,9 +25,9 @@ SpecLike = Spec | Recipe | Mapping[str, Any] | str | os.PathLike[str]
 def load(source: SpecLike) -> Spec:
     """Read a spec from a file, a saved picture, a preset's name or a dict.
 
-    Files may be TOML or JSON specs; PNG, TIFF or .npz files that gpufractal saved; Kalles Fraktaler
-    or Fraktaler 3 locations; or Fractint palettes. A saved file gives its spec as that was given; `resolve` gives
-    the decisions that were made for it.
+    Files may be TOML or JSON specs; PNG, TIFF, EXR or .npz files that gpufractal saved; Kalles Fraktaler
+    or Fraktaler 3 locations; or other programs' palettes. A saved file gives its spec as that was given;
+    `resolve` gives the decisions that were made for it.
     """
     return load_changed(source, {})
 
@@ -41,18 +43,17 @@ def load_changed(source: SpecLike, changes: Mapping[str, Any]) -> Spec:
     elif not isinstance(source, str | os.PathLike):
         raise SpecError(f"expected a Spec, a dict, a path or a preset's name, not {type(source).__name__}")
     elif os.path.isfile(path := os.path.expanduser(source)):
-        with _naming(path):
+        with naming(path):
             table, is_foreign = _read_file(Path(path))
             spec = _changed(table, changes)
         if is_foreign and not {"view", "view.width"} & set(map(key_name, changes)):
             spec = foreign.keeping_height(spec, table["size"])
-        if "coloring.palette" not in map(key_name, changes):
-            return _with_palette_read(spec, Path(path).parent)
+        return with_files_read(spec, Path(path).parent, typed=list(map(dotted, changes)))
     elif isinstance(source, str) and (preset := find_preset(word(source))):
         spec = _changed(preset.table, changes)
     else:
         raise _not_found(path)
-    return _with_palette_read(spec, Path())
+    return with_files_read(spec, Path())
 
 
 def _changed(table: Mapping[str, Any], changes: Mapping[str, Any]) -> Spec:
@@ -67,12 +68,12 @@ def load_recipe(source: SpecLike, changes: Mapping[str, Any] | None = None) -> R
     """`load_changed`, with the decisions that a saved file keeps. Changes could outdate those, so they drop them."""
     if isinstance(source, Recipe) and not changes:
         return source
-    if isinstance(source, Spec) and not changes and not is_palette_file(source.coloring.palette):
+    if isinstance(source, Spec) and not changes and not named_files(source):
         return Recipe(source, source)
     given = load_changed(source, changes or {})
     if changes or not (isinstance(source, str | os.PathLike) and os.path.isfile(path := os.path.expanduser(source))):
         return Recipe.of(given)
-    with _naming(path), open(path, "rb") as file:
+    with naming(path), open(path, "rb") as file:
         return Recipe.of(given, (find_labels(file) or {}).get(RESOLVED))
 
 
@@ -84,16 +85,6 @@ def _not_found(path: str) -> SpecError:
     return SpecError(f"no file or preset is named {quoted(path, 200)}; {hint}")
 
 
-@contextlib.contextmanager
-def _naming(path: str | Path) -> Iterator[None]:
-    try:
-        yield
-    except SpecError as error:
-        raise SpecError(str(error), str(path)) from None
-    except OSError as error:
-        raise SpecError(f"cannot read it: {error.strerror or error}", str(path)) from None
-
-
 def _read_file(path: Path) -> tuple[dict[str, Any], bool]:
     """The spec's table, and whether it is another program's location."""
     with path.open("rb") as file:
@@ -101,8 +92,8 @@ def _read_file(path: Path) -> tuple[dict[str, Any], bool]:
         text = labels[GIVEN] if labels else decode(file.read(MAX_BYTES + 1))
     if path.suffix.lower() == ".kfr":
         return foreign.read_kfr(text), True
-    if path.suffix.lower() == ".map":
-        return {"coloring": {"palette": foreign.read_map(text)}}, False
+    if is_palette_file(path.name):
+        return {"coloring": {"palette": read_palette_file(path.name, text)}}, False
     try:
         table = read_table(text)
     except SpecError:
@@ -111,13 +102,3 @@ def _read_file(path: Path) -> tuple[dict[str, Any], bool]:
     if path.name.lower().endswith(".f3.toml") or foreign.is_f3(table):
         return foreign.read_f3(table), True
     return table, False
-
-
-def _with_palette_read(spec: Spec, folder: Path) -> Spec:
-    """Put a palette file's colours into the spec, so that a saved picture needs no other file."""
-    if not is_palette_file(spec.coloring.palette):
-        return spec
-    path = folder / os.path.expanduser(str(spec.coloring.palette))
-    with _naming(f"coloring.palette: {path}"), path.open("rb") as file:
-        colors = foreign.read_map(decode(file.read(MAX_BYTES + 1)))
-    return spec.replace({"coloring.palette": colors})

@@ -1,21 +1,23 @@
-"""Colours and palettes, as a spec names them."""
+"""Palettes, as a spec names them."""
 
 import functools
 import os
-import re
 from collections.abc import Sequence
 from typing import Any
 
-from gpufractal.errors import SpecError, quoted, suggestion, warn
+from gpufractal.errors import SpecError, quoted, suggestion
+from gpufractal.spec.colors import ColorLike, read_colors
 from gpufractal.spec.numbers import read_real
+from gpufractal.spec.palette_files import is_palette_file
 
 MAX_STOPS = 4096
-ColorLike = str | Sequence[float]
+INTERPOLATIONS = ("srgb", "oklab")
 PaletteLike = str | Sequence[str | Sequence[float | ColorLike]]  # a name, or colours, each perhaps after its position
 Stops = tuple[str, ...] | tuple[tuple[float, str], ...]
 
-# Our own palettes. Each closes on itself, so it can cycle without a seam.
-LOOPS = {
+# Our own palettes. Each closes on itself, so it can cycle without a seam. The first six are joined in sRGB
+# unless a spec says otherwise, and the others in OKLab.
+SRGB_LOOPS = {
     "classic": "#050a30 #0c2c8a #2a7fd4 #a8dcf5 #fdfbef #ffd25e #f08a1c #9c3410 #2c0a1e",
     "ember": "#0b0410 #3b0f3f #8c1d40 #d9481f #f9a12e #fff0c2 #c9925e #5d3a3c",
     "lagoon": "#03121f #073b4c #0b7a84 #4cc2ae #e6f6d9 #f2c879 #c96a4a #4a2140",
@@ -23,53 +25,26 @@ LOOPS = {
     "forest": "#06140e #14432a #3f8a45 #b5cf6b #fbf6d5 #d9a441 #7d4a22 #2a1c14",
     "steel": "#07090f #26344a #6483a3 #c5d8e8 #ffffff #c9b79c #77604a #2b211d",
 }
+LOOPS = SRGB_LOOPS | {
+    "peacock": "#04122b #0b3f66 #1f8f9c #bfe6d8 #fff3d0 #f0a63c #9c2f1c #2e0c26",
+    "plumage": "#1a0620 #3a1250 #174a8c #2f9bb5 #d8efe6 #ffd98a #e8741e #7d1622",
+    "cinder": "#08020f #2f0a45 #7a1257 #c92c3c #f5731c #ffc45e #fff4cf #a8502a #381020",
+    "honey": "#060d1c #1d4170 #8fb3d6 #fbf5e6 #f8cf78 #dd8a24 #8f3f10 #2e1208",
+    "velvet": "#060816 #111d45 #27397a #574a96 #b08fb5 #70305c #2a0f2e",
+    "opal": "#1450b4 #0c86a8 #12a08c #f5a03c #e85a24 #c8203c #94146c #4c2aa8",
+    "garnet": "#5c1a66 #a8164a #e2552a #f7bd55 #d6e6b0 #2aa39a #24549e",
+    "aurora": "#040a1c #0a2f4a #0d7a6a #5fe0a0 #e6ffd9 #8fb8f0 #7a4cc2 #2c1259",
+    "sakura": "#1f0d1c #5c2144 #b8527a #f2a7bb #fff2ee #c9dcae #5f8a6a #1f3838",
+    "glacier": "#030b1a #0c2d57 #1f6aa6 #6fbfe3 #e9f9ff #b3b8e0 #565a9c #1a1a45",
+    "patina": "#0d1412 #17453f #3f9482 #b8dcc2 #f3dfb2 #c9803f #7a3a1a #2a150d",
+    "mesa": "#1a0f14 #5a2420 #b0492a #e8975a #fbe7c0 #9fc2bd #3f7480 #1c2f45",
+    "saffron": "#140a2e #43207a #a63a8c #f0643c #ffb81f #fff3b8 #c2832a #4f2030",
+    "delft": "#071238 #14318c #4a76cf #b5cdf0 #fdfcf5 #dcd2b8 #7d93c2 #1f2f6b",
+}
 _UNREAD_FORMATS = {
-    ".kfp": "a Kalles Fraktaler palette (.kfp)",
-    ".ugr": "an Ultra Fractal gradient (.ugr)",
-    ".ggr": "a GIMP gradient (.ggr)",
-    ".gpl": "a GIMP palette (.gpl)",
     ".par": "a Fractint parameter file (.par)",
     ".xpf": "a XaoS position (.xpf)",
 }
-
-
-def read_color(value: ColorLike) -> str:
-    """A CSS colour, or [r, g, b] as levels to 255 or as floats to 1, as "#rrggbb"."""
-    return _read_colors([value])[0]
-
-
-def _read_colors(colors: Sequence[Any]) -> list[str]:
-    """Numbers are on one scale throughout: matplotlib's if any is a float and none passes 1."""
-    channels = [part for color in colors if _is_numbers(color) for part in color[:3]]
-    brightest = max(map(read_real, channels), default=0)
-    as_floats = brightest <= 1 and not all(str(part).strip().isdecimal() for part in channels)
-    if brightest == 1 and not as_floats:
-        warn("whole numbers in a colour are levels to 255, so 1 is nearly black; for full red write (1.0, 0.0, 0.0)")
-    return [_from_numbers(color, as_floats) if _is_numbers(color) else _from_name(color) for color in colors]
-
-
-def _is_numbers(color: Any) -> bool:
-    """Three, or matplotlib's four with full opacity."""
-    return isinstance(color, list | tuple) and (len(color) == 3 or (len(color) == 4 and str(color[3]) in ("1", "1.0")))
-
-
-def _from_numbers(color: Sequence[Any], as_floats: bool) -> str:
-    levels = [round(255 * read_real(part)) if as_floats else read_real(part) for part in color[:3]]
-    if not all(0 <= level <= 255 and level == int(level) for level in levels):
-        raise SpecError(f"{quoted(color)} is not a colour; give whole levels from 0 to 255, or floats from 0 to 1")
-    return "#" + bytes(map(int, levels)).hex()
-
-
-def _from_name(value: Any) -> str:
-    text = str(value).strip().lower()
-    if re.fullmatch("#[0-9a-f]{6}", text):
-        return text
-    from PIL import ImageColor
-
-    try:
-        return "#" + bytes(ImageColor.getrgb(text)[:3]).hex()
-    except ValueError:
-        raise SpecError(f'{quoted(value)} is not a colour; write "#ff8800", "navy" or [255, 136, 0]') from None
 
 
 @functools.cache
@@ -84,18 +59,14 @@ def library_colormap(name: str) -> Any:
         return cmap.Colormap(name)
     except ValueError:
         hint = suggestion(name, [*LOOPS, *(key.lower() for key in cmap.Colormap.catalog().unique_keys())])
-        hint = hint if hint.startswith("did") else f"try {', '.join(LOOPS)}, inferno or viridis"
+        hint = hint if hint.startswith("did") else f"try {', '.join(SRGB_LOOPS)}, inferno or viridis"
         raise SpecError(f"no palette is named {quoted(name)}; {hint}") from None
 
 
 def refuse_unread_format(name: str) -> None:
     """By its name, so that nobody hunts for a typing mistake in it."""
     if kind := _UNREAD_FORMATS.get(os.path.splitext(name)[1].lower()):
-        raise SpecError(f"{kind} cannot be read; those of other programs that can are .kfr, .f3.toml and .map")
-
-
-def is_palette_file(value: Any) -> bool:
-    return isinstance(value, str) and value.lower().endswith(".map")
+        raise SpecError(f"{kind} cannot be read; those that can are .kfr, .f3.toml, .map, .ugr, .ggr, .gpl and .kfp")
 
 
 def read_palette(value: PaletteLike) -> str | Stops:
@@ -111,8 +82,8 @@ def read_palette(value: PaletteLike) -> str | Stops:
     if not isinstance(value, list | tuple) or not 2 <= len(value) <= MAX_STOPS:
         raise SpecError(f"give a palette's name, or a list of 2 to {MAX_STOPS} colours")
     if not all(isinstance(stop, list | tuple) and len(stop) == 2 for stop in value):
-        return tuple(_read_colors(value))
+        return tuple(read_colors(value))
     positions = [float(read_real(position)) for position, _ in value]
     if [0.0, *positions, 1.0] != sorted([0.0, *positions, 1.0]):
         raise SpecError("the stops' positions must rise from 0 to 1")
-    return tuple(zip(positions, _read_colors([color for _, color in value]), strict=True))
+    return tuple(zip(positions, read_colors([color for _, color in value]), strict=True))

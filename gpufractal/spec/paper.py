@@ -4,12 +4,12 @@ import re
 from collections.abc import Sequence
 
 from gpufractal.errors import SpecError, quoted, suggestion
+from gpufractal.spec.lengths import MM_PER
 from gpufractal.spec.numbers import RealLike, read_whole
 
 MAX_SIDE = 1_000_000
 DEFAULT_DPI = 300.0
 ORIENTATIONS = ("portrait", "landscape")
-_MM_PER = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4, "inch": 25.4, "inches": 25.4, '"': 25.4}
 _A_SERIES = (1189, 841, 594, 420, 297, 210, 148, 105)
 _B_SERIES = (1414, 1000, 707, 500, 353, 250, 176)
 _SHEETS: dict[str, tuple[float, float]] = {
@@ -38,9 +38,9 @@ def paper_size(paper: str, dpi: float, wide: bool) -> tuple[int, int]:
     turn = [word for word in words if word in ORIENTATIONS]
     sheet = "".join(word for word in words if word not in turn)
     length = r"(\d{1,6}(?:\.\d{1,6})?)"
-    if measured := re.fullmatch(rf"{length}(\D*?){_BY}{length}({'|'.join(_MM_PER)})", sheet):
-        unit = _MM_PER[measured[4]]
-        sides = [float(measured[1]) * _MM_PER.get(measured[2], unit), float(measured[3]) * unit]
+    if measured := re.fullmatch(rf"{length}(\D*?){_BY}{length}({'|'.join(MM_PER)})", sheet):
+        unit = MM_PER[measured[4]]
+        sides = [float(measured[1]) * MM_PER.get(measured[2], unit), float(measured[3]) * unit]
         wide = sides[0] > sides[1]
     elif sheet in _SHEETS:
         sides = list(_SHEETS[sheet])

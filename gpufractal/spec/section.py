@@ -52,8 +52,8 @@ def read_flag(value: bool) -> bool:
 
 
 def one_of(*choices: str) -> Validator:
-    def check(_: Any, key: "attrs.Attribute[Any]", value: str) -> None:
-        if value not in choices:
+    def check(_: Any, key: "attrs.Attribute[Any]", value: str | None) -> None:
+        if value is not None and value not in choices:
             raise SpecError(f"{quoted(value)} is not known; {suggestion(value, choices)}", key.name)
 
     return check
@@ -74,9 +74,15 @@ def within(least: float, most: float, *, above: bool = False) -> Validator:
 ANY_ANGLE = within(-1e6, 1e6)
 
 
+NAMES_ITSELF = {"names itself": True}  # the metadata of a key whose converter puts its name into errors
+
+
 def naming_keys(_: type, keys: list["attrs.Attribute[Any]"]) -> list["attrs.Attribute[Any]"]:
     """A section's `field_transformer`: it puts each key's name into its converter's errors."""
-    return [key.evolve(converter=blaming(key.name)(key.converter)) if callable(key.converter) else key for key in keys]
+    return [
+        key.evolve(converter=blaming(key.name)(key.converter)) if callable(key.converter) and not key.metadata else key
+        for key in keys
+    ]
 
 
 class Section:
@@ -125,6 +131,11 @@ SectionType = TypeVar("SectionType", bound=Section)
 
 def read_section(kind: type[SectionType], value: object) -> SectionType:
     return value if isinstance(value, kind) else kind(**tidy_keys(value))
+
+
+def read_switched_section(kind: type[SectionType], value: object) -> SectionType | None:
+    """A section that is off unless given; true turns it on with its defaults."""
+    return None if value is None or value is False else read_section(kind, {} if value is True else value)
 
 
 def with_decided(section: SectionType, **values: Any) -> SectionType:

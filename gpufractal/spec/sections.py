@@ -8,7 +8,9 @@ from attrs import field, frozen
 from attrs.converters import optional
 
 from gpufractal.errors import SpecError, blaming, quoted, suggestion
+from gpufractal.spec.colors import read_color
 from gpufractal.spec.frozen_table import FrozenTable
+from gpufractal.spec.lengths import Length, read_length, split_length
 from gpufractal.spec.numbers import (
     ExactComplex,
     RealLike,
@@ -18,7 +20,7 @@ from gpufractal.spec.numbers import (
     read_real,
     read_whole,
 )
-from gpufractal.spec.palettes import Stops, read_color, read_palette
+from gpufractal.spec.palettes import INTERPOLATIONS, Stops, read_palette
 from gpufractal.spec.section import (
     ANY_ANGLE,
     Section,
@@ -39,10 +41,10 @@ INTERIORS = ("auto", "solid", "modulus", "index", "period", "steps")
 # The kinds and insides that have a range.
 RANGED = ("count", "smooth", "distance", "trap", "root", "attractor", "convergence", "fatou", "density", "steps")
 
-_ABOVE_THE_HORIZON = within(5, 90)
+ABOVE_THE_HORIZON = within(5, 90)
 
 
-def _read_length(value: RealLike) -> Decimal:
+def _read_extent(value: RealLike) -> Decimal:
     width = read_real(value)
     if not 0 < width <= 10**15:
         raise SpecError(f"it must be above 0 and at most 1e15, not {quoted(value)}")
@@ -83,19 +85,30 @@ class Range(Section):
 RangeLike = Range | Mapping[str, RealLike]
 
 
-def _read_range(value: RangeLike) -> Range:
+def read_range(value: RangeLike) -> Range:
     return read_section(Range, value)
 
 
 def _read_ranges(table: Mapping[str, RangeLike]) -> FrozenTable[Range]:
-    ranges = {}
-    for name, value in tidy_keys(table).items():
+    for name in tidy_keys(table):
         if name not in RANGED:
             raise SpecError(f"no colouring named {quoted(name)} has a range; {suggestion(name, RANGED)}")
+    return _read_field_ranges(table)
+
+
+def _read_field_ranges(table: Mapping[str, RangeLike]) -> FrozenTable[Range]:
+    ranges = {}
+    for name, value in tidy_keys(table).items():
         if value is not None:
             with blaming(name):
-                ranges[name] = _read_range(value)
+                ranges[name] = read_range(value)
     return FrozenTable(ranges)
+
+
+def _read_thickness(value: RealLike) -> Length:
+    if not 0 < (number := split_length(length := read_length(value))[0]) <= 1000:
+        raise SpecError(f"it must be {'> 0' if number <= 0 else '<= 1000'}, not {quoted(value)}")
+    return length
 
 
 @frozen(kw_only=True, field_transformer=naming_keys)
@@ -110,7 +123,7 @@ class View(Section):
     """
 
     center: ExactComplex | None = field(default=None, converter=optional(read_complex))
-    width: Decimal | None = field(default=None, converter=optional(_read_length))
+    width: Decimal | None = field(default=None, converter=optional(_read_extent))
     rotation: float = field(default=0.0, converter=read_exact_float, validator=ANY_ANGLE)
     flip: bool = field(default=False, converter=read_flag)
 
@@ -123,17 +136,20 @@ class Coloring(Section):
         kind: What the colours show: "smooth", "count", "solid", "parity", "distance", "line", "trap", "root",
             "basin", "attractor", "convergence", "fatou", "certified", "density" or "word". "auto" takes one that
             suits the fractal.
-        palette: A name, a list of colours, a list of [position, colour], or a .map file. By default one for the kind.
+        palette: A name, a list of colours, a list of [position, colour], or the name of a file. By default one
+            for the kind.
         cycles: How fast the colours run along the palette.
         offset: Where on the palette they start.
         inside: How the set itself is coloured: "solid", "period", "modulus", "index", "steps" or "auto".
         inside_color: The colour of a solid inside, and of lines: any CSS colour, or [r, g, b].
         background: The colour of empty ground, where the kind has any. By default one for the kind.
-        thickness: Of lines, in pixels.
+        thickness: Of lines: in pixels, or as "0.5mm" on paper, or as "0.1%" of the view's width.
         dither: Whether to hide bands with fine noise. By default only when the spec has a dpi.
         scale: The length in the plane by which distances, densities and slopes are measured. By default `view.width`.
         ranges: The values that the colours span, by kind or inside, as in {"smooth": {"low": 0, "high": 200}}.
             One that is missing comes from a survey of the view.
+        field_ranges: The same for the fields that layers read, by the field's name.
+        interpolation: Between the palette's colours: "oklab" for smooth curves, or "srgb". By default its own.
     """
 
     kind: str = field(default="auto", converter=word, validator=one_of(*COLORINGS))
@@ -143,10 +159,12 @@ class Coloring(Section):
     inside: str = field(default="auto", converter=word, validator=one_of(*INTERIORS))
     inside_color: str = field(default="#000000", converter=read_color)
     background: str | None = field(default=None, converter=optional(read_color))
-    thickness: float = field(default=1.0, converter=read_float, validator=within(0, 1000, above=True))
+    thickness: Length = field(default=1.0, converter=_read_thickness)
     dither: bool | None = field(default=None, converter=optional(read_flag))
-    scale: Decimal | None = field(default=None, converter=optional(_read_length))
+    scale: Decimal | None = field(default=None, converter=optional(_read_extent))
     ranges: FrozenTable[Range] | None = field(default=None, converter=optional(_read_ranges))
+    field_ranges: FrozenTable[Range] | None = field(default=None, converter=optional(_read_field_ranges))
+    interpolation: str | None = field(default=None, converter=optional(word), validator=one_of(*INTERPOLATIONS))
 
 
 @frozen(kw_only=True, field_transformer=naming_keys)
@@ -161,7 +179,7 @@ class Light(Section):
     """
 
     azimuth: float = field(default=135.0, converter=read_float, validator=ANY_ANGLE)
-    elevation: float = field(default=45.0, converter=read_float, validator=_ABOVE_THE_HORIZON)
+    elevation: float = field(default=45.0, converter=read_float, validator=ABOVE_THE_HORIZON)
     strength: float = field(default=0.7, converter=read_float, validator=within(0, 1))
     relief: float = field(default=1.0, converter=read_float, validator=within(0, 1000))
 
@@ -182,12 +200,12 @@ class Landscape(Section):
     """
 
     azimuth: float = field(default=270.0, converter=read_float, validator=ANY_ANGLE)
-    elevation: float = field(default=36.0, converter=read_float, validator=_ABOVE_THE_HORIZON)
+    elevation: float = field(default=36.0, converter=read_float, validator=ABOVE_THE_HORIZON)
     distance: float = field(default=1.3, converter=read_float, validator=within(0.2, 100))
     field_of_view: float = field(default=40.0, converter=read_float, validator=within(1, 120))
     height: float = field(default=0.16, converter=read_float, validator=within(0, 1, above=True))
     grid: int = field(default=1536, converter=read_whole, validator=within(2, 8192))
-    range: Range | None = field(default=None, converter=optional(_read_range))
+    range: Range | None = field(default=None, converter=optional(read_range))
 
 
 @frozen(kw_only=True, field_transformer=naming_keys)

@@ -18,12 +18,12 @@ struct FROM_HOST LandscapeArguments {
     float right[3];  // one half-sample
     float up[3];
     float light[3];
-    float backdrop[3];
+    float backdrop[4];     // as in `colors`
     const float* heights;  // [side][side]
     const float* peaks;
     const unsigned char* texture;  // [side][side][3], sRGB
     const float* to_linear;        // [256]
-    float* colors;                 // [samples][3], linear light
+    float* colors;                 // [samples][4]: linear light times alpha, and alpha
 };
 
 struct Vector {
@@ -68,8 +68,8 @@ INLINE Vector shade(const LandscapeArguments& a, Vector p, Vector ray) {
     return ground * brightness + Vector{1, 1, 1} * (0.15f * a.strength * gloss);
 }
 
-// The ground fades out towards the circle that the map encloses.
-INLINE Vector look_along(const LandscapeArguments& a, Vector ray) {
+// The ground fades out towards the circle that the map encloses. `cover` is its share of the colour, if it is met.
+INLINE Vector look_along(const LandscapeArguments& a, Vector ray, real& cover) {
     const real radius = 0.5f * (a.side - 1);
     const Vector eye = vector(a.eye), backdrop = vector(a.backdrop), from_axis = {eye.x - radius, eye.y - radius, 0};
     const real level = greater(ray.x * ray.x + ray.y * ray.y, 1e-12f), closest = -dot(from_axis, ray) / level;
@@ -93,7 +93,8 @@ INLINE Vector look_along(const LandscapeArguments& a, Vector ray) {
             const Vector hit = eye + ray * t, off = {hit.x - radius, hit.y - radius, 0};
             const real fade = clamped((square_root(dot(off, off)) / radius - 0.7f) / 0.3f, 0, 1),
                        clear = 1 - fade * fade * (3 - 2 * fade);
-            return shade(a, hit, ray) * (clear * clear) + backdrop * (1 - clear * clear);
+            cover = clear * clear;
+            return shade(a, hit, ray) * cover + backdrop * (1 - cover);
         }
     }
     return backdrop;
@@ -102,9 +103,10 @@ INLINE Vector look_along(const LandscapeArguments& a, Vector ray) {
 INLINE void cast_ray(const LandscapeArguments& a, int column, int row, mask) {
     const Vector ray =
         unit(vector(a.forward) + vector(a.right) * real(a.left + 2 * column) + vector(a.up) * real(a.top - 2 * row));
-    const Vector color = look_along(a, ray);
-    float* out = a.colors + 3 * (row * a.columns + column);
-    out[0] = color.x, out[1] = color.y, out[2] = color.z;
+    real cover = 0;
+    const Vector color = look_along(a, ray, cover);
+    float* out = a.colors + 4 * (row * a.columns + column);
+    out[0] = color.x, out[1] = color.y, out[2] = color.z, out[3] = 1 - (1 - cover) * (1 - a.backdrop[3]);
 }
 
 ENTRY(landscape, LandscapeArguments, cast_ray)

@@ -10,7 +10,7 @@ struct FROM_HOST ResampleArguments {
     float step;       // source pixels to a pixel, from 1 to 2
     const unsigned char* pixels;
     const float* to_linear;  // [256]
-    float* colors;           // [pixels][3], linear light
+    float* colors;           // [pixels][4]: linear light and alpha
 };
 
 // A square from 1 to 2 pixels wide touches at most three along each axis.
@@ -36,7 +36,8 @@ INLINE void resample_pixel(const ResampleArguments& a, int column, int row, mask
                 fused(a.to_linear[pixel[k]], across.share[i] * down.share[j], sum[k]);
         }
     }
-    UNROLL for (int k = 0; k < 3; k++) a.colors[3 * (row * a.columns + column) + k] = sum[k];
+    float* out = a.colors + 4 * (row * a.columns + column);
+    out[0] = sum[0], out[1] = sum[1], out[2] = sum[2], out[3] = 1;
 }
 
 ENTRY(resample, ResampleArguments, resample_pixel)

@@ -13,6 +13,7 @@ INLINE RoughComplex rough(Complex z) { return {rounded(z.x), rounded(z.y)}; }
 INLINE RoughComplex rough_pair(const real* parts) { return {parts[0], parts[1]}; }
 INLINE RoughComplex conjugate(RoughComplex z) { return {z.x, -z.y}; }
 INLINE floats dot(RoughComplex a, RoughComplex b) { return fused(a.x, b.x, a.y * b.y); }
+INLINE RoughComplex operator+(RoughComplex a, RoughComplex b) { return {a.x + b.x, a.y + b.y}; }
 INLINE RoughComplex operator-(RoughComplex a, RoughComplex b) { return {a.x - b.x, a.y - b.y}; }
 INLINE RoughComplex operator*(RoughComplex a, floats b) { return {a.x * b, a.y * b}; }
 INLINE RoughComplex operator*(RoughComplex a, RoughComplex b) {

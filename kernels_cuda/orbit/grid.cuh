@@ -1,6 +1,6 @@
 // From a sample's place in its tile to its point in the plane.
 #pragma once
-#include "maths/complex.cuh"
+#include "orbit/jitter.cuh"
 
 // Where a tile's samples lie. Offsets count half-samples from the centre of the view: they are
 // whole numbers, so no sample depends on the tile that holds it.
@@ -42,5 +42,11 @@ INLINE Complex sample_point(const Grid& grid, int column, int row, mask live) {
     }
     const floats across =
         fused(to_real(lane_numbers()), floats(real(grid.stride)), floats(real(grid.left + column * grid.stride)));
-    return grid_point(grid, across, real(grid.top - row * grid.stride));
+    const int above = grid.top - row * grid.stride;
+#if JITTER
+    const RoughComplex moved = jitter_at(truncated(across), above);
+    return grid_point(grid, reals(across) + reals(moved.x), reals(real(above)) + reals(moved.y));
+#else
+    return grid_point(grid, across, real(above));
+#endif
 }

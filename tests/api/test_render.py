@@ -69,7 +69,7 @@ def test_pictures_without_a_spec_say_so():
     for name, message in (
         ("plain.png", "carries no gpufractal spec"),
         ("plain.tif", "carries no"),
-        ("plain.jpg", "only PNG and TIFF"),
+        ("plain.jpg", "only PNG, TIFF and EXR"),
     ):
         PIL.Image.new("RGB", (2, 2)).save(name)
         with pytest.raises(gf.SpecError, match=message):

@@ -73,7 +73,7 @@ def test_colours_stay_through_a_crop_and_a_pan(name):
     cropped = np.asarray(
         gf.render(fixed.replace({"view.center": aside, "view.width": width / 2}, size=(32, 20)), "cpu")
     )
-    inner = (slice(1, -1),) * 2  # a light finds its slopes from one side at the picture's edge
+    inner = (slice(2, -2),) * 2  # at the picture's edge a light's slopes are one-sided, and adaptive sampling sees that
     assert whole.std() > 10
     assert np.array_equal(taller[20:60][inner], whole[inner])
     assert np.array_equal(cropped[inner], whole[10:30, 24:56][inner])

@@ -60,13 +60,17 @@ def test_png():
         assert (saved.info["srgb"], saved.info["dpi"]) == (0, (254, 254))
 
 
-def test_bigtiff_with_a_pyramid():
+@pytest.mark.parametrize("too_large", [False, True])
+def test_tiff_with_a_pyramid_is_classic_where_that_fits(too_large, monkeypatch):
+    if too_large:
+        monkeypatch.setattr("gpufractal.files.tiff.MOST_CLASSIC_BYTES", 100_000)
     finish(SPEC, "out.tif")
     with tifffile.TiffFile("out.tif") as saved:
         page, levels = saved.pages[0], [level.asarray() for level in saved.series[0].levels]
-        assert (saved.is_bigtiff, page.is_tiled, page.resolution) == (True, True, (254, 254))
+        assert (saved.is_bigtiff, page.is_tiled, page.resolution) == (too_large, True, (254, 254))
         assert b"acsp" in page.tags["InterColorProfile"].value
     assert [level.shape[1::-1] for level in levels] == [(2301, 1203), (1151, 602), (576, 301), (288, 151), (144, 76)]
+    assert gf.load("out.tif") == SPEC
     assert np.array_equal(levels[0], gf.render(SPEC, "cpu"))
     for number, (larger, smaller) in enumerate(itertools.pairwise(levels), 1):
         assert np.array_equal(smaller, PIL.Image.fromarray(larger).reduce(2))
@@ -144,6 +148,8 @@ def test_an_interrupted_run_resumes_and_spares_the_old_file(name):
 @pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT])
 def test_a_killed_command_resumes(stop):
     spec = SPEC.replace(size=(1500, 1000), max_iter=4000, shortcuts=False)
+    if stop == signal.SIGKILL:
+        spec = spec.replace(size=(900, 600), max_iter=300, style="silk", samples="auto", bits=16, bleed="3mm")
     Path("../killed.toml").write_text(spec.to_toml())
     words = command("render", "../killed.toml", "-o", "out.png", "-d", "cpu")
     with subprocess.Popen(words, stderr=subprocess.PIPE, text=True) as process:

@@ -97,7 +97,7 @@ def test_a_map_line_with_a_no_break_space_is_read():
     assert gf.load("mine.map").coloring.palette == ("#090000", "#000900", "#000009")
 
 
-@pytest.mark.parametrize(("ending", "program"), [("ugr", "Ultra Fractal"), ("GGR", "GIMP"), ("par", "Fractint")])
+@pytest.mark.parametrize(("ending", "program"), [("XPF", "XaoS"), ("par", "Fractint")])
 def test_formats_that_are_not_read_are_refused_by_name(ending, program):
     Path(f"mine.{ending}").write_text("mine {\n  reset=2004\n}")
     for source in (f"mine.{ending}", {"coloring": {"palette": f"mine.{ending}"}}):

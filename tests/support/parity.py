@@ -78,5 +78,6 @@ def assert_matches_oracle(spec, names, device):
 
 
 def assert_same_picture(found, expected):
-    gap = np.abs(np.asarray(found, int) - np.asarray(expected, int)).max(axis=2)
+    level = np.iinfo(np.asarray(expected).dtype).max / 255
+    gap = np.abs(np.asarray(found, int) - np.asarray(expected, int)).max(axis=2) / level
     assert (gap > COLOUR_LEVELS).mean() <= COLOUR_WRONG

@@ -14,12 +14,16 @@ import gpufractal as gf
 from gpufractal import memory
 from gpufractal.devices import compiler
 from gpufractal.engine.device import open_exactly
+from gpufractal.spec.pictures import embedded_picture
 from tests.support.scenes import COUNTS, SEAHORSE
 
 # No multiple of any number of lanes, and tall enough for a card's square blocks.
 SIZE = (37, 19)
 DISTANCES = ["potential", "distance", "distance_px", "distance_lower", "distance_upper"]
 STATISTICS = ["trap", "trap_index", "least_modulus", "least_index"]
+
+
+TRAP = {"picture": embedded_picture(Path(__file__).parents[1].joinpath("data", "version-1/picture.png").open("rb"))}
 
 
 def spec(**keys):
@@ -38,6 +42,7 @@ FIELDS = [
     (deep(SEAHORSE["center"], "1e-13"), COUNTS),
     (deep("1i", "1e-400", fractal={"c": "1i"}), [*COUNTS, "distance_px"]),
     (deep(-2, "1e-30", fractal={"formula": "burning-ship"}), [*COUNTS, "distance", "trap"]),
+    (deep("1i", "1e-150"), ["curvature", "triangle", "multiplier"]),
     (spec(fractal={"formula": "c (z + 1/z)"}), ["settled", "settle_steps"]),
     (deep("1i", "1e-20", fractal={"formula": "z^2 + c + 0 atan(zprev)"}).replace(max_iter=9), ["distance"]),
     (spec(fractal={"kind": "newton", "method": "halley", "relaxation": 1.5}), [*COUNTS, "root"]),
@@ -50,6 +55,7 @@ PICTURES = [
     spec(size=(101, 67), fractal={"c": "1i"}, coloring={"kind": "line"}),
     spec(landscape={"grid": 37}),
     spec(fractal="newton"),
+    spec(style="jewels", samples="auto", jitter=True, bits=16, trap=TRAP, layers=[{"field": "picture", "light": True}]),
     spec(fractal={"kind": "hata", "depth": 12}),
 ]
 

@@ -66,13 +66,17 @@ SCENES = {
         {
             **julia("burning-ship", c="-0.6+0.3i", bailout=4),
             "max_iter": 40,
-            "averages": {"stripe": {"density": 5, "memory": "all"}, "curvature": {"memory": 7}},
+            "averages": {"stripe": {"density": 5, "memory": "all"}, "curvature": {"memory": 7, "octaves": 2}},
             "trap": {"shape": "cross", "angle": 20, "largest": 0.02},
         },
         TEXTURES + HITS,
     ),
     "textures-of-lambda": (
-        {"fractal": {"formula": "lambda"}, "trap": {"shape": "ring", "radius": 0.6, "center": "0.1i", "largest": 0.4}},
+        {
+            "fractal": {"formula": "lambda"},
+            "averages": {"triangle": {"octaves": 1}, "curvature": {"octaves": 1}},
+            "trap": {"shape": "ring", "radius": 0.6, "center": "0.1i", "largest": 0.4},
+        },
         TEXTURES + HITS + CYCLES,
     ),
     "textures-of-sin": ({**julia("sin"), "max_iter": 30}, TEXTURES),
@@ -102,6 +106,24 @@ PICTURES = {
     "density": {"fractal": {"kind": "hata", "depth": 16}},
     "word": {"fractal": {"kind": "hata", "depth": 16}, "coloring": {"kind": "word"}},
     "landscape": {"landscape": {"grid": 96}},
+    "silk-auto": {"style": "silk", "samples": "auto"},
+    "silk-jittered": {"style": "silk", "jitter": True, "bits": 16, "color_space": "adobe-rgb", "dpi": 50, "bleed": 1},
+    "auto-jittered": {"style": "silk", "samples": "auto", "jitter": True},
+    "auto-line": {"samples": "auto", "coloring": {"kind": "line", "thickness": 0.4, "background": "transparent"}},
+    "jewels": {"style": "jewels"},
+    "rings": {"style": "rings", "coloring": {"background": "#20408080"}},
+    "enamel": {**newton("z^3 - 1"), "style": "enamel", "samples": "auto"},
+    "blends": {
+        "style": "silk",
+        "layers": [
+            {"field": "normal", "part": "angle", "palette": "twilight", "blend": "overlay", "opacity": 0.6},
+            {"field": "distance", "palette": ["#f008", "white"], "blend": "multiply", "clamp": True, "cycles": -1.5},
+            {"field": "stripe", "transfer": "sqrt", "blend": "screen", "opacity": 0.2, "light": {"emboss": "smooth"}},
+            {"color": "#402010", "blend": "add", "mask": {"field": "stripe", "clear": 0.45, "solid": 0.55}},
+            {"field": "iterations", "transfer": "labels", "blend": "darken", "opacity": 0.3},
+            {"color": "#203040", "blend": "lighten"},
+        ],
+    },
 }
 
 
@@ -109,8 +131,9 @@ def picture_spec(name):
     return gf.load({"size": (61, 43), "samples": 2, "max_iter": 60, "precision": "float64", **PICTURES[name]})
 
 
+_SLOW_TO_RESOLVE = ("period", "silk-jittered", "auto-jittered", "auto-line", "jewels", "blends")
 AUTOMATIC = {
-    **{name: {"max_iter": "auto", **keys} for name, keys in PICTURES.items() if name != "period"},
+    **{name: {"max_iter": "auto", **keys} for name, keys in PICTURES.items() if name not in _SLOW_TO_RESOLVE},
     "found-start": {"fractal": {"formula": "z^3 - 3 c^2 z + 1"}},
     "found-roots": newton("sin(z) - 0.5"),
     "deep": {"view": {"center": "1i", "width": "1e-400"}, "coloring": {"kind": "distance"}, "light": True},

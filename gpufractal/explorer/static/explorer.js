@@ -157,7 +157,7 @@ function listenToControls(presets) {
       const { key } = control.dataset;
       const changes = { [key]: control.type === "checkbox" ? control.checked : control.value.trim() || null };
       if (key === "fractal.kind" || key === "fractal.formula") changes.view = null;
-      if (key === "fractal.kind") Object.assign(changes, { coloring: null, light: null, max_iter: null });
+      if (key === "fractal.kind") Object.assign(changes, { coloring: null, light: null, style: null, layers: null, max_iter: null });
       update({ changes });
       if (control.type !== "range") control.blur();
     });
@@ -197,7 +197,7 @@ async function openAddress(fallback) {
 const start = await (await fetch("start")).json();
 const presets = new Map(start.presets);
 device = start.device;
-for (const [id, names] of Object.entries({ preset: presets.keys(), formulas: start.formulas, colorings: start.colorings, palettes: start.palettes })) {
+for (const [id, names] of Object.entries({ preset: presets.keys(), formulas: start.formulas, styles: start.styles, colorings: start.colorings, palettes: start.palettes })) {
   byId(id).append(...[...names].map((name) => new Option(name, name)));
 }
 listenToStage();

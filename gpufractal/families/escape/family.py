@@ -17,7 +17,7 @@ from gpufractal.families.escape.featureless import why_featureless
 from gpufractal.families.escape.fields import ATTRACTOR, JULIA_FIELDS, MANDELBROT_FIELDS, SETTLE_STEPS, SETTLED
 from gpufractal.families.escape.framing import whole_set
 from gpufractal.families.escape.limit import limit_search
-from gpufractal.families.escape.orbit_fields import HIT
+from gpufractal.families.escape.orbit_fields import HIT, MULTIPLIER
 from gpufractal.families.escape.perturbed import PerturbedPlan
 from gpufractal.families.escape.plain import PlainPlan
 from gpufractal.families.escape.precision import escape_ladder, whole_julia_set
@@ -80,12 +80,22 @@ class EscapeFamily(Family[Mandelbrot | Julia]):
     def default_coloring(self) -> tuple[str, str]:
         if not self.dynamics.convergent:
             return "smooth", "solid"
-        return "fatou" if self._has_several_basins() else "convergence", "solid"
+        return "fatou" if self._basins_found_quickly() > 1 else "convergence", "solid"
 
-    def _has_several_basins(self) -> bool:
+    def _basins_found_quickly(self) -> int:
         formula = self.dynamics.formula
-        quickly_found = self.dynamics.julia and formula.rational and formula.degree <= _MOST_DEGREE_WITH_BASINS
-        return bool(quickly_found) and self.label_count() > 1
+        is_quick = self.dynamics.julia and formula.rational and formula.degree <= _MOST_DEGREE_WITH_BASINS
+        return self.label_count() if is_quick else 0
+
+    def why_not(self, field: Field) -> str:
+        return field.obstacle(self.dynamics) if field.obstacle else ""
+
+    def has_trait(self, trait: str) -> bool:
+        if trait == "bulbs":
+            return self.is_parameter_plane and not self.why_not(MULTIPLIER)
+        if trait == "basins":
+            return not self.why_not(SETTLED) and self._basins_found_quickly() > 0
+        return trait == ("convergence" if self.dynamics.convergent and not self.why_not(SETTLED) else "escape")
 
     def coloring_by_escape(self) -> tuple[str, str]:
         formula = self.dynamics.formula
@@ -118,7 +128,7 @@ class EscapeFamily(Family[Mandelbrot | Julia]):
     def plan(self, request: Request) -> Plan:
         dynamics = self.dynamics
         for field in request.fields:
-            if field.obstacle and (reason := field.obstacle(dynamics)):
+            if reason := self.why_not(field):
                 raise SpecError(reason, "fields")
         if lengths := [field.name for field in request.fields if field.in_plane and request.frame.spacing < _TINY]:
             warn(f"{lengths[0]} underflows at this depth, since it is a float64; use distance_px")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -38,7 +38,7 @@ class MultiplierPlan(OrbitPlan):
             arithmetic=FLOAT64 if is_plain_julia else escape.arithmetic,
             shortcuts=escape.shortcuts,
             offered=escape.offered,
-            escape=escape,
+            escape=replace(escape),  # a cycle of references would keep its tables on the device
         )
 
     @property

@@ -26,6 +26,7 @@ def _average_settings(name: str, terms: averages.Terms, plan: EscapePlan, backen
     given = getattr(plan.averages, name).memory
     memory, keep = (0, 1) if given == "all" else (given, 1 - 1 / given)
     settings = {"memory": memory, "keep": keep, "log_keep": math.log(keep), "count": smooth_settings(plan, backend)}
+    settings |= {"further_steps": plan.further_steps(name), "bailout": plan.dynamics.bailout}
     if plan.perturbation and plan.perturbation[1].uses_bla:
         power_map, reference = plan.perturbation
         key = (name, getattr(plan.averages, name))

@@ -94,7 +94,9 @@ class PlainPlan(EscapePlan):
 
     @cached_property
     def _cell_centers(self) -> "PlainPlan":
-        return replace(self, fields=(DISTANCE_LOWER, ITERATIONS), ink_reach=None)
+        return replace(
+            self, frame=replace(self.frame, jitter=False), fields=(DISTANCE_LOWER, ITERATIONS), ink_reach=None
+        )
 
     @property
     def batch_key(self) -> Hashable:
@@ -104,9 +106,16 @@ class PlainPlan(EscapePlan):
         """Skipping discs would cost small pictures more launches than it saved."""
         EscapePlan.measure_batch(self._every_sample, backend, [plan._every_sample for plan in plans], out)
 
+    def measured_at(self, backend: Backend, offsets: Array) -> dict[str, Array]:
+        return EscapePlan.measured_at(self._every_sample, backend, offsets)
+
     @property
     def _every_sample(self) -> "PlainPlan":
-        return self if self.ink_reach is None else replace(self, ink_reach=None)
+        return self if self.ink_reach is None else self._without_skipping
+
+    @cached_property
+    def _without_skipping(self) -> "PlainPlan":
+        return replace(self, ink_reach=None)
 
     def measure(self, backend: Backend, tile: Tile, out: Mapping[str, Array]) -> None:
         if self.ink_reach is None:

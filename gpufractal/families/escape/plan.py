@@ -47,6 +47,11 @@ class EscapePlan(OrbitPlan):
         cost += _AVERAGE_COST * sum(Needs.MOST_STEPS in field.needs for field in self.fields)
         return cost * math.prod(piece.slowdown for piece in pieces_of(self.fields))
 
+    def further_steps(self, average: str) -> int:
+        """Past the escape. Each makes its strands as many times finer as the formula's degree."""
+        degree, octaves = self.dynamics.degree, getattr(self.averages, average).octaves
+        return round(octaves / math.log2(max(2, degree))) if degree and octaves else 0
+
     def shared_switches(self) -> dict[str, int]:
         dynamics = self.dynamics
         directions = 1 if dynamics.formula.holomorphic else 2

@@ -67,6 +67,9 @@ class NewtonFamily(Family[Newton]):
     def label_count(self) -> int:
         return len(find_roots(self.fractal, ()))
 
+    def has_trait(self, trait: str) -> bool:
+        return trait == "roots"
+
     def survey(self, request: Request, run: Run) -> Survey:
         return OrbitSurvey(
             self.surest_plan, request, _LIMIT_SEARCH if self.fractal.relaxation == 1 else _RELAXED_SEARCH, run

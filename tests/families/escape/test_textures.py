@@ -70,10 +70,19 @@ def test_the_normal_is_in_the_pictures_own_axes(device):
     assert normal == pytest.approx(ways / np.maximum(abs(ways), 1), abs=1e-5)
 
 
+def test_an_octave_is_as_good_as_squaring_the_bailout(device):
+    spec = gf.Spec(size=(24, 16), max_iter=60, precision="float64")
+    finer = gf.compute(spec.replace(averages={name: {"octaves": 2} for name in AVERAGES}), AVERAGES, device)
+    further = gf.compute(spec.replace({"fractal.bailout": 256**4}, max_iter=62), AVERAGES, device)
+    for name in AVERAGES:
+        assert finer[name] == pytest.approx(further[name], abs=1e-3)
+
+
+@pytest.mark.parametrize("octaves", [0, 2])
 @pytest.mark.parametrize("name", AVERAGES)
-def test_an_average_has_no_seam_where_the_count_changes(name):
+def test_an_average_has_no_seam_where_the_count_changes(name, octaves):
     points = 0.4 + 0.6j + np.linspace(0.1, 0.6, 20_001)
-    found = gf.evaluate({"max_iter": 99}, points, [name, "iterations"], "cpu")
+    found = gf.evaluate({"max_iter": 99, "averages": {name: {"octaves": octaves}}}, points, TEXTURES, "cpu")
     strides, seams = np.abs(np.diff(found[name])), np.diff(found["iterations"]) != 0
     assert seams.sum() >= 2
     assert strides[seams].max() < 1.5 * strides[~seams].max()

@@ -8,6 +8,8 @@ struct FROM_HOST AverageSettings {
     real memory;
     real keep;
     real log_keep;
+    int further_steps;  // past the escape, each of which makes the strands finer
+    real bailout;
     const double* reference_totals;  // those of the reference orbit, for BLA
     SmoothSettings count;
 };
@@ -42,15 +44,57 @@ struct RunningMean {
     template <class F> INLINE void each_word(F& f) { f(total), f(before), f(earlier); }
 
     // A quadratic B-spline joins the last three means, so that even the slope has no seam for a light to show.
-    template <class Arguments>
-    INLINE void write(const Arguments& a, const AverageSettings& s, double* field, const Outcome& o, mask done) const {
+    INLINE floats smoothed(const AverageSettings& s, ints n, floats f) const {
         const auto mean = [&](floats sum, int steps_back) {
-            const floats terms = s.memory ? floats(s.memory) : to_real(o.iterations - (1 + steps_back));
+            const floats terms = s.memory ? floats(s.memory) : to_real(n - (1 + steps_back));
             return select(terms > real(0), sum / terms, floats(real(0.5)));
         };
-        const floats f = escape_fraction(s.count, a.escape, a.constants, o), rest = real(1) - f,
-                     middle = mean(before, 1);
+        const floats rest = real(1) - f, middle = mean(before, 1);
         const floats bend = fused(f * f, mean(total, 0) - middle, rest * rest * (mean(earlier, 2) - middle));
-        scatter(field, o.index, select(o.escaped, fused(bend, floats(real(0.5)), middle), floats(real(0))), done);
+        return fused(bend, floats(real(0.5)), middle);
+    }
+};
+
+// What a term needs of the points before z. This one needs nothing.
+struct NoTrail {
+    INLINE void start(RoughComplex) {}
+    INLINE void move_to(RoughComplex) {}  // the last point, but not the stride that led there
+    template <class Reference> INLINE void follow(const Reference&, ints) {}  // as at the reference's point m
+    INLINE void take(mask, const NoTrail&) {}
+    template <class F> INLINE void each_word(F&) {}
+};
+
+// `Self` has the static settings(arguments), field(arguments) and term(arguments, trail, z, c).
+template <class Self, class Trail = NoTrail> struct Average : Piece<Self> {
+    RunningMean mean;
+    Trail trail;
+
+    template <class Arguments> INLINE void start(const Arguments& a, Complex z, Complex) {
+        mean.start(Self::settings(a).average), trail.start(rough(z));
+    }
+    template <class Arguments> INLINE void see(const Arguments& a, Complex z, Complex c, ints n) {
+        mean.add(Self::settings(a).average, Self::term(a, trail, z, c), n);
+    }
+    template <class Arguments> INLINE void skip(const Arguments& a, ints m, ints steps) {
+        mean.skip(Self::settings(a).average, m, steps), trail.follow(a.reference, m + steps - 1);
+    }
+    INLINE void take(mask active, const Average& other) {
+        mean.take(active, other.mean), trail.take(active, other.trail);
+    }
+    template <class F> INLINE void each_word(F& f) { mean.each_word(f), trail.each_word(f); }
+
+    // Far out only the direction of z matters. So each further step starts at the bailout, and cannot overflow.
+    template <class Arguments> INLINE void write(const Arguments& a, const Outcome& o, mask done) const {
+        const AverageSettings& s = Self::settings(a).average;
+        Average further = *this;
+        Complex z = o.z;
+        ROLLED for (int k = 1; k <= s.further_steps; k++) {
+            const RoughComplex from = direction_of(rough(z)) * s.bailout;
+            z = step(a.constants, from.widened(), o.c);
+            further.trail.move_to(from), further.see(a, z, o.c, o.iterations + k);
+        }
+        const floats fraction = escape_fraction(s.count, a.escape, a.constants, o);
+        const floats value = further.mean.smoothed(s, o.iterations + s.further_steps, fraction);
+        scatter(Self::field(a), o.index, select(o.escaped, value, floats(real(0))), done);
     }
 };

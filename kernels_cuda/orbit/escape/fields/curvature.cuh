@@ -6,40 +6,38 @@ struct FROM_HOST CurvatureSettings {
     AverageSettings average;
 };
 
-struct Curvature : Piece<Curvature> {
-    static constexpr real ALL_ROUNDING = real(SINGLE ? 0x1p-20 : 0x1p-40);  // the norm of a stride, over that of z
-    RunningMean mean;
+struct StrideTrail {
     RoughComplex last, stride;
 
-    template <class Arguments> INLINE void start(const Arguments& a, Complex z, Complex) {
-        mean.start(a.fields.curvature_settings.average), last = rough(z), stride = {real(1), real(0)};
+    INLINE void start(RoughComplex z) { last = z, stride = {real(1), real(0)}; }
+    INLINE void move_to(RoughComplex z) { last = z; }
+    template <class Reference> INLINE void follow(const Reference& reference, ints m) {
+        last = reference_at(reference, m), stride = last - reference_at(reference, m - 1);
     }
+    INLINE void take(mask active, const StrideTrail& other) {
+        last = select(active, other.last, last), stride = select(active, other.stride, stride);
+    }
+    template <class F> INLINE void each_word(F& f) { last.each_word(f), stride.each_word(f); }
+};
 
-    template <class Arguments> INLINE void see(const Arguments& a, Complex z, Complex c, ints n) {
-        const RoughComplex next = rough(z) - last;
-        RoughComplex turn = next * conjugate(stride);
+struct Curvature : Average<Curvature, StrideTrail> {
+    template <class Arguments> INLINE static const auto& settings(const Arguments& a) {
+        return a.fields.curvature_settings;
+    }
+    template <class Arguments> INLINE static double* field(const Arguments& a) { return a.fields.curvature; }
+
+    template <class Arguments> INLINE static floats term(const Arguments& a, StrideTrail& trail, Complex z, Complex c) {
+        constexpr real ALL_ROUNDING = real(SINGLE ? 0x1p-20 : 0x1p-40);  // the norm of a stride, over that of z
+        const RoughComplex last = trail.last, stride = trail.stride;
+        trail = {rough(z), rough(z) - last};
+        RoughComplex turn = trail.stride * conjugate(stride);
         // Beside a fixed point the strides are lost in rounding, but the derivative still says how they turn.
         if (const mask stalled = stride.norm() < last.norm() * ALL_ROUNDING; !ZPREV && any_lane(stalled)) {
-            const RoughComplex way = direction_of(stride), halfway = last - stride * real(0.5);
+            const RoughComplex way = HOLOMORPHIC ? RoughComplex{real(1), real(0)} : direction_of(stride);
+            const RoughComplex halfway = last - stride * real(0.5);
             const Complex turned = tangent(a.constants, halfway.widened(), c, way.widened(), Complex(real(0)));
             turn = select(stalled, rough(turned) * conjugate(way), turn);
         }
-        const floats term = select(rough_norm(z) < ENORMOUS, half_turns(turn), floats(real(0.5)));
-        mean.add(a.fields.curvature_settings.average, term, n);
-        last = rough(z), stride = next;
-    }
-
-    template <class Arguments> INLINE void skip(const Arguments& a, ints m, ints steps) {
-        mean.skip(a.fields.curvature_settings.average, m, steps);
-        last = reference_at(a.reference, m + steps - 1), stride = last - reference_at(a.reference, m + steps - 2);
-    }
-    INLINE void take(mask active, const Curvature& other) {
-        mean.take(active, other.mean), last = select(active, other.last, last);
-        stride = select(active, other.stride, stride);
-    }
-    template <class F> INLINE void each_word(F& f) { mean.each_word(f), last.each_word(f), stride.each_word(f); }
-
-    template <class Arguments> INLINE void write(const Arguments& a, const Outcome& o, mask done) const {
-        mean.write(a, a.fields.curvature_settings.average, a.fields.curvature, o, done);
+        return select(rough_norm(z) < ENORMOUS, half_turns(turn), floats(real(0.5)));
     }
 };

@@ -7,9 +7,12 @@ struct FROM_HOST FieldLinesSettings {
     int density;
 };
 
-struct FieldLines : Stripes<FieldLines> {
+struct FieldLines : Average<FieldLines> {
     template <class Arguments> INLINE static const auto& settings(const Arguments& a) {
         return a.fields.field_lines_settings;
     }
     template <class Arguments> INLINE static double* field(const Arguments& a) { return a.fields.field_lines; }
+    template <class Arguments> INLINE static floats term(const Arguments& a, NoTrail, Complex z, Complex) {
+        return stripe_term(rough(z), settings(a).density);
+    }
 };
