@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from gpufractal.control import check_stop
+from gpufractal.families.escape.orbit_fields import longest_return
 from gpufractal.formula.calculus import derivative
 from gpufractal.formula.tree import Z
 from gpufractal.oracle import grid
@@ -37,13 +38,15 @@ def cycle_fields(plan: EscapePlan, tile: Tile, ends: Ends) -> dict[str, np.ndarr
 
     has_one_critical_point = dynamics.power_map is not None and not dynamics.julia
     origin = np.zeros_like(ends.z) if has_one_critical_point else ends.z
-    widest = np.full(len(origin), 4.0) if has_one_critical_point else _power_of_two_within(origin) / 128
+    widest = np.ones(len(origin)) if has_one_critical_point else _power_of_two_within(origin) / 128
     bounded = np.flatnonzero(~ends.escaped)
     multiplier, period = np.zeros(len(origin), complex), np.zeros(len(origin), int)
     with big.precision() if big else contextlib.nullcontext():
         c, origin = (big.points(tile), big.of(origin)) if big else (grid.points(plan, tile), origin)
         nearest = widest[bounded].astype(object if big else float)
-        multiplier[bounded], period[bounded] = _search(step, origin[bounded], c[bounded], nearest, plan.max_iter)
+        multiplier[bounded], period[bounded] = _search(
+            step, origin[bounded], c[bounded], nearest, longest_return(plan.max_iter)
+        )
     return {"multiplier": multiplier, "cycle_period": period}
 
 
@@ -52,11 +55,11 @@ def _power_of_two_within(z: np.ndarray) -> np.ndarray:
 
 
 def _search(
-    step: Map, origin: np.ndarray, c: np.ndarray, nearest: np.ndarray, max_iter: int
+    step: Map, origin: np.ndarray, c: np.ndarray, nearest: np.ndarray, longest: int
 ) -> tuple[np.ndarray, np.ndarray]:
     multiplier, period = np.zeros(len(c), complex), np.zeros(len(c), int)
     index, z = np.arange(len(c)), origin
-    for n in range(1, max_iter + 1):
+    for n in range(1, longest + 1):
         if not index.size:
             break
         check_stop()

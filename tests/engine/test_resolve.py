@@ -65,6 +65,7 @@ def test_with_no_compiler_the_oracle_surveys_in_silence():
 def test_colours_stay_through_a_crop_and_a_pan(name):
     """The widths are powers of two times the pixels, so that shared samples lie at the very same points."""
     spec = automatic(name)
+    spec = spec.replace(samples=2) if spec.samples == "auto" else spec  # which takes thirds of pixels too
     width = spec.view.width or Decimal(4)
     fixed = gf.resolve(spec.replace({"view.center": spec.view.center or "0.3+0.01i", "view.width": width}), "cpu")
     whole = np.asarray(gf.render(fixed, "cpu"))
@@ -73,7 +74,7 @@ def test_colours_stay_through_a_crop_and_a_pan(name):
     cropped = np.asarray(
         gf.render(fixed.replace({"view.center": aside, "view.width": width / 2}, size=(32, 20)), "cpu")
     )
-    inner = (slice(2, -2),) * 2  # at the picture's edge a light's slopes are one-sided, and adaptive sampling sees that
+    inner = (slice(1, -1),) * 2  # a light finds its slopes from one side at the picture's edge
     assert whole.std() > 10
     assert np.array_equal(taller[20:60][inner], whole[inner])
     assert np.array_equal(cropped[inner], whole[10:30, 24:56][inner])

@@ -10,7 +10,7 @@ from gpufractal.deep.kernel import deep_switches
 from gpufractal.deep.power_map import PowerMap
 from gpufractal.devices.backend import Backend
 from gpufractal.families.escape.header import formula_header
-from gpufractal.families.escape.orbit_fields import MULTIPLIER
+from gpufractal.families.escape.orbit_fields import MULTIPLIER, longest_return
 from gpufractal.plan.arithmetic import FLOAT64
 from gpufractal.plan.orbit_plan import Kernel, OrbitPlan
 
@@ -69,7 +69,7 @@ class MultiplierPlan(OrbitPlan):
         return Kernel("orbit/escape/multiplier", formula_header(dynamics), switches, vectors=1)
 
     def own_arguments(self, backend: Backend) -> dict[str, Any]:
-        arguments = self.escape.own_arguments(backend)
+        arguments = self.escape.own_arguments(backend) | {"longest_return": longest_return(self.max_iter)}
         if self._perturbation:
             _, reference = self._perturbation
             arguments["steps_to_minimum"] = backend.table(reference, "steps to minimum", reference.steps_to_minimum)

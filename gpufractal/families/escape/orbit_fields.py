@@ -18,6 +18,9 @@ if TYPE_CHECKING:
     from gpufractal.families.escape.plan import EscapePlan
 
 
+_ALWAYS_SEARCHED, _FEWEST_TURNS = 1024, 8
+
+
 def _axes(plan: EscapePlan, backend: Backend) -> dict[str, Any]:
     return dict(zip(("right", "up"), plan.frame.axes, strict=True))
 
@@ -64,6 +67,11 @@ def _hit_settings(plan: EscapePlan, backend: Backend) -> dict[str, Any]:
     if trap.shape == "picture":
         settings["picture"] = texture_arguments(backend, plan, trap.picture)
     return settings
+
+
+def longest_return(max_iter: int) -> int:
+    """An orbit that cannot go round its cycle a few times has not reached it, and is costly to search."""
+    return max(min(max_iter, _ALWAYS_SEARCHED), max_iter // _FEWEST_TURNS)
 
 
 def _why_no_multiplier(dynamics: Dynamics) -> str:

@@ -12,6 +12,7 @@ struct FROM_HOST MultiplierArguments {
     Fields fields;
     Escape escape;
     Reference reference;
+    int longest_return;
     const int* steps_to_minimum;  // [m], along the reference
     Constants constants;
 };
@@ -20,8 +21,9 @@ constexpr int MOST_LAPS = 24;
 constexpr int HOPELESS = 6;       // the exponent of a lap's derivative
 constexpr int FIRST_RETURN = -7;  // the exponent of the widest gap that counts, from any point but a lone critical one
 constexpr int SAME_POINT = 20;    // bits by which a gap is less than that of any shorter return
-// Squared changes in the derivative from one lap to the next. BLA's own errors can keep it from the first.
-constexpr real CONVERGED = real(1e-22), NEARLY = real(1e-8);
+// Squared changes in the derivative from one lap to the next. What is left to go is about as small as that square.
+// BLA's own errors can keep it from the first.
+constexpr real CONVERGED = real(1e-14), NEARLY = real(1e-8);
 
 INLINE FloatExp gap_between(FloatExp a, FloatExp b) { return normalised(a + FloatExp{-b.m, b.e}); }
 INLINE mask is_shorter(FloatExp a, FloatExp b) {
@@ -55,7 +57,7 @@ struct MultiplierOrbit {
         write(a, false, live & !bounded);
         walker.start(a, sample_point(a.grid, column, row, live), live);
         origin = lap_start = normalised({FROM_CRITICAL_POINT ? zero : select(bounded, end, zero), 0});
-        nearest = {Complex(real(1)), FROM_CRITICAL_POINT ? ints(2) : greater(origin.e, ints(0)) + FIRST_RETURN};
+        nearest = {Complex(real(1)), FROM_CRITICAL_POINT ? ints(0) : greater(origin.e, ints(0)) + FIRST_RETURN};
         walker.slope = origin, paused = {origin, 0, 0};
         go_to(a, bounded, paused);
         return bounded;
@@ -91,12 +93,15 @@ struct MultiplierOrbit {
         if (!any_lane(ended)) return false;
 
         const Complex slope = narrowed(walker.slope);
-        const floats change = select(early | (laps == 0), floats(real(1)), rough_norm(slope - multiplier));
+        const floats change = select(early | (laps == 0), floats(ENORMOUS), rough_norm(slope - multiplier));
         multiplier = select(ended, slope, multiplier), laps = count_where(ended, laps, 1);
         period = select(early, walker.n, period);
         const mask converged = change < select(laps < MOST_LAPS, floats(CONVERGED), floats(NEARLY));
         const mask found = ended & !lost & converged & (rough_norm(slope) < real(1));
-        const mask failed = ended & !found & (lost | converged | (laps == MOST_LAPS) | (walker.slope.e >= HOPELESS));
+        const mask repels = (laps > 1) & (square_root(rough_norm(slope)) >
+                                          fused(square_root(change), floats(real(4)), floats(real(1))));
+        const mask failed =
+            ended & !found & (lost | repels | converged | (laps == MOST_LAPS) | (walker.slope.e >= HOPELESS));
         begin_lap(a, ended & !found & !failed, normalised(lap_start + FloatExp{gap.m / (real(1) - slope), gap.e}));
         go_to(a, failed, paused);
         period = select(failed, ints(0), period);
@@ -108,12 +113,12 @@ struct MultiplierOrbit {
         mask active = live, found = false;
         ROLLED for (int spent = 0; keep_going(a.pass, spent, active); spent++) {
             const mask searching = period == 0;
-            const mask moved = walker.move(a, active, searching, select(searching, ints(a.escape.max_iter), period));
+            const mask moved = walker.move(a, active, searching, select(searching, ints(a.longest_return), period));
             const FloatExp point = walker.point(a);
             if (any_lane(moved & !searching)) found = found | go_round(a, moved & !searching, point);
             if (any_lane(moved & searching)) search(a, moved & searching, point);
             const mask gone = (point.e >= EXPONENT_BIAS / 2) & searching;
-            active = active & !found & !gone & ((period > 0) | (walker.n < a.escape.max_iter));
+            active = active & !found & !gone & ((period > 0) | (walker.n < a.longest_return));
         }
         write(a, found, live & !active);
         return active;
