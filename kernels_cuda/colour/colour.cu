@@ -1,6 +1,7 @@
 // From fields to pixels: the mean of each one's samples in linear light, encoded.
 // Each branch is taken by a whole launch alike, so two builds serve every colouring. The one that is not FULL leaves
 // out all that an opaque `[coloring]` in 8-bit sRGB without jitter does not need.
+#define LAUNCH_BOUNDS 128, 4  // or the compiler would spill a few registers, for the sake of more blocks
 #include "colour/layers.cuh"
 
 constexpr real LIGHT_UNITS = 0x1p22f;  // summed as integers, the order of samples cannot matter
@@ -72,6 +73,12 @@ INLINE void store_pixels(const ColourArguments& a, ints at, mask live, Lanes r, 
     each_lane(live, store_pixel, at, r, g, b, alpha);
 }
 
+// The usual case, which the host does far sooner like this.
+INLINE void store_row(const ColourArguments& a, int first, mask live, ints rgb) {
+    unsigned char* pixel = (unsigned char*)a.pixels + 3 * first;
+    each_lane(live, [&](int each) { pixel[0] = each, pixel[1] = each >> 8, pixel[2] = each >> 16, pixel += 3; }, rgb);
+}
+
 INLINE void colour_pixel(const ColourArguments& a, int first, int only_row, mask live) {
     const Placement& p = a.place;
     const PixelFormat& format = a.format;
@@ -99,6 +106,8 @@ INLINE void colour_pixel(const ColourArguments& a, int first, int only_row, mask
     const auto level = [&](reals share) { return truncated(lesser(share * top + threshold, reals(top))); };
     const ints r = level(encoded(format, c.r)), g = level(encoded(format, c.g)), b = level(encoded(format, c.b));
     if (is_wide) store_pixels<unsigned short>(a, at, live, r, g, b, level(c.a));
+    else if (format.channels == 3 && !p.listed)
+        store_row(a, only_row * p.columns + first, live, r + g * 256 + b * 65536);
     else store_pixels<unsigned char>(a, at, live, r, g, b, level(c.a));
 }
 

@@ -46,8 +46,9 @@ INLINE Rgba from_palette(const ColourArguments& a, const Coat& coat, reals t) {
 INLINE Rgba by_label(const ColourArguments& a, const Coat& coat, const Sample& s) {
     const ints label = read_label(a.sources[coat.label], s.index, coat.label_scale) + coat.label_offset;
     const int labels = coat.color_count - 1;
-    const ints entry = map_ints([&](int n) { return n < 0 ? 0 : n < labels ? n + 1 : n % labels + 1; }, label);
-    return look_up(coat.colors, entry, !FULL || coat.opaque);
+    ints number = greater(label, ints(-1));
+    if (any_lane(number >= labels)) number = map_ints([&](int n) { return n < labels ? n : n % labels; }, number);
+    return look_up(coat.colors, number + 1, !FULL || coat.opaque);
 }
 
 // A hit is opaque, though the picture's edge may be fading there.

@@ -32,12 +32,16 @@ constexpr int EXPONENT_BIAS = SINGLE ? 127 : 1023;
 #define OWN_ARGUMENTS given
 #endif
 
+#ifndef LAUNCH_BOUNDS
+#define LAUNCH_BOUNDS 128
+#endif
+
 // `body(arguments, column, row, live)` runs once for every cell of a columns x rows grid.
-#define ENTRY(name, Arguments, body)                                                                  \
-    extern "C" __global__ void __launch_bounds__(128) name(GIVEN(Arguments), int columns, int rows) { \
-        const int column = blockIdx.x * blockDim.x + threadIdx.x;                                     \
-        const int row = blockIdx.y * blockDim.y + threadIdx.y;                                        \
-        if (column < columns && row < rows) body(OWN_ARGUMENTS, column, row, true);                   \
+#define ENTRY(name, Arguments, body)                                                                            \
+    extern "C" __global__ void __launch_bounds__(LAUNCH_BOUNDS) name(GIVEN(Arguments), int columns, int rows) { \
+        const int column = blockIdx.x * blockDim.x + threadIdx.x;                                               \
+        const int row = blockIdx.y * blockDim.y + threadIdx.y;                                                  \
+        if (column < columns && row < rows) body(OWN_ARGUMENTS, column, row, true);                             \
     }
 
 INLINE int claim(int* counter, int slots) { return atomicAdd(counter, slots); }
