@@ -167,7 +167,7 @@ class Coater(NamedTuple):
             with blaming("light"):
                 relief = self._relief(self.surface, canvas) if self.surface else None
             mask = self._mask(canvas)
-        return replace(coat, regions=self.regions, relief=relief, mask=mask, opacity=layer.opacity, blend=layer.blend)
+        return coat._replace(regions=self.regions, relief=relief, mask=mask, opacity=layer.opacity, blend=layer.blend)
 
     def _ramp(self, name: str, canvas: Canvas) -> Coat:
         layer, coloring, field = self.layer, canvas.coloring, _field(self.subject, name)

@@ -105,16 +105,16 @@ class Scheme:
         canvas, region = self._canvas(frame.trimmed), self.region
         outside = self.outside.coat(canvas)
         if outside.style == "ramp":
-            outside = replace(outside, transfer=outside.transfer.adjusted(self.coloring.cycles, self.coloring.offset))
+            outside = outside._replace(transfer=outside.transfer.adjusted(self.coloring.cycles, self.coloring.offset))
         relief = _relief(self.light, self.outside.height, canvas) if self.light else None
-        coats = [replace(outside, regions=(Region(region),) if region else (), relief=relief)]
+        coats = [outside._replace(regions=(Region(region),) if region else (), relief=relief)]
         if region:
-            coats.append(replace(self.inside.coat(canvas), regions=(Region(region, within=False),)))
+            coats.append(self.inside.coat(canvas)._replace(regions=(Region(region, within=False),)))
         coats += [layer.coat(canvas) for layer in self.layers]
         return Shading(tuple(coats), self.dither, self.pixels, not self.layers, self.picture)
 
     def _canvas(self, frame: Frame) -> Canvas:
-        coloring = with_decided(self.coloring, **self.from_style)
+        coloring = with_decided(self.coloring, **self.from_style) if self.from_style else self.coloring
         background = coloring.background or self.outside.background
         return Canvas(coloring, self.subject, frame, self.scale, background, self.dpi, self.curves)
 

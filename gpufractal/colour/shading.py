@@ -1,7 +1,7 @@
 """A picture's colours as data, which a device can apply to its fields: coats of colour, laid one on another."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
@@ -77,8 +77,7 @@ class Region(NamedTuple):
     within: bool = True  # where that is above 0, or else where it is not
 
 
-@dataclass(frozen=True, eq=False)
-class Coat:
+class Coat(NamedTuple):
     """A "ramp" takes a palette's colour at the value's position. "labels" take a colour by label, dimmed
     by the square of that position. A "line" fades from its first colour to its second. "direct" is RGBA already,
     and a "picture" is the trap's, at the field `hit_point`.
@@ -87,7 +86,7 @@ class Coat:
     style: str
     colors: np.ndarray  # as in palette.py; labels have the colour for "none" first, and repeat the others
     value: str | None = None
-    transfer: Transfer = field(default_factory=Transfer)
+    transfer: Transfer = Transfer()
     label: str | None = None
     label_scale: float = 1.0
     label_offset: int = 0

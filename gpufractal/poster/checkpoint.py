@@ -50,7 +50,7 @@ def _with_stored_transfers(composed: Composition, stored: list[list[float]]) -> 
     """A checkpoint with no resolved spec has the numbers of the outside's and the inside's transfer functions."""
 
     def restored(coat: Coat, low: float, rate: float, gain: float, offset: float) -> Coat:
-        return replace(coat, transfer=replace(coat.transfer, low=low, rate=rate, gain=gain, offset=offset))
+        return coat._replace(transfer=replace(coat.transfer, low=low, rate=rate, gain=gain, offset=offset))
 
     shading = composed.picture.shading
     coats = tuple(restored(coat, *numbers) for coat, numbers in zip(shading.coats, stored, strict=False))
