@@ -97,7 +97,7 @@ INLINE Rgba sample_color(const ColourArguments& a, const Sample& s) {
         }
         if (!any_lane(here)) continue;
         Rgba own = unlit(a, coat, s, distance);
-        if (coat.relief.shine) own = lit(a, coat.relief, own, s, distance);
+        if (coat.relief.shine && (!FULL || any_lane(own.a > 0.0f))) own = lit(a, coat.relief, own, s, distance);
         color = select(here, FULL ? laid_on(color, own * cover, coat.blend) : own, color);
     }
     return color;
