@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from gpufractal.formula.named import ALIASES
 
-GROUPS = ("showpieces", "formulas", "classics", "hata")
+GROUPS = ("showpieces", "posters", "formulas", "classics", "hata")
 
 
 class Preset(NamedTuple):
