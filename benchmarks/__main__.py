@@ -4,7 +4,19 @@ from pathlib import Path
 
 import click
 
-from benchmarks import card, deep, features, hardware, machine_code, posters, report, stages, throughput
+from benchmarks import (
+    card,
+    deep,
+    features,
+    hardware,
+    machine_code,
+    posters,
+    report,
+    sampling,
+    stages,
+    styles,
+    throughput,
+)
 from benchmarks.results import Row
 from benchmarks.run import CARD, Run
 
@@ -13,6 +25,8 @@ SECTIONS = {
     "stages": stages,
     "card": card,
     "deep": deep,
+    "styles": styles,
+    "sampling": sampling,
     "features": features,
     "posters": posters,
     "static": machine_code,

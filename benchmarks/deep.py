@@ -53,12 +53,16 @@ def _fractalshades(python: str, view: dict[str, Any], spec: gf.Spec, counts: np.
     return timing_of(timings)
 
 
+def spec_of(view: dict[str, Any], size: tuple[int, int]) -> gf.Spec:
+    window = gf.View(center=(view["re"], view["im"]), width=view["width"])
+    return gf.Spec(size=size, max_iter=view["max_iter"], view=window)
+
+
 def measure(run: Run) -> Iterator[Row]:
     python = None if run.rehearsal else os.environ.get("FRACTALSHADES_PYTHON")
     devices = [device for device in DEVICES if not run.why_not(device)]
     for view in run.pick(VIEWS, VIEWS[1:2], VIEWS[1:2]):
-        window = gf.View(center=(view["re"], view["im"]), width=view["width"])
-        spec = gf.Spec(size=run.pick((640, 360), (160, 90), (16, 9)), max_iter=view["max_iter"], view=window)
+        spec = spec_of(view, run.pick((640, 360), (160, 90), (16, 9)))
         runs = {
             f"{device} {precision}": functools.partial(
                 gf.compute, spec.replace(precision=precision), "iterations", device

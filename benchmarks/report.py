@@ -24,10 +24,12 @@ def table(rows: list[Row]) -> str:
 
 
 def markdown(hardware: dict[str, str], sections: Sections) -> str:
-    """Targets and single figures are gathered in the first table."""
+    """Targets and single figures are in the first table. Other rows go by section, unless they name a table."""
     text = "".join(f"- {name}: {value}\n" for name, value in hardware.items())
     tables = {"targets": [row for rows in sections.values() for row in rows if "measure" in row]}
-    tables |= {name: [row for row in rows if "measure" not in row] for name, rows in sections.items()}
+    for name, rows in sections.items():
+        for row in (dict(row) for row in rows if "measure" not in row):
+            tables.setdefault(str(row.pop("table", name)), []).append(row)
     return text + "".join(f"\n### {name.capitalize()}\n\n{table(rows)}" for name, rows in tables.items() if rows)
 
 
