@@ -12,7 +12,7 @@ with = $(if $(CUDA),$(comma)$(CUDA),$(if $(filter test bench,$*),$(comma)nvrtc))
 
 demo: $(VENV)/.has-explore$(CUDA)
 	$(if $(CUDA),,-)$(BIN)/gpufractal doctor
-	$(BIN)/gpufractal render spiral -o demo.png
+	$(BIN)/gpufractal render silk -o demo.png
 	@echo "Open demo.png. To find your own view: $(BIN)/gpufractal explore"
 
 test: $(VENV)/.has-test$(CUDA)
