@@ -119,6 +119,13 @@ def test_pixels_can_stay_on_the_card_and_are_mirrored_there(keys, size, tile_sam
     assert np.array_equal(gf.render(spec, "cuda"), expected)
 
 
+def test_pixels_on_the_card_are_in_the_specs_own_format():
+    spec = SPEC.replace({"coloring.inside_color": "transparent"}, size=(30, 20), bits=16, dpi=50, bleed="1mm")
+    pixels = gf.render(spec, "cuda", on_device=True)
+    assert (pixels.shape, pixels.dtype) == ((24, 34, 4), np.uint16)
+    assert np.array_equal(pixels.get(), gf.render(spec, "cuda"))
+
+
 def test_a_tile_of_several_launches_is_copied_back_once(monkeypatch):
     spec, downloads, download = SPEC.replace(samples=2), [], Channel.download
     expected = gf.render(spec, "cuda")

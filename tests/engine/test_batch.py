@@ -37,6 +37,8 @@ def test_pictures_of_many_kinds_come_back_in_order():
         julias(2, max_iter=1200),
         julias(2, max_iter=50, samples=2, light=True, dpi=300),
         julias(2, max_iter=50, coloring={"kind": "line"}),
+        julias(2, max_iter=50, style="silk", bits=16, dpi=50, bleed="1mm"),
+        julias(2, max_iter=50, samples="auto"),
         [{**small, "fractal": {"kind": "newton", "formula": f"z^3 - {k}"}} for k in (1, 2)],
         [{**small, "fractal": {"kind": "hata", "depth": depth}} for depth in (9, 11)],
         [{**small, "max_iter": 4000, "view": {**SEAHORSE, "width": width}} for width in ("1e-13", "2e-13")],

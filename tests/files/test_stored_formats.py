@@ -4,8 +4,10 @@ import shutil
 from pathlib import Path
 
 import numpy as np
+import OpenEXR
 import PIL.Image
 import pytest
+import tifffile
 
 import gpufractal as gf
 from tests.conftest import DATA
@@ -80,6 +82,23 @@ def test_a_checkpoint_with_a_resolved_spec_resumes():
     pixels, kept = resume("resolved-checkpoint", spec, "numpy")
     assert kept == 1
     assert_same_picture(pixels, gf.render("out.png", "numpy"))
+
+
+def test_a_picture_with_a_style_and_layers_renders_again():
+    assert gf.load(STORED / "layered.tif") == gf.load(STORED / "layered.toml")
+    for name in ("layered.tif", "layered.toml"):
+        assert_same_picture(gf.render(STORED / name, "numpy"), tifffile.imread(STORED / "layered.tif"))
+
+
+def test_an_exr_checkpoint_resumes():
+    """The view is within the cardioid, so no orbit escapes."""
+    spec = gf.Spec(size=(600, 500), max_iter=5, view={"center": 0, "width": "0.2"}, coloring={"kind": "solid"})
+    seen = []
+    for ending in ("part", "journal"):
+        shutil.copy(STORED / f"exr-checkpoint-{ending}", f"out.exr.{ending}")
+    gf.render_file(spec, "out.exr", "numpy", progress=seen.append)
+    assert seen[0] == ("render", 1, 2)
+    assert np.array_equal(OpenEXR.File("out.exr").channels()["N"].pixels, np.full((500, 600), 0xFFFFFFFF))
 
 
 def test_later_versions_are_refused_by_name():

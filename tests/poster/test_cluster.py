@@ -3,6 +3,7 @@
 import os
 import signal
 import socket
+from pathlib import Path
 
 import distributed
 import numpy as np
@@ -11,6 +12,7 @@ import pytest
 import tifffile
 
 import gpufractal as gf
+from tests.conftest import DATA
 
 SPEC = gf.Spec(size=(2100, 1100), max_iter=300, samples=2, light=True, view=gf.View(center="-0.6+0.3i", width=2))
 
@@ -39,6 +41,16 @@ def test_the_plan_goes_once_and_tiles_in_flight_are_bounded(client, monkeypatch)
     assert max(most_ahead) <= 6 < submitted.count("_piece")
     with PIL.Image.open("out.png") as saved:
         assert np.array_equal(saved, gf.render(SPEC, "cpu"))
+
+
+def test_layers_with_a_picture_and_an_exr(client):
+    trap = {"picture": DATA / "version-1/picture.png", "radius": 0.3}
+    spec = SPEC.replace(size=(1100, 300), style="rings", trap=trap, samples="auto", bits=16)
+    gf.render_file(spec, "out.tif", "cpu", client=client)
+    assert np.array_equal(tifffile.imread("out.tif"), gf.render(spec, "cpu"))
+    gf.render_file(SPEC.replace(size=(1100, 300)), "shared.exr", "cpu", client=client)
+    gf.render_file(SPEC.replace(size=(1100, 300)), "alone.exr", "cpu")
+    assert Path("shared.exr").read_bytes() == Path("alone.exr").read_bytes()
 
 
 def test_a_deep_view_by_address(client, cli):
