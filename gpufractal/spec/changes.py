@@ -10,6 +10,7 @@ from gpufractal.spec.fractals import shared_keys
 from gpufractal.spec.section import Section, key_name, tidy_keys, word
 
 _OTHER_NAMES = {"terrain": "landscape"}
+_IN_PLACE_OF = {"picture": "shape", "shape": "picture"}  # in a trap
 
 
 def read_assignment(text: str) -> tuple[str, Any]:
@@ -25,6 +26,7 @@ def read_assignment(text: str) -> tuple[str, Any]:
 
 def with_changes(table: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     result = with_one_name(tidy_keys(table))
+    paths = set(map(dotted, changes))
     for path, value in sorted(changes.items(), key=lambda change: _rank(change[0])):
         *parents, last = _steps(path)
         place: Any = result
@@ -36,6 +38,8 @@ def with_changes(table: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[s
             _drop_outdated(result["fractal"], [*parents, last][1], value)
         if [*parents, last] == ["style"]:
             _drop_earlier_palette(result, value)
+        if parents == ["trap"] and last in _IN_PLACE_OF and f"trap.{_IN_PLACE_OF[last]}" not in paths:
+            _drop_other_trap(place, last, value)
         place[_key_in(place, last, parents)] = _spelt_out(key_name(path), value)
     return result
 
@@ -96,7 +100,8 @@ def warn_of_dropped_keys(before: Section, changes: Mapping[str, Any], after: Sec
             continue
         old, new, named = _table_at(before, path), _table_at(after, path), tidy_keys(given)
         another_fractal = _steps(path) == ["fractal"] and (old["kind"] != new["kind"] or "formula" in named)
-        dropped = [key for key in old if key not in named and new.get(key) != old[key]]
+        usual = _table_at(type(before)(), path)
+        dropped = [key for key in old if key not in named and old[key] not in (new.get(key), usual.get(key))]
         if dropped and not another_fractal:
             dotted = ", ".join(f'"{path}.{key}": ...' for key in named)
             warn(
@@ -126,6 +131,12 @@ def _drop_earlier_palette(table: dict[str, Any], style: Any) -> None:
         table["coloring"] = {
             key: value for key, value in coloring.items() if key not in ("palette", "cycles", "offset")
         }
+
+
+def _drop_other_trap(trap: dict[str, Any], changed: str, value: Any) -> None:
+    stays_a_picture = changed == "shape" and word(value) == "picture"
+    if not stays_a_picture and (value or trap.get("picture")):
+        trap.pop(_IN_PLACE_OF[changed], None)
 
 
 def _rank(path: str) -> int:

@@ -112,6 +112,15 @@ def test_a_picture_is_caught_where_it_is_opaque_and_travels_with_the_spec(device
     assert np.array_equal(gf.render("out.png", device), image)
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_picture_and_a_shape_take_each_others_place():
+    pictured = gf.load("rings").replace({"trap.picture": "mine.png"})
+    assert (pictured.trap.shape, pictured.replace({"trap.shape": "cross"}).trap.picture) == ("picture", None)
+    assert gf.Spec().replace(trap={"picture": "mine.png"}).trap.shape == "picture"
+    with pytest.raises(gf.SpecError, match="a cross has none"):
+        gf.Spec().replace({"trap.shape": "cross", "trap.picture": "mine.png"})
+
+
 @pytest.mark.parametrize(
     ("layer", "message"),
     [
