@@ -78,9 +78,8 @@ def recolor(path: PathLike, changes: Mapping[str, Any] | None = None, device: st
     names = scheme_for(drawn, family).fields
     if missing := [name for name in names if name not in saved.fields]:
         key = "style" if spec.style else "layers" if spec.layers else "coloring"
-        raise SpecError(
-            f"this colouring needs {', '.join(missing)}, which the file lacks; compute it with --fields", key
-        )
+        how = f"--style {spec.style}" if spec.style else "--fields"
+        raise SpecError(f"this colouring needs {', '.join(missing)}, which the file lacks; compute it with {how}", key)
     chosen = open_device(device)
     resolution = resolve_picture(_with_stored_decisions(drawn, saved), chosen, saved.survey or None)
     frame, stored = frame_of(resolution.spec), StoredFields({name: saved.fields[name] for name in names})

@@ -6,7 +6,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 import click
 
 import gpufractal as gf
-from gpufractal.cli.options import device_option, output_option, restart_option, set_option, takes_spec
+from gpufractal.cli.options import device_option, output_option, restart_option, set_option, style_option, takes_spec
 from gpufractal.cli.progress import in_words, progress_bar
 from gpufractal.cli.terminal import tell, text_picture
 from gpufractal.control import reporting_to
@@ -136,12 +136,14 @@ def compute(spec: gf.Spec, output: str, fields: str | None, device: str) -> None
 @cli.command()
 @click.argument("fields")
 @output_option("A picture file.")
+@style_option
 @set_option
 @device_option
-def recolor(fields: str, output: str, assignments: tuple[str, ...], device: str) -> None:
+def recolor(fields: str, output: str, style: str | None, assignments: tuple[str, ...], device: str) -> None:
     """Colour saved FIELDS without iterating again."""
     target = checked_target(output, PICTURE_FORMATS)
-    gf.recolor(fields, dict(map(read_assignment, assignments)), device).save(target)
+    changes = dict(map(read_assignment, assignments)) | ({"style": style} if style else {})
+    gf.recolor(fields, changes, device).save(target)
 
 
 @cli.command()

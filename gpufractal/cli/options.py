@@ -25,6 +25,7 @@ set_option = click.option(
     metavar="KEY=VALUE",
     help="Change a key, as in view.width=1e-9. Repeatable.",
 )
+style_option = click.option("--style", metavar="NAME", help=f"A look: {', '.join(STYLES)}.")
 _SPEC_OPTIONS = (
     click.option("--size", metavar="WxH", help="Pixels, as in 3840x2160."),
     click.option("--paper", metavar="SHEET", help="A print size: A0, letter, 60x90cm, 24x36in."),
@@ -32,7 +33,7 @@ _SPEC_OPTIONS = (
     click.option("--orientation", type=click.Choice(ORIENTATIONS), help="Which way the paper lies."),
     click.option("--portrait", "turn", flag_value="portrait", help="Stand the paper upright."),
     click.option("--landscape", "turn", flag_value="landscape", help="Lay the paper on its side."),
-    click.option("--style", metavar="NAME", help=f"A look: {', '.join(STYLES)}."),
+    style_option,
     click.option("--terrain", is_flag=True, help="Draw the picture as 3D terrain."),
     set_option,
 )

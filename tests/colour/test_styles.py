@@ -100,12 +100,14 @@ def test_a_crop_of_a_resolved_style_keeps_its_colours_and_its_rings():
     assert np.abs(gap).max() <= 1
 
 
-def test_saved_fields_serve_the_other_styles():
+def test_saved_fields_serve_the_other_styles(cli):
     gf.save_fields(SMALL.replace(style="silk"), "fields.npz", device="cpu")
     for style in ("silk", "feathers", "flame", "waves", None):
         changes = {"style": style, "bits": 16}
         assert np.array_equal(gf.recolor("fields.npz", changes, "cpu"), gf.render(SMALL.replace(changes), "cpu"))
-    with pytest.raises(gf.SpecError, match=r"style: .* needs .*multiplier"):
+    assert cli("recolor", "fields.npz", "--style", "flame", "-o", "out.png", "-d", "cpu")[0] == 0
+    assert gf.load("out.png").style == "flame"
+    with pytest.raises(gf.SpecError, match=r"style: .* needs .*multiplier.* with --style jewels"):
         gf.recolor("fields.npz", {"style": "jewels"}, "cpu")
     with pytest.raises(gf.SpecError, match="style: it changes the trap"):
         gf.recolor("fields.npz", {"style": "rings"}, "cpu")
