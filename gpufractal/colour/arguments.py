@@ -24,6 +24,7 @@ _SOURCE_TYPES = {
     for name, number in {"bool": 1, "int8": 1, "int32": 2, "int64": 3, "float64": 4, "complex128": 5}.items()
 }
 _STEEPEST = 1e18  # of any rate, so that its products stay within float32
+_FAINTEST_HIGHLIGHT = 2.0**-40
 
 
 class _Sources(dict[str | None, int]):
@@ -131,6 +132,7 @@ def _coat(backend: Backend, variant: Variant, shading: Shading, number: int, sou
 
 def _set_relief(own: Any, relief: Relief, sources: _Sources) -> None:
     own.set(shine=relief.shine, light_count=len(relief.lights), level=relief.level, metal=relief.metal)
+    own.set(least_facing=_FAINTEST_HIGHLIGHT ** (1 / relief.shine))
     own.set(shadow=relief.shadow, shadow_fade=_per(relief.shadow_width), rolls_off=relief.rolls_off)
     for member, light in zip(own.lights, relief.lights, strict=False):
         member.set(**light._asdict(), halfway=light.halfway)

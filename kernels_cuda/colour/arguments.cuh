@@ -36,7 +36,8 @@ struct FROM_HOST DistantLight {
 
 // A fade is 1 over a distance in pixels, or 0 for none.
 struct FROM_HOST Relief {
-    int shine;  // 0 if the coat is not lit
+    int shine;           // 0 if the coat is not lit
+    float least_facing;  // that gives a highlight. The host is very slow with the subnormal powers of less
     int light_count;
     DistantLight lights[2];
     float level[3];

@@ -53,12 +53,9 @@ INLINE SurfaceNormal normal_at(const ColourArguments& a, const Relief& relief, c
     return {slope.x, slope.y, up, 1.0f / square_root(fused(slope.x, slope.x, fused(slope.y, slope.y, up * up)))};
 }
 
-INLINE reals raised(reals x, int exponent) {
-    reals power = 1.0f;
-    ROLLED for (; exponent; exponent /= 2, x = x * x) {
-        x = select(x > 0x1p-30f, x, reals(0.0f));  // the host is very slow with subnormal numbers
-        if (exponent & 1) power = power * x;
-    }
+INLINE reals highlight_of(const Relief& relief, reals facing) {
+    reals x = select(facing > relief.least_facing, facing, reals(0.0f)), power = 1.0f;
+    ROLLED for (int exponent = relief.shine; exponent; exponent /= 2, x = x * x) if (exponent & 1) power = power * x;
     return power;
 }
 
@@ -76,7 +73,7 @@ INLINE Rgba lit(const ColourArguments& a, const Relief& relief, Rgba color, cons
     ROLLED for (int number = 0; number < (FULL ? relief.light_count : 1); number++) {
         const DistantLight& light = relief.lights[number];
         const reals gained = normal.facing(light.direction) / light.direction[2] - 1.0f;
-        const reals gloss = raised(normal.facing(light.halfway), relief.shine);
+        const reals gloss = highlight_of(relief, normal.facing(light.halfway));
         UNROLL for (int k = 0; k < 3; k++) {
             shade[k] = fused(gained, reals(light.diffuse[k]), shade[k]);
             highlight[k] = fused(gloss, reals(light.gloss[k]), highlight[k]);
