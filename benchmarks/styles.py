@@ -7,12 +7,13 @@ import numpy as np
 
 import gpufractal as gf
 from benchmarks.deep import VIEWS, spec_of
-from benchmarks.results import Row, against_on_host, not_measured, race, require
+from benchmarks.results import Row, against_on_host, figure, not_measured, race, require
 from benchmarks.run import DEVICES, Run
 from benchmarks.stages import stage_times
 from gpufractal.spec.styles import STYLES
 
 _A_THIRD = "<= 0.333"
+_NOT_PERTURBED = "seahorse"  # its long orbits have no BLA, and its plain steps are the cheapest there are
 _CHECKED_SIZE = (48, 27)
 _MOST_MEDIAN_DIFFERENCE = 1  # in levels. Samples beside the set are chaotic, so a few differ altogether
 
@@ -42,8 +43,9 @@ def _colouring(device: str, run: Run) -> Iterator[Row]:
 
 
 def _deep(device: str, run: Run) -> Iterator[Row]:
-    size, worst = run.pick((320, 180), (96, 54), (16, 9)), 0.0
-    views = {name: gf.load(name).replace(coloring={}, size=size) for name in ("nested-e28", "nested-e134")}
+    size, worst = run.pick((320, 180), (96, 54), (16, 9)), {}
+    presets = (_NOT_PERTURBED, "nested-e28", "nested-e134")
+    views = {name: gf.load(name).replace(coloring={}, samples=1, size=size) for name in presets}
     views |= {view["name"]: spec_of(view, size) for view in VIEWS}
     for name in run.pick(list(views), ["e113"], ["e113"]):
         specs = {style: views[name].replace(style=style) for style in run.pick(STYLES, STYLES, STYLES[:1])}
@@ -58,9 +60,12 @@ def _deep(device: str, run: Run) -> Iterator[Row]:
         timings = race(draws, run.pick(3, 1, 1))
         plain = timings.pop("plain").seconds
         ratios = {style: timing.seconds / plain for style, timing in timings.items()}
-        worst = max(worst, *ratios.values())
+        worst[name] = max(ratios.values())
         yield {"table": "deep styles", "view": name, "device": device, "plain s": plain, **ratios}
-    yield against_on_host(device, "<= 3", f"styled deep views on `{device}`: time against plain, at worst", worst)
+    measure = f"on `{device}`: time against plain, at worst"
+    if _NOT_PERTURBED in worst:
+        yield figure(f"styled `{_NOT_PERTURBED}` {measure}", worst.pop(_NOT_PERTURBED))
+    yield against_on_host(device, "<= 3", f"styled perturbed views {measure}", max(worst.values()))
 
 
 def measure(run: Run) -> Iterator[Row]:

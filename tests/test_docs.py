@@ -12,8 +12,12 @@ from gpufractal.cli.commands import cli as group
 from gpufractal.families.catalogue import every_field
 from gpufractal.families.hata import sweep
 from gpufractal.formula.named import NAMED
+from gpufractal.spec.averages import Stripes
+from gpufractal.spec.layers import Detail, Lamp, Mask, Surface
+from gpufractal.spec.palettes import LOOPS
 from gpufractal.spec.presets import presets
 from gpufractal.spec.sections import COLORINGS, INTERIORS, Range
+from gpufractal.spec.styles import STYLES
 from tests.conftest import ROOT
 
 PAGES = {page.name: page for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
@@ -60,13 +64,15 @@ def test_the_table_of_fields_is_that_of_their_records():
 
 
 def test_everything_is_documented():
-    spec, api, gallery = (PAGES[name].read_text("utf-8") for name in ("spec.md", "api.md", "gallery.md"))
+    spec, api, gallery, colour = (
+        PAGES[f"{name}.md"].read_text("utf-8") for name in ("spec", "api", "gallery", "colour")
+    )
     sections = [getattr(gf, name) for name in gf.__all__ if hasattr(getattr(gf, name), "_keys")]
-    keys = {key for section in sections for key in section._keys()}
+    keys = {key for section in (*sections, Detail, Lamp, Mask, Stripes, Surface) for key in section._keys()}
     assert [
         name
-        for name in {*keys, *NAMED, *COLORINGS, *INTERIORS, *Range._keys()}
-        if not re.search(rf"`\[?{name}\]?`", spec)
+        for name in {*keys, *NAMED, *COLORINGS, *INTERIORS, *Range._keys(), *STYLES, *LOOPS}
+        if not re.search(rf"`\[?{name}\]?`", spec + colour)
     ] == []
     assert [
         name for name in {*every_field(), *gf.__all__} - {"Image"} if not re.search(rf"`(gf\.)?{name}\b", api)

@@ -29,7 +29,8 @@ def test_a_resolved_spec_draws_the_same_pixels_with_no_survey(name, no_survey):
 def test_no_preset_leaves_a_decision_open(name):
     fixed = gf.resolve(gf.load(name).replace(size=(32, 18)), "cpu")
     assert None not in (fixed.view.center, fixed.view.width, getattr(fixed.fractal, "z0", 0))
-    assert "auto" not in (fixed.max_iter, fixed.coloring.kind, fixed.coloring.inside)
+    assert fixed.max_iter != "auto"
+    assert fixed.coloring.field_ranges if fixed.style else "auto" not in (fixed.coloring.kind, fixed.coloring.inside)
 
 
 @pytest.mark.parametrize("name", ["smooth", "root", "density", "landscape", "found-roots"])

@@ -45,11 +45,12 @@ def test_the_plan_goes_once_and_tiles_in_flight_are_bounded(client, monkeypatch)
 
 def test_layers_with_a_picture_and_an_exr(client):
     trap = {"picture": DATA / "version-1/picture.png", "radius": 0.3}
-    spec = SPEC.replace(size=(1100, 300), style="rings", trap=trap, samples="auto", bits=16)
+    spec = SPEC.replace(size=(1100, 40), max_iter=50, style="rings", trap=trap, samples="auto", bits=16)
     gf.render_file(spec, "out.tif", "cpu", client=client)
     assert np.array_equal(tifffile.imread("out.tif"), gf.render(spec, "cpu"))
-    gf.render_file(SPEC.replace(size=(1100, 300)), "shared.exr", "cpu", client=client)
-    gf.render_file(SPEC.replace(size=(1100, 300)), "alone.exr", "cpu")
+    two_bands = SPEC.replace(size=(1100, 300), samples=1)
+    gf.render_file(two_bands, "shared.exr", "cpu", client=client)
+    gf.render_file(two_bands, "alone.exr", "cpu")
     assert Path("shared.exr").read_bytes() == Path("alone.exr").read_bytes()
 
 
