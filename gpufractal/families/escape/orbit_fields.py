@@ -40,6 +40,10 @@ def _average_settings(name: str, terms: averages.Terms, plan: EscapePlan, backen
     return {"average": settings}
 
 
+def _average_switches(name: str, plan: EscapePlan) -> dict[str, int]:
+    return smooth_switches(plan) | {f"{name.upper()}_REPLAYS": plan.replays(name)}
+
+
 def _stripe_settings(name: str, plan: EscapePlan, backend: Backend) -> dict[str, Any]:
     density = getattr(plan.averages, name).density
     terms = functools.partial(averages.stripe_terms, density)
@@ -80,7 +84,7 @@ def _why_no_multiplier(dynamics: Dynamics) -> str:
 
 
 def _average(name: str, meaning: str, settings: Any) -> Field:
-    piece = Piece(f"orbit/escape/fields/{name}.cuh", settings, smooth_switches)
+    piece = Piece(f"orbit/escape/fields/{name}.cuh", settings, functools.partial(_average_switches, name))
     needs = Needs.MOST_STEPS | Needs.LAST_POINT
     return Field(name, "float64", f"{meaning}; 0 where not escaped", piece, needs, symmetric=False)
 

@@ -21,6 +21,8 @@ from gpufractal.tiles.rectangle import Tile
 _SHORT_BLOCK, _USUAL_BLOCK, _LONG_BLOCK = 8, 16, 32
 _NARROW_VIEW = -8  # log2 of a radius below which orbits are long
 _CHEAP = 2  # the cost of a step that waits on its own latency, unless it is unrolled and has many vectors in flight
+_LONGEST_REPLAYED_MEMORY = 16  # the terms before the last 256 then weigh under 1e-7 together
+_LEAST_REPLAYED_LIMIT = 10_000  # short orbits would be run twice for nothing
 _SAFE_EXPONENT = {"float32": 80, "float64": 700}  # of an escaping point's squared modulus, with room for coefficients
 
 _CELL = 16  # samples along a side of a cell that disc skipping judges as one, as in escape.cu
@@ -53,9 +55,15 @@ class PlainPlan(EscapePlan):
 
     def _vectors(self, block: int) -> int:
         formula = self.dynamics.formula
-        if formula.costly or self._settles or Needs.MOST_STEPS in self.needs:  # a long step hides its own latency
+        averages = any(Needs.MOST_STEPS in field.needs and not self.replays(field.name) for field in self.fields)
+        if formula.costly or self._settles or averages:  # a long step hides its own latency
             return 1
         return 4 if block == _LONG_BLOCK and formula.cost <= _CHEAP else 2
+
+    def replays(self, average: str) -> bool:
+        memory = getattr(self.averages, average).memory
+        fades_soon = memory != "all" and memory <= _LONGEST_REPLAYED_MEMORY
+        return fades_soon and self.max_iter >= _LEAST_REPLAYED_LIMIT and self._unchecked_steps() > 0
 
     def _may_cut_short(self) -> bool:
         return self.shortcuts and Needs.CYCLES not in self.needs

@@ -52,6 +52,10 @@ class EscapePlan(OrbitPlan):
         degree, octaves = self.dynamics.degree, getattr(self.averages, average).octaves
         return round(octaves / math.log2(max(2, degree))) if degree and octaves else 0
 
+    def replays(self, average: str) -> bool:
+        """Whether its terms are taken only over the orbit's end: see kernels_cuda/orbit/escape/fields/average.cuh."""
+        return False
+
     def shared_switches(self) -> dict[str, int]:
         dynamics = self.dynamics
         directions = 1 if dynamics.formula.holomorphic else 2

@@ -112,6 +112,23 @@ def test_averages_count_the_steps_that_bla_skips(name, kernel_device):
                 assert found[field][row, column] == pytest.approx(value, abs=0.01 * spread), field
 
 
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"view": {"center": "-0.7485+0.06i", "width": 0.02}},
+        {"fractal": {"c": "0.2501"}, "averages": {"curvature": {"memory": 16, "octaves": 1}}},
+    ],
+    ids=["valley", "julia"],
+)
+def test_replaying_the_end_of_a_long_orbit_gives_the_mean_over_all_of_it(keys, kernel_device):
+    spec = gf.Spec(size=(48, 32), max_iter=10_000, precision="float64", **keys)
+    found, every_step = (gf.compute(spec.replace(shortcuts=on), TEXTURES, kernel_device) for on in (True, False))
+    counts = found["iterations"][found["iterations"] < spec.max_iter]
+    assert counts.min() < 256 < 600 < counts.max()
+    for name in AVERAGES:
+        assert found[name] == pytest.approx(every_step[name], abs=1e-7), name
+
+
 def test_the_ship_skips_as_it_steps(kernel_device):
     view = {"center": "-1.7549-0.0301i", "width": "1e-14"}
     spec = gf.Spec(size=(20, 14), max_iter=400, precision="exact", fractal={"formula": "burning-ship"}, view=view)

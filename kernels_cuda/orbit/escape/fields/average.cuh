@@ -64,34 +64,81 @@ struct NoTrail {
     template <class F> INLINE void each_word(F&) {}
 };
 
+// Two earlier points of an orbit. The older is its start, or else from RECALL to twice that many steps back.
+struct Bookmarks {
+    static constexpr int RECALL = 256;
+    Complex latest, newer, older;
+    ints latest_step;
+
+    INLINE void start(Complex z) { newer = older = z; }
+    INLINE void see(Complex z, ints n) { latest = z, latest_step = n; }
+    INLINE void take(mask active, const Bookmarks& other) {
+        const mask due = active & ((other.latest_step & (RECALL - 1)) == 0);
+        if (any_lane(due)) older = select(due, newer, older), newer = select(due, other.latest, newer);
+    }
+    INLINE static ints step_of_older(ints n) { return greater((n & -RECALL) - RECALL, ints(0)); }
+    template <class F> INLINE void each_word(F& f) { newer.each_word(f), older.each_word(f); }
+};
+
 // `Self` has the static settings(arguments), field(arguments) and term(arguments, trail, z, c).
+// A term costs several steps, and a short memory keeps only the last. If `Self::REPLAYS`, the orbit runs with
+// none, and its end is run again from a bookmark.
 template <class Self, class Trail = NoTrail> struct Average : Piece<Self> {
     RunningMean mean;
     Trail trail;
+    Bookmarks bookmarks;
 
     template <class Arguments> INLINE void start(const Arguments& a, Complex z, Complex) {
-        mean.start(Self::settings(a).average), trail.start(rough(z));
+        if constexpr (Self::REPLAYS) bookmarks.start(z);
+        else start_mean(a, z);
     }
     template <class Arguments> INLINE void see(const Arguments& a, Complex z, Complex c, ints n) {
-        mean.add(Self::settings(a).average, Self::term(a, trail, z, c), n);
+        if constexpr (Self::REPLAYS) bookmarks.see(z, n);
+        else add_term(a, z, c, n);
     }
     template <class Arguments> INLINE void skip(const Arguments& a, ints m, ints steps) {
         mean.skip(Self::settings(a).average, m, steps), trail.follow(a.reference, m + steps - 1);
     }
     INLINE void take(mask active, const Average& other) {
+        if constexpr (Self::REPLAYS) bookmarks.take(active, other.bookmarks);
+        else take_mean(active, other);
+    }
+    template <class F> INLINE void each_word(F& f) {
+        if constexpr (Self::REPLAYS) bookmarks.each_word(f);
+        else mean.each_word(f), trail.each_word(f);
+    }
+
+    template <class Arguments> INLINE void start_mean(const Arguments& a, Complex z) {
+        mean.start(Self::settings(a).average), trail.start(rough(z));
+    }
+    template <class Arguments> INLINE void add_term(const Arguments& a, Complex z, Complex c, ints n) {
+        mean.add(Self::settings(a).average, Self::term(a, trail, z, c), n);
+    }
+    INLINE void take_mean(mask active, const Average& other) {
         mean.take(active, other.mean), trail.take(active, other.trail);
     }
-    template <class F> INLINE void each_word(F& f) { mean.each_word(f), trail.each_word(f); }
+
+    template <class Arguments> INLINE void replay(const Arguments& a, const Outcome& o) {
+        Complex z = bookmarks.older;
+        start_mean(a, z);
+        Average ahead = *this;
+        ints n = Bookmarks::step_of_older(o.iterations);
+        ROLLED for (mask going = o.escaped & (n < o.iterations); any_lane(going); going = going & (n < o.iterations)) {
+            z = step(a.constants, z, o.c), n = n + 1;
+            ahead.add_term(a, z, o.c, n), take_mean(going, ahead);
+        }
+    }
 
     // Far out only the direction of z matters. So each further step starts at the bailout, and cannot overflow.
     template <class Arguments> INLINE void write(const Arguments& a, const Outcome& o, mask done) const {
         const AverageSettings& s = Self::settings(a).average;
         Average further = *this;
+        if constexpr (Self::REPLAYS) further.replay(a, o);
         Complex z = o.z;
         ROLLED for (int k = 1; k <= s.further_steps; k++) {
             const RoughComplex from = direction_of(rough(z)) * s.bailout;
             z = step(a.constants, from.widened(), o.c);
-            further.trail.move_to(from), further.see(a, z, o.c, o.iterations + k);
+            further.trail.move_to(from), further.add_term(a, z, o.c, o.iterations + k);
         }
         const floats fraction = escape_fraction(s.count, a.escape, a.constants, o);
         const floats value = further.mean.smoothed(s, o.iterations + s.further_steps, fraction);

@@ -21,6 +21,7 @@ struct StrideTrail {
 };
 
 struct Curvature : Average<Curvature, StrideTrail> {
+    static constexpr bool REPLAYS = CURVATURE_REPLAYS;
     template <class Arguments> INLINE static const auto& settings(const Arguments& a) {
         return a.fields.curvature_settings;
     }

@@ -20,6 +20,7 @@ struct LastPointTrail {
 };
 
 struct Triangle : Average<Triangle, LastPointTrail> {
+    static constexpr bool REPLAYS = TRIANGLE_REPLAYS;
     template <class Arguments> INLINE static const auto& settings(const Arguments& a) {
         return a.fields.triangle_settings;
     }
