@@ -122,7 +122,8 @@ def test_averages_count_the_steps_that_bla_skips(name, kernel_device):
 )
 def test_replaying_the_end_of_a_long_orbit_gives_the_mean_over_all_of_it(keys, kernel_device):
     spec = gf.Spec(size=(48, 32), max_iter=10_000, precision="float64", **keys)
-    found, every_step = (gf.compute(spec.replace(shortcuts=on), TEXTURES, kernel_device) for on in (True, False))
+    found = gf.compute(spec, [*AVERAGES, "iterations"], kernel_device)
+    every_step = gf.compute(spec.replace(shortcuts=False), AVERAGES, "cpu")
     counts = found["iterations"][found["iterations"] < spec.max_iter]
     assert counts.min() < 256 < 600 < counts.max()
     for name in AVERAGES:
@@ -179,7 +180,7 @@ def test_the_multiplier_of_a_transcendental_map(device):
 @pytest.mark.parametrize("period", [20, 120])
 def test_a_deep_minibrot_has_the_multipliers_of_the_whole_set(period, device):
     spec, c = (
-        needle_minibrot(period).replace(size=(16, 9)),
+        needle_minibrot(period).replace(size=(16, 9), max_iter=20 * period),
         np.arange(-7.5, 8) / 4 + 1j * np.arange(4, -5, -1)[:, None] / 4,
     )
     found = gf.compute(spec, ["multiplier", "cycle_period"], device)
