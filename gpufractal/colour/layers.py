@@ -30,6 +30,10 @@ _USUAL_EMBOSS = Detail(field="smooth", amount=-0.3)  # where there is no normal 
 
 
 def _field(subject: Subject, name: str) -> Field:
+    return subject.offered[_OTHER_NAMES.get(name, name)]
+
+
+def _checked_field(subject: Subject, name: str) -> Field:
     usable = {
         key: field
         for key, field in subject.offered.items()
@@ -59,7 +63,7 @@ class Coater(NamedTuple):
     def of(cls, key: str, layer: Layer, subject: Subject) -> "Coater":
         with blaming(key):
             with blaming("field"):
-                own = _field(subject, layer.field) if layer.field else None
+                own = _checked_field(subject, layer.field) if layer.field else None
             if layer.part and own and own.dtype != "complex128":
                 raise SpecError(f"{layer.field} is not complex, so it has no parts", "part")
             regions = [Region(own.defined_where)] if own and own.defined_where else []
@@ -104,7 +108,7 @@ class Coater(NamedTuple):
         for key, name in wanted.items():
             if isinstance(name, str):
                 with blaming(key):
-                    field = _field(self.subject, name)
+                    field = _checked_field(self.subject, name)
                     if key == "light.emboss.field" and field.dtype != "float64":
                         raise SpecError(f"{name} is not a smooth real field, so it has no slope; try stripe or smooth")
                 yield field.name
