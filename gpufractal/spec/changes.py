@@ -26,7 +26,6 @@ def read_assignment(text: str) -> tuple[str, Any]:
 
 def with_changes(table: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     result = with_one_name(tidy_keys(table))
-    paths = set(map(dotted, changes))
     for path, value in sorted(changes.items(), key=lambda change: _rank(change[0])):
         *parents, last = _steps(path)
         place: Any = result
@@ -38,7 +37,7 @@ def with_changes(table: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[s
             _drop_outdated(result["fractal"], [*parents, last][1], value)
         if [*parents, last] == ["style"]:
             _drop_earlier_palette(result, value)
-        if parents == ["trap"] and last in _IN_PLACE_OF and f"trap.{_IN_PLACE_OF[last]}" not in paths:
+        if parents == ["trap"] and last in _IN_PLACE_OF and f"trap.{_IN_PLACE_OF[last]}" not in map(dotted, changes):
             _drop_other_trap(place, last, value)
         place[_key_in(place, last, parents)] = _spelt_out(key_name(path), value)
     return result
@@ -100,12 +99,14 @@ def warn_of_dropped_keys(before: Section, changes: Mapping[str, Any], after: Sec
             continue
         old, new, named = _table_at(before, path), _table_at(after, path), tidy_keys(given)
         another_fractal = _steps(path) == ["fractal"] and (old["kind"] != new["kind"] or "formula" in named)
-        usual = _table_at(type(before)(), path)
-        dropped = [key for key in old if key not in named and old[key] not in (new.get(key), usual.get(key))]
+        dropped = [key for key in old if key not in named and new.get(key) != old[key]]
+        if dropped:  # a default that gives way is no loss
+            usual = _table_at(type(before)(), path)
+            dropped = [key for key in dropped if old[key] != usual.get(key)]
         if dropped and not another_fractal:
-            dotted = ", ".join(f'"{path}.{key}": ...' for key in named)
+            paths = ", ".join(f'"{path}.{key}": ...' for key in named)
             warn(
-                f"a table replaces all of {path}, and drops its {', '.join(dropped)}; to keep those, write {{{dotted}}}"
+                f"a table replaces all of {path}, and drops its {', '.join(dropped)}; to keep those, write {{{paths}}}"
             )
 
 
