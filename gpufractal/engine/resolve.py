@@ -51,10 +51,9 @@ class Resolution:
 
 def flat_frame(spec: Spec, scheme: Scheme) -> Frame:
     """The frame that the colouring is applied to: the picture's, or that of a landscape's ground."""
-    if spec.landscape is not None:
-        frame = frame_of(spec, 1 if scheme.outside.proved else min(even_samples(spec), _MOST_GROUND_SAMPLES))
-        return replace(frame, size=(spec.landscape.grid,) * 2)
     frame = frame_of(spec, 1 if scheme.outside.proved else even_samples(spec))
+    if spec.landscape is not None:
+        return replace(frame, size=(spec.landscape.grid,) * 2, samples=min(frame.samples, _MOST_GROUND_SAMPLES))
     if (spec.jitter or spec.samples == "auto") and scheme.is_of_points:
         frame = replace(frame, jitter=spec.jitter, adaptive=spec.samples == "auto")
     return shared(frame)
