@@ -23,7 +23,7 @@ from gpufractal.plan.frame import Frame
 from gpufractal.proof.fields import verdict_fields
 from gpufractal.spec.frozen_table import FrozenTable
 from gpufractal.spec.layers import layer_key
-from gpufractal.spec.model import Spec
+from gpufractal.spec.model import Spec, view_width
 from gpufractal.spec.numbers import ROUGH
 from gpufractal.spec.section import with_decided
 from gpufractal.spec.sections import Coloring, Light, Range
@@ -173,7 +173,7 @@ def _layered(spec: Spec, subject: Subject) -> Scheme:
 
 
 def scale_in_view_widths(spec: Spec) -> float:
-    scale, width = spec.coloring.scale, spec.view.width
+    scale, width = spec.coloring.scale, view_width(spec)
     share = float(ROUGH.divide(scale, width)) if scale and width else 1.0
     return min(max(share, 1 / _FURTHEST_SCALE), _FURTHEST_SCALE)
 

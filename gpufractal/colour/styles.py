@@ -3,7 +3,7 @@
 from gpufractal.colour.subject import Subject
 from gpufractal.errors import SpecError
 from gpufractal.spec.layers import Layer
-from gpufractal.spec.model import Spec
+from gpufractal.spec.model import Spec, view_width
 from gpufractal.spec.section import with_decided
 from gpufractal.spec.styles import averages_for_style, style_named
 
@@ -30,7 +30,7 @@ def with_style_as_layers(spec: Spec, subject: Subject) -> Spec:
 def _has_trait(spec: Spec, subject: Subject, trait: str) -> bool:
     if trait in ("picture", "shape"):  # of the trap
         return (spec.trap.picture is not None) == (trait == "picture")
-    if trait == "basins" and (spec.view.width or 1) < _NARROWEST_WITH_BASINS:
+    if trait == "basins" and (view_width(spec) or 1) < _NARROWEST_WITH_BASINS:
         return False
     return subject.has_trait(trait)
 

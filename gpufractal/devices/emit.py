@@ -1,6 +1,6 @@
 """Trees as device functions. Numbers stay out of the text, so changing one never recompiles."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -38,10 +38,11 @@ class FormulaHeader(NamedTuple):
 class Emitter:
     """Builds formula.h. Each part of a tree that is the same for all samples becomes a constant."""
 
-    def __init__(self, fixed_names: Iterable[str] = ()) -> None:
+    def __init__(self, fixed_names: Iterable[str] = (), lines: int = 1) -> None:
+        """A hybrid has several `lines`."""
         self._fixed = frozenset(fixed_names)
         self._slots: dict[Node, int] = {}
-        self._text = '#include "orbit/constants.cuh"\n'
+        self._text = f'#define LINES {lines}\n#include "orbit/constants.cuh"\n'
 
     def header(self) -> FormulaHeader:
         """Its constants are 0 until it is `bound`."""
@@ -79,10 +80,24 @@ class Emitter:
             else:
                 template, args = self._cheapest_form(node)
                 local[node] = bind(template.format(*map(use, args)))
-        declared = "".join(f", Complex {parameter}" for parameter in parameters.split())
-        declared += "".join(f", Complex {parameter} = Complex(real(0))" for parameter in optional.split())
-        self._text += f"\nINLINE {result} {name}(const Constants& k{declared}) {{\n"
+        self._text += f"\nINLINE {result} {name}(const Constants& k{_declared(parameters, optional)}) {{\n"
         self._text += f"{''.join(lines)}    return {result}({use(tree)});\n}}\n"
+
+    def in_turn(
+        self, name: str, parameters: str, trees: Sequence[Node], result: str = "Complex", optional: str = ""
+    ) -> None:
+        """A function with a tree for each line. It takes a Turn, and evaluates only the lines that some lane is at."""
+        if len(trees) == 1:
+            self.function(name, parameters, trees[0], result, optional)
+            return
+        body = ""
+        for number, tree in enumerate(dict.fromkeys(trees)):
+            self.function(f"{name}_{number}", parameters, tree, result, optional)
+            due = " | ".join(f"(turn.line == {line})" for line, each in enumerate(trees) if each is tree)
+            call = f"{name}_{number}({', '.join(['turn.constants', *parameters.split(), *optional.split()])})"
+            body += f"    if (const mask due = {due}; any_lane(due)) found = select(due, {call}, found);\n"
+        self._text += f"\nINLINE {result} {name}(const Turn& turn{_declared(parameters, optional)}) {{\n"
+        self._text += f"    {result} found(real(0));\n{body}    return found;\n}}\n"
 
     def _constant(self, node: Node) -> str:
         at = 2 * self._slots.setdefault(node, len(self._slots))
@@ -107,6 +122,11 @@ class Emitter:
             if product.op == "mul":
                 return "multiply_add({}, {}, Complex({}))", (*product.args, rest)
         return OPERATIONS[node.op].kernel, node.args
+
+
+def _declared(parameters: str, optional: str) -> str:
+    declared = "".join(f", Complex {parameter}" for parameter in parameters.split())
+    return declared + "".join(f", Complex {parameter} = Complex(real(0))" for parameter in optional.split())
 
 
 def _are_conjugates(first: Node, second: Node) -> bool:

@@ -6,7 +6,7 @@ from attrs import evolve
 
 from gpufractal.families.catalogue import family_of
 from gpufractal.plan.frame import Frame
-from gpufractal.spec.model import Spec
+from gpufractal.spec.model import Spec, view_width
 from gpufractal.spec.numbers import read_real
 from gpufractal.spec.section import with_decided
 
@@ -16,12 +16,15 @@ _UPRIGHT = Fraction(0)
 
 def frame_of(spec: Spec, samples: int = 1) -> Frame:
     """The fractal's family supplies whatever the view leaves open."""
-    center, width = spec.view.center, spec.view.width
+    view = spec.view
+    center, width = view.center, view_width(spec)
     if center is None or width is None:
         middle, whole_width = family_of(spec.fractal).whole().fitted_to(spec.size)
         center, width = center or middle, width or whole_width
-    rotation = Fraction(read_real(spec.view.rotation)) if spec.view.rotation else _UPRIGHT
-    return Frame(center, width, rotation, spec.view.flip, spec.size, samples)
+    rotation = Fraction(read_real(view.rotation)) if view.rotation else _UPRIGHT
+    return Frame(
+        center, width, rotation, view.flip, spec.size, samples, stretch=view.stretch, stretch_angle=view.stretch_angle
+    )
 
 
 def framed(spec: Spec) -> Spec:
@@ -29,11 +32,11 @@ def framed(spec: Spec) -> Spec:
     if spec.view.center is not None and spec.view.width is not None:
         return spec
     frame = frame_of(spec)
-    return with_decided(spec, view=with_decided(spec.view, center=frame.center, width=frame.width))
+    return with_decided(spec, view=with_decided(spec.view, center=frame.center, width=frame.width, zoom=None))
 
 
 def framed_as_landscape(spec: Spec) -> Spec:
     """A landscape's view is that of its map, which is square whatever the picture's shape."""
     frame = frame_of(evolve(spec, size=(1, 1)))
-    width = spec.view.width or _LANDSCAPE_MARGIN * float(frame.width)
-    return evolve(spec, view=evolve(spec.view, center=frame.center, width=width))
+    width = frame.width if view_width(spec) else _LANDSCAPE_MARGIN * float(frame.width)
+    return evolve(spec, view=evolve(spec.view, center=frame.center, width=width, zoom=None))

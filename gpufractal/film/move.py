@@ -15,7 +15,7 @@ from gpufractal.engine.resolve import flat_frame, resolve_picture
 from gpufractal.errors import SpecError, blaming
 from gpufractal.families.catalogue import family_of
 from gpufractal.film.shot import Decisions, Stills, pooled
-from gpufractal.spec.changes import value_at
+from gpufractal.spec.changes import dotted, value_at
 from gpufractal.spec.model import Spec
 from gpufractal.spec.numbers import read_complex
 
@@ -35,7 +35,7 @@ class Move:
 
     def __post_init__(self) -> None:
         self.stills = self.frames
-        if not self.spec.landscape:
+        if not self.spec.landscape and dotted(self.key) != "view.zoom":
             self.spec = framed(self.spec)
         if (value := value_at(self.spec.to_dict(), self.key)) is None:
             raise SpecError("the spec has no such number to move; try fractal.c", self.key)

@@ -2,8 +2,8 @@
 
 import cmath
 import functools
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from gpufractal.errors import SpecError
@@ -32,19 +32,32 @@ class Formula:
     cost: int  # rough work in a step, where z^2 + c is 1
     mirrored: bool  # conjugating the variables conjugates the result, to the last bit
     even: bool  # z and -z have the same image
+    parts: tuple["Formula", ...] = ()  # of a hybrid, in turn. `tree` is then the first's, and the rest hold for all
+
+    @property
+    def is_hybrid(self) -> bool:
+        return bool(self.parts)
+
+    @functools.cached_property
+    def lines(self) -> tuple[Node, ...]:
+        """The step from z_n is entry n mod their number."""
+        return tuple(part.tree for part in self.parts) or (self.tree,)
+
+    def line(self, n: int) -> Node:
+        return self.lines[n % len(self.lines)]
 
     @property
     def generic_values(self) -> dict[str, complex]:
         """`values`, with a typical c if that is not fixed."""
         return {"c": GENERIC_C[0], **self.values}
 
-    def step(self, z: Any, c: Any, previous: Any = 0j) -> Any:
-        """The next points, in numpy. `c` counts only if it is not fixed."""
-        return evaluate(kept_in_range(self.tree), {"c": c, **self.values, "z": z, PREVIOUS_NAME: previous})
+    def step(self, z: Any, c: Any, previous: Any = 0j, n: int = 0) -> Any:
+        """The points after z_n, in numpy. `c` counts only if it is not fixed."""
+        return evaluate(kept_in_range(self.line(n)), {"c": c, **self.values, "z": z, PREVIOUS_NAME: previous})
 
     @property
     def uses_zprev(self) -> bool:
-        return PREVIOUS_NAME in self.tree.names
+        return any(PREVIOUS_NAME in line.names for line in self.lines)
 
     @property
     def costly(self) -> bool:
@@ -100,4 +113,23 @@ def analyse_formula(tree: Node, exact: Mapping[str, Exact]) -> Formula:
         cost=structure.cost,
         mirrored=structure.only_arithmetic and not any(constant.imag for constant in constants),
         even=structure.even,
+    )
+
+
+def analyse_lines(lines: Sequence[Node], exact: Mapping[str, Exact]) -> Formula:
+    """A hybrid, unless they are all alike."""
+    distinct = {line: analyse_formula(line, exact) for line in dict.fromkeys(lines)}
+    first, *others = each = distinct.values()
+    if not others:
+        return first
+    return replace(
+        first,
+        constants=tuple(constant for part in each for constant in part.constants),
+        degree=max(part.degree for part in each),
+        holomorphic=all(part.holomorphic for part in each),
+        rational=None,
+        polynomial=None,
+        cost=max(part.cost for part in each),
+        mirrored=all(part.mirrored for part in each),
+        parts=tuple(distinct[line] for line in lines),
     )

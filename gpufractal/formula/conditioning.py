@@ -24,6 +24,9 @@ class Conditioning(NamedTuple):
 
 @functools.lru_cache(maxsize=64)
 def conditioning(formula: Formula) -> Conditioning:
+    if formula.is_hybrid:
+        degrees, scales, cancelled = zip(*map(conditioning, set(formula.parts)), strict=True)
+        return Conditioning(max(degrees), max(scales), max(cancelled))
     losses = [0.0]
 
     def watched_sum(first: np.ndarray, second: np.ndarray) -> np.ndarray:

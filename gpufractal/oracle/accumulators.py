@@ -8,12 +8,10 @@ from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
-from gpufractal.formula.calculus import tangent
-from gpufractal.formula.tree import DZ, Z
 from gpufractal.oracle.averages import OrbitAverage
 from gpufractal.oracle.ends import Ends
 from gpufractal.oracle.hits import FirstHit
-from gpufractal.oracle.orbits import Orbits, apply
+from gpufractal.oracle.orbits import Orbits
 from gpufractal.spec.trap import Trap
 
 if TYPE_CHECKING:
@@ -83,27 +81,24 @@ class Settling:
     """Lengths and derivatives are those of the Riemann sphere."""
 
     def __init__(self, plan: EscapePlan, orbits: Orbits, c: np.ndarray) -> None:
-        self._formula, self._c, self._first = plan.dynamics.formula, c, 0 if plan.dynamics.julia else 1
-        self._tangent = tangent(self._formula.tree, {Z: DZ})
+        self._orbits, self._lines, self._first = orbits, len(plan.dynamics.formula.lines), int(not plan.dynamics.julia)
         self._slope, self._steps, self._at_mark = np.zeros((3, len(c)))
         self._mark, self._mark_n, self._converged = orbits.z.copy(), 0, np.zeros(len(c), bool)
         if plan.dynamics.julia:
             self.see(np.arange(len(c)), orbits.z, 0)
 
     def see(self, index: np.ndarray, z: np.ndarray, n: int) -> None:
-        z, index = z[~self._converged[index]], index[~self._converged[index]]
+        going = ~self._converged[index]
+        z, index, stretch = z[going], index[going], self._orbits.stretch()[going]
         size, mark = 1 + np.abs(z) ** 2, self._mark[index]
         slope = size if n == self._first else self._slope[index]
         derivative = slope / size
         self._steps[index] += derivative / (derivative + 1e-2)
         gap = np.abs(z - mark) / np.sqrt(size) / np.hypot(1, np.abs(mark))
-        self._converged[index] = (gap < 1e-6) & (derivative < 1e-7) & (derivative <= self._at_mark[index])
+        if (n - self._mark_n) % self._lines == 0:
+            self._converged[index] = (gap < 1e-6) & (derivative < 1e-7) & (derivative <= self._at_mark[index])
         if n > 1.25 * self._mark_n:
             self._mark[index], self._at_mark[index], self._mark_n = z, derivative, n
-        ways = (1,) if self._formula.holomorphic else (1, 1j)
-        stretch = np.max(
-            [np.abs(apply(self._tangent, self._formula, z, self._c[index], dz=way)) for way in ways], axis=0
-        )
         self._slope[index] = np.where(stretch < 2.0**500, slope * stretch, slope).clip(2.0**-1000, 2.0**1000)
 
     def fields(self, ends: Ends) -> dict[str, np.ndarray]:

@@ -6,10 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from gpufractal.formula.calculus import tangent
-from gpufractal.formula.tree import DZ, Z
 from gpufractal.oracle.ends import Ends
-from gpufractal.oracle.orbits import LARGEST, Orbits, apply
+from gpufractal.oracle.orbits import LARGEST, Orbits, in_turn
 
 if TYPE_CHECKING:
     from gpufractal.families.escape.plan import EscapePlan
@@ -49,9 +47,10 @@ class OrbitAverage:
     def _curvature(self, z: np.ndarray, last: np.ndarray, earlier: np.ndarray, c: np.ndarray) -> np.ndarray:
         formula, stride = self._dynamics.formula, last - earlier
         turn = (z - last) * np.conj(stride)
-        if not formula.uses_zprev and (stalled := np.abs(stride) < 2.0**-20 * np.abs(last)).any():
+        is_one_map = not (formula.uses_zprev or formula.is_hybrid)
+        if is_one_map and (stalled := np.abs(stride) < 2.0**-20 * np.abs(last)).any():
             way = np.exp(1j * np.angle(stride))
-            turned = apply(tangent(formula.tree, {Z: DZ}), formula, (last + earlier) / 2, c, dz=way)
+            turned = in_turn(formula, 0, (last + earlier) / 2, c, dz=way)
             turn = np.where(stalled, turned / way, turn)
         return np.asarray(np.where(turn == 0, 0, np.abs(np.angle(turn))) / np.pi)
 
@@ -60,7 +59,7 @@ class OrbitAverage:
         for step in range(1, 1 + self._further_steps):
             index = np.flatnonzero(ends.iterations + step > 1)
             stride, last = z - last, dynamics.bailout * np.exp(1j * np.angle(z))
-            z = apply(dynamics.formula.tree, dynamics.formula, last, self._c)
+            z = in_turn(dynamics.formula, ends.iterations + step - 1, last, self._c)
             self._add(index, z[index], last[index], (last - stride)[index], ends.iterations[index] + step)
         weights = np.array([f**2 / 2, 1 / 2 + f - f**2, (1 - f) ** 2 / 2])
         return {self._name: np.where(ends.escaped, (weights * self._means).sum(axis=0), 0)}

@@ -9,17 +9,15 @@ import numpy as np
 
 from gpufractal.control import check_stop
 from gpufractal.families.escape.dynamics import Dynamics
-from gpufractal.formula.calculus import tangent
-from gpufractal.formula.tree import DZ, Z
 from gpufractal.oracle import grid
 from gpufractal.oracle.accumulators import Accumulator, accumulators_for
 from gpufractal.oracle.big_numbers import needs_big_numbers
 from gpufractal.oracle.deep import PerturbedOrbits
 from gpufractal.oracle.ends import Ends
 from gpufractal.oracle.floatexp import FloatExp, rounded
-from gpufractal.oracle.hits import gradient_along, picture_direction
+from gpufractal.oracle.hits import gradient_along, in_picture, picture_direction
 from gpufractal.oracle.multiplier import cycle_fields
-from gpufractal.oracle.orbits import LARGEST, BigOrbits, Orbits, advanced, apply
+from gpufractal.oracle.orbits import LARGEST, BigOrbits, Orbits, advanced, apply, in_turn
 from gpufractal.plan.field import Needs
 from gpufractal.spec.numbers import split_binary
 from gpufractal.tiles.rectangle import Tile
@@ -95,7 +93,7 @@ def _follow(plan: EscapePlan, orbits: Orbits, accumulators: list[Accumulator]) -
         orbits.advance()
         for accumulator in accumulators:
             accumulator.see(index, orbits.z, n + 1)
-    ends.z[index] = orbits.z
+    ends.z[index], ends.z_step[index] = orbits.z, plan.max_iter
     return ends
 
 
@@ -108,7 +106,7 @@ def _by_degree(dynamics: Dynamics, ends: Ends, c: np.ndarray) -> Fields:
     degree, log_bailout = dynamics.degree or 2, math.log(dynamics.escape_limit) / 2
     z, previous, n = ends.z, ends.previous, ends.z_step
     for _ in range(32 if dynamics.escape_limit < 100**2 else 0):  # go on until the leading term rules
-        following = apply(dynamics.formula.tree, dynamics.formula, z, c, previous)
+        following = in_turn(dynamics.formula, n, z, c, previous)
         near = ends.escaped & (np.abs(z) < 256) & (np.abs(following) < LARGEST)
         z, previous, n = np.where(near, following, z), z, n + near
     height = np.log(np.abs(z)) + np.log(np.abs(apply(dynamics.infinity.leading, dynamics.formula, z, c))) / (degree - 1)
@@ -136,10 +134,13 @@ def _last_step_fraction(dynamics: Dynamics, ends: Ends, c: np.ndarray) -> np.nda
 
 def _distances(plan: EscapePlan, ends: Ends) -> Fields:
     modulus = np.abs(ends.z)
-    gradient = abs(gradient_along(np.exp(1j * np.angle(ends.z)), ends.derivatives))
-    estimate = FloatExp(
-        modulus * np.abs(np.log(modulus)) / np.maximum(gradient.mantissa, 1 / LARGEST),
-        np.where(gradient.mantissa > 0, -gradient.exponent, 0),
+    gradient = gradient_along(np.exp(1j * np.angle(ends.z)), ends.derivatives)
+    estimate, in_spacings = (
+        FloatExp(
+            modulus * np.abs(np.log(modulus)) / np.maximum(slope.mantissa, 1 / LARGEST),
+            np.where(slope.mantissa > 0, -slope.exponent, 0),
+        )
+        for slope in (abs(gradient), abs(in_picture(plan.frame, gradient)))
     )
     spacing, exponent = split_binary(plan.frame.spacing)
     green = np.maximum(np.log(modulus) * 0.5 ** _steps_from_sample(plan.dynamics, ends.z_step), 1e-100)
@@ -150,11 +151,11 @@ def _distances(plan: EscapePlan, ends: Ends) -> Fields:
     leeway = 4 / max(16, plan.dynamics.escape_limit)
     factors = {
         "distance": 1.0,
-        "distance_px": FloatExp(1 / (spacing * plan.frame.samples), -exponent),
         "distance_lower": lower / green * (1 + leeway) ** -1.5,
         "distance_upper": upper / green * (1 - leeway) ** -1.5,
     }
     found = {name: rounded(estimate * factor) for name, factor in factors.items()}
+    found["distance_px"] = rounded(in_spacings * FloatExp(1 / (spacing * plan.frame.samples), -exponent))
     found["distance_lower"] = np.where(found["distance_lower"] < 2.0**-1020, 0, found["distance_lower"])
     found["distance_upper"] = found["distance_upper"] + 2.0**-1072
     return {name: np.where(ends.escaped, values, 0) for name, values in found.items()}
@@ -163,17 +164,17 @@ def _distances(plan: EscapePlan, ends: Ends) -> Fields:
 def _periods(dynamics: Dynamics, ends: Ends, c: np.ndarray) -> np.ndarray:
     """Follow each bounded orbit until it closes; the cycle counts if it attracts."""
     periods, index = np.zeros(len(c), int), np.flatnonzero(~ends.escaped)
-    carry = tangent(dynamics.formula.tree, {Z: DZ})
     z, first_near = ends.z[index], np.zeros(len(index), int)
     derivatives = np.array([[1], [1j]]) * np.ones(len(index))
     for steps in range(1, 4097):
         if not index.size:
             break
         check_stop()
-        derivatives = np.array(
-            [apply(carry, dynamics.formula, z, c[index], dz=derivative) for derivative in derivatives]
-        )
-        z = advanced(dynamics, z, c[index])
+        n = ends.z_step[index] + steps - 1
+        derivatives = np.array([in_turn(dynamics.formula, n, z, c[index], dz=derivative) for derivative in derivatives])
+        z = advanced(dynamics, n, z, c[index])
+        if steps % len(dynamics.formula.lines):
+            continue
         gap = np.abs(z - ends.z[index])
         first_near = np.where((first_near == 0) & (gap < 1e-6), steps, first_near)
         closed = gap < 1e-9

@@ -36,8 +36,10 @@ def points_in_batches(hata: Hata) -> Iterator[np.ndarray]:
 def hata_fields(plan: HataPlan, tile: Tile) -> dict[str, np.ndarray]:
     hata, frame = plan.hata, plan.frame
     hits, word = np.zeros(tile.area, np.int64), np.full(tile.area, -1)
+    right, up = frame.axes
+    duals = [1j * other / (np.conj(axis) * 1j * other).real for axis, other in ((right, up), (up, right))]
     for batch, z in enumerate(points_in_batches(hata)):
-        across, above = (((z - complex(frame.center)) / axis).real / float(frame.spacing) for axis in frame.axes)
+        across, above = (((z - complex(frame.center)) * np.conj(axis)).real / float(frame.spacing) for axis in duals)
         column, row = np.floor(frame.columns / 2 + across) - tile.left, np.floor(frame.rows / 2 - above) - tile.top
         landed = np.flatnonzero((column >= 0) & (column < tile.columns) & (row >= 0) & (row < tile.rows))
         at = (row[landed] * tile.columns + column[landed]).astype(int)

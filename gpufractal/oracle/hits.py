@@ -24,9 +24,15 @@ def gradient_along(way: np.ndarray, derivatives: list[FloatExp]) -> FloatExp:
     return FloatExp.of(along_x + 1j * along_y)
 
 
+def in_picture(frame: Frame, gradient: FloatExp) -> FloatExp:
+    """A gradient in the plane, as right + i up."""
+    right, up = ((gradient * np.conj(axis)).real for axis in frame.axes)
+    return FloatExp.of(right + 1j * up)
+
+
 def picture_direction(frame: Frame, gradient: FloatExp) -> np.ndarray:
-    turned = np.exp(1j * np.where(gradient.mantissa == 0, 0, np.angle(gradient.mantissa))) / frame.axes[0]
-    return np.asarray(np.conj(turned) if frame.flip else turned)
+    way = in_picture(frame, FloatExp(np.where(gradient.mantissa == 0, 1, gradient.mantissa)))
+    return np.asarray(np.exp(1j * np.angle(way.mantissa)))
 
 
 class FirstHit:
@@ -48,7 +54,8 @@ class FirstHit:
         thinned = np.ones(len(z))
         if trap.largest:
             width = FloatExp(*split_binary(self._frame.trimmed.width))
-            thinned = 1 - np.clip(2 - rounded(abs(gradient) * width * (trap.largest / across)), 0, 1) ** 2
+            steepness = abs(in_picture(self._frame, gradient))
+            thinned = 1 - np.clip(2 - rounded(steepness * width * (trap.largest / across)), 0, 1) ** 2
         if trap.picture:
             point, rise = point / thinned, np.zeros(len(z))
             hit = texture_at(trap.picture, point / trap.radius)[..., 3] > 0.5

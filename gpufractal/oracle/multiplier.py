@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -26,15 +26,22 @@ Map = Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]  # from 
 
 
 def cycle_fields(plan: EscapePlan, tile: Tile, ends: Ends) -> dict[str, np.ndarray]:
-    dynamics, slope = plan.dynamics, derivative(plan.dynamics.formula.tree, Z)
+    """A hybrid's round of lines counts as one step of a map."""
+    dynamics, lines = plan.dynamics, plan.dynamics.formula.lines
+    slopes = [derivative(line, Z) for line in lines]
     if plan.arithmetic.perturbed and not dynamics.julia:
         plan = replace(plan, arithmetic=plan.arithmetic._replace(big_number_bits=64 + int(plan.frame.bits_needed())))
     big = BigNumbers(plan, dynamics.formula) if needs_big_numbers(plan) else None
 
-    def step(z: np.ndarray, c: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        if big:
-            return big.apply(dynamics.formula.tree, {"z": z, "c": c}), big.apply(slope, {"z": z, "c": c})
-        return advanced(dynamics, z, c), apply(slope, dynamics.formula, z, c)
+    def step(z: np.ndarray, c: np.ndarray, first: int = 0) -> tuple[np.ndarray, np.ndarray]:
+        product: Any = 1
+        for n in range(first, len(lines)):
+            if big:
+                z, factor = (big.apply(tree, {"z": z, "c": c}) for tree in (lines[n], slopes[n]))
+            else:
+                z, factor = advanced(dynamics, n, z, c), apply(slopes[n], dynamics.formula, z, c)
+            product = product * factor
+        return z, product
 
     has_one_critical_point = dynamics.power_map is not None and not dynamics.julia
     origin = np.zeros_like(ends.z) if has_one_critical_point else ends.z
@@ -43,11 +50,13 @@ def cycle_fields(plan: EscapePlan, tile: Tile, ends: Ends) -> dict[str, np.ndarr
     multiplier, period = np.zeros(len(origin), complex), np.zeros(len(origin), int)
     with big.precision() if big else contextlib.nullcontext():
         c, origin = (big.points(tile), big.of(origin)) if big else (grid.points(plan, tile), origin)
+        if midway := plan.max_iter % len(lines):
+            origin, _ = step(origin, c, midway)
         nearest = widest[bounded].astype(object if big else float)
         multiplier[bounded], period[bounded] = _search(
-            step, origin[bounded], c[bounded], nearest, longest_return(plan.max_iter)
+            step, origin[bounded], c[bounded], nearest, longest_return(plan.max_iter) // len(lines)
         )
-    return {"multiplier": multiplier, "cycle_period": period}
+    return {"multiplier": multiplier, "cycle_period": period * len(lines)}
 
 
 def _power_of_two_within(z: np.ndarray) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -30,8 +31,23 @@ def apply(tree: Node, formula: Formula, z: np.ndarray, c: np.ndarray, previous: 
     return np.broadcast_to(evaluate(kept_in_range(tree), values), z.shape)
 
 
-def advanced(dynamics: Dynamics, z: np.ndarray, c: np.ndarray, previous: Any = 0) -> np.ndarray:
-    following = apply(dynamics.formula.tree, dynamics.formula, z, c, previous) + 0j
+def in_turn(formula: Formula, n: Any, z: np.ndarray, c: np.ndarray, previous: Any = 0, dz: Any = None) -> np.ndarray:
+    """The step from z_n, where n may differ from sample to sample. With `dz`, the change that it makes of that."""
+    found = np.zeros(z.shape, complex)
+    for line, tree in enumerate(formula.lines):
+        if np.any(due := n % len(formula.lines) == line):
+            wanted = tree if dz is None else _along_z(tree)
+            found = np.where(due, apply(wanted, formula, z, c, previous, dz=dz), found)
+    return found
+
+
+@functools.lru_cache(maxsize=64)
+def _along_z(tree: Node) -> Node:
+    return tangent(tree, {Z: DZ})
+
+
+def advanced(dynamics: Dynamics, n: Any, z: np.ndarray, c: np.ndarray, previous: Any = 0) -> np.ndarray:
+    following = in_turn(dynamics.formula, n, z, c, previous)
     if dynamics.infinity.always_attracts or (np.abs(following) < LARGEST).all():
         return np.asarray(following)
     overflowed = ~(np.abs(following) < LARGEST) & (np.abs(z) > dynamics.far_out)
@@ -53,7 +69,8 @@ class Orbits:
         self.dynamics, self.formula, self.c = dynamics, dynamics.formula, samples
         directions = [1 + 0j] if self.formula.holomorphic else [1 + 0j, 1j]
         self.directions = directions if with_derivatives else []
-        self._tangent = tangent(self.formula.tree, {Z: DZ, PREVIOUS: DPREVIOUS} | ({} if dynamics.julia else {C: DC}))
+        changes = {Z: DZ, PREVIOUS: DPREVIOUS} | ({} if dynamics.julia else {C: DC})
+        self.n, self._tangents = 0, {line: tangent(line, changes) for line in set(self.formula.lines)}
         start = Z if dynamics.julia else dynamics.seed
         self.z = apply(start, self.formula, samples, samples) + 0j
         if not dynamics.infinity.always_attracts:
@@ -67,9 +84,19 @@ class Orbits:
         derivatives = list(map(self._carried_on, self.derivatives, self._previous_derivatives, self.directions))
         self._previous_derivatives, self.derivatives = self.derivatives, derivatives
         self.previous, self.z = self.z, self._stepped()
+        self.n += 1
+
+    @property
+    def _tangent(self) -> Node:
+        return self._tangents[self.formula.line(self.n)]
+
+    def stretch(self) -> np.ndarray:
+        """The most that the next step lengthens a change of z along either axis."""
+        ways = (1,) if self.formula.holomorphic else (1, 1j)
+        return np.asarray(np.max([np.abs(self._tangent_at(dz=way)) for way in ways], axis=0))
 
     def _stepped(self) -> np.ndarray:
-        return advanced(self.dynamics, self.z, self.c, self.previous)
+        return advanced(self.dynamics, self.n, self.z, self.c, self.previous)
 
     def _tangent_at(self, **change: Any) -> np.ndarray:
         return apply(self._tangent, self.formula, self.z, self.c, self.previous, **change)
@@ -104,7 +131,7 @@ class BigOrbits(Orbits):
         return np.where(lost, self._big.of(stand_in), z) if lost.any() else z
 
     def _stepped(self) -> np.ndarray:
-        z = self._in_range(self._big.apply(self.formula.tree, self._exact), super()._stepped())
+        z = self._in_range(self._big.apply(self.formula.line(self.n), self._exact), super()._stepped())
         self._exact |= {"z": z, PREVIOUS_NAME: self._exact["z"]}
         return z.astype(complex)
 

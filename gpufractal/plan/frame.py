@@ -27,6 +27,8 @@ class Frame:
     bleed: int = 0  # pixels at each edge that the printer will cut off
     jitter: bool = False  # each sample is moved within its own cell
     adaptive: bool = False  # `samples` is only typical: each pixel gets as many as it needs
+    stretch: float = 1.0
+    stretch_angle: float = 0.0
 
     @property
     def columns(self) -> int:
@@ -42,7 +44,7 @@ class Frame:
 
     @cached_property
     def spacing(self) -> Decimal:
-        """From one sample to the next."""
+        """From one sample to the next, before any stretch."""
         return ROUGH.divide(self.width, self.columns)
 
     def with_bleed(self, bleed: int) -> "Frame":
@@ -75,16 +77,34 @@ class Frame:
         """In samples."""
         return math.hypot(self.columns, self.rows) / 2
 
+    @property
+    def is_stretched(self) -> bool:
+        return self.stretch != 1
+
+    @cached_property
+    def log2_stretch(self) -> float:
+        """By which lengths in the plane are more than the spacing says at most, and less at least."""
+        return abs(math.log2(self.stretch))
+
     @cached_property
     def log2_radius(self) -> float:
-        return self._log2_spacing + math.log2(self.half_diagonal)
+        """Of a disc that holds the view."""
+        return self._log2_spacing + math.log2(self.half_diagonal) + self.log2_stretch
 
     @property
     def axes(self) -> tuple[complex, complex]:
-        """The directions in the plane of the picture's right and up."""
+        """One sample to the picture's right and one up, in the plane and in spacings."""
         quarters, rest = divmod(self.rotation, 90) if self.rotation else (0, 0)  # exact, so whole turns cost no digits
         right = cmath.rect(1, math.radians(rest)) * (1, 1j, -1, -1j)[quarters % 4]
-        return right, right * (-1j if self.flip else 1j)
+        up = -1j if self.flip else 1j
+        if self.is_stretched:
+            return right * self._stretched(1), right * self._stretched(up)
+        return right, right * up
+
+    def _stretched(self, way: complex) -> complex:
+        along = cmath.rect(1, math.radians(self.stretch_angle))
+        parts = way / along
+        return along * complex(parts.real * self.stretch, parts.imag / self.stretch)
 
     @property
     def position_error(self) -> float:
@@ -94,7 +114,7 @@ class Frame:
 
     def bits_needed(self, least_scale: float = 1.0) -> float:
         """How many binary digits it takes to tell neighbouring samples apart."""
-        return max(math.log2(least_scale) - self._log2_spacing, self._bits_for_own_size)
+        return max(math.log2(least_scale) - self._log2_spacing, self._bits_for_own_size) + self.log2_stretch
 
     @cached_property
     def _log2_spacing(self) -> float:

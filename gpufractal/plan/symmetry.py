@@ -37,4 +37,4 @@ class Symmetry:
 
 
 def straddles_real_axis(frame: Frame) -> bool:
-    return frame.center.imag == 0 and not (frame.rotation and frame.rotation % 180)
+    return frame.center.imag == 0 and not (frame.rotation and frame.rotation % 180) and not frame.is_stretched

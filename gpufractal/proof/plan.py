@@ -96,6 +96,8 @@ class ProofPlan(Plan):
 def plan_proof(request: Request, certificate: Certificate) -> ProofPlan:
     if not set(request.fields) <= set(verdict_fields(request.certify)):
         raise SpecError('the method "bounded" judges points, not whole pixels; ask for verdict', "certify.method")
+    if request.points is None and request.frame.is_stretched:
+        raise SpecError("proofs are of square pixels, so the view cannot be stretched", "view.stretch")
     if request.points is None and request.frame.bits_needed() > _MOST_BITS:
         raise SpecError(
             "this view is too deep to certify: proofs use float64, with pixels wider than 1e-13", "view.width"

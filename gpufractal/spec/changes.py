@@ -6,11 +6,12 @@ from typing import Any
 
 from gpufractal.errors import SpecError, quoted, warn
 from gpufractal.formula.named import look_up
-from gpufractal.spec.fractals import shared_keys
+from gpufractal.spec.fractals import lines_of, shared_keys
 from gpufractal.spec.section import Section, key_name, tidy_keys, word
 
 _OTHER_NAMES = {"terrain": "landscape"}
 _IN_PLACE_OF = {"picture": "shape", "shape": "picture"}  # in a trap
+_OTHER_EXTENT = {"width": "zoom", "zoom": "width"}  # of a view
 
 
 def read_assignment(text: str) -> tuple[str, Any]:
@@ -39,6 +40,8 @@ def with_changes(table: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[s
             _drop_earlier_palette(result, value)
         if parents == ["trap"] and last in _IN_PLACE_OF and f"trap.{_IN_PLACE_OF[last]}" not in map(dotted, changes):
             _drop_other_trap(place, last, value)
+        if parents == ["view"] and last in _OTHER_EXTENT and f"view.{_OTHER_EXTENT[last]}" not in map(dotted, changes):
+            place.pop(_OTHER_EXTENT[last], None)
         place[_key_in(place, last, parents)] = _spelt_out(key_name(path), value)
     return result
 
@@ -120,7 +123,10 @@ def _drop_outdated(fractal: dict[str, Any], changed: str, value: Any) -> None:
         for key in set(fractal) - shared_keys(word(value), word(fractal["kind"])):
             del fractal[key]
     if changed == "formula" and isinstance(fractal.get("params"), Mapping):
-        fractal["params"] = {name: given for name, given in fractal["params"].items() if _mentions(str(value), name)}
+        lines = lines_of(value)
+        fractal["params"] = {
+            name: given for name, given in fractal["params"].items() if any(_mentions(line, name) for line in lines)
+        }
     if changed in ("formula", "params", "method", "relaxation"):
         fractal.pop("roots", None)
 

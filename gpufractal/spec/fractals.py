@@ -19,6 +19,7 @@ from gpufractal.spec.numbers import ComplexLike, ExactComplex, RealLike, read_co
 from gpufractal.spec.section import Section, Table, naming_keys, one_of, tidy_keys, within, word
 
 MAX_PARAMS = 32
+MAX_LINES = 256
 MAX_ROOTS = 1024
 MAX_HATA_DEPTH = 36
 
@@ -46,6 +47,19 @@ def _read_text(value: str) -> str:
     if not isinstance(value, str):
         raise SpecError(f'expected text such as "z^2 + c", not {quoted(value)}')
     return value
+
+
+def lines_of(formula: Any) -> tuple[str, ...]:
+    """The formulas of a hybrid, or the one formula."""
+    return tuple(map(str, formula)) if isinstance(formula, list | tuple) else (str(formula),)
+
+
+def _read_lines(value: str | Sequence[str]) -> str | tuple[str, ...]:
+    if not isinstance(value, list | tuple):
+        return _read_text(value)  # type: ignore[arg-type]
+    if not 1 <= len(value) <= MAX_LINES:
+        raise SpecError(f"a hybrid has from 1 to {MAX_LINES} formulas, not {len(value)}")
+    return tuple(map(_read_text, value))
 
 
 def _read_start(value: ComplexLike) -> str:
@@ -79,7 +93,7 @@ def _tree_of(text: str, variables: frozenset[str], params: Params) -> Node:
 
 class _WithFormula(Section):
     __slots__ = ()
-    formula: str
+    formula: str | tuple[str, ...]
     params: Params
     _variables: ClassVar[set[str]] = {"z", "c"}
     _keys_elsewhere: ClassVar[dict[str, str]] = {
@@ -95,25 +109,23 @@ class _WithFormula(Section):
 
     @classmethod
     def _with_defaults(cls, values: dict[str, Any]) -> dict[str, Any]:
-        named = look_up(str(values.get("formula", "")))
+        named, *others = map(look_up, lines_of(values.get("formula") or ""))
+        usual = {key: value for line in (*others, named) for key, value in line.params.items()}
         given = values.get("params", {})
-        if named.params and isinstance(given, Mapping):
-            for key in tidy_keys(given).keys() - named.params.keys():
-                raise SpecError(
-                    f"the formula is {named.text}, with no {key}; {suggestion(key, named.params)}", "params"
-                )
-            values["params"] = {**named.params, **tidy_keys(given)}
+        if usual and isinstance(given, Mapping):
+            for key in () if others else tidy_keys(given).keys() - usual.keys():
+                raise SpecError(f"the formula is {named.text}, with no {key}; {suggestion(key, usual)}", "params")
+            values["params"] = {**usual, **tidy_keys(given)}
         for key in {"c", "bailout"}.intersection(cls._keys()):
             values.setdefault(key, getattr(named, key))
         return values
 
-    def _read(self, key: str, variables: set[str]) -> Node:
+    def _read(self, key: str, text: str, variables: set[str]) -> Node:
         with blaming(key):
-            return _tree_of(getattr(self, key), frozenset(variables), self.params)
+            return _tree_of(text, frozenset(variables), self.params)
 
-    def _checked(self, key: str, variables: set[str]) -> Node:
+    def _checked(self, key: str, text: str, variables: set[str]) -> Node:
         """`_read`, with a warning if people could read it in another way."""
-        text = getattr(self, key)
         with blaming(key):
             typed, in_doubt = as_typed(text, variables, self.params)
             tree = with_whole_powers(typed, self.params)
@@ -121,13 +133,21 @@ class _WithFormula(Section):
             warn(f"fractal.{key}: {quoted(text, 80)} is read as {write(typed)}; add brackets to say what you mean")
         return tree
 
-    def _tree(self) -> Node:
-        return self._read("formula", self._variables)
+    def _lines(self) -> tuple[Node, ...]:
+        return tuple(self._read("formula", text, self._variables) for text in lines_of(self.formula))
 
-    def _checked_tree(self) -> Node:
-        if not (tree := self._checked("formula", self._variables)).names & ORBIT_NAMES:
-            raise SpecError(f"{quoted(self.formula)} does not depend on z", "formula")
-        return tree
+    def _tree(self) -> Node:
+        """Of a formula that is no hybrid."""
+        return self._lines()[0]
+
+    def _checked_lines(self) -> list[Node]:
+        trees = {
+            text: self._checked("formula", text, self._variables) for text in dict.fromkeys(lines_of(self.formula))
+        }
+        for text, tree in trees.items():
+            if not tree.names & ORBIT_NAMES:
+                raise SpecError(f"{quoted(text)} does not depend on z", "formula")
+        return list(trees.values())
 
 
 @frozen(kw_only=True, field_transformer=naming_keys)
@@ -136,7 +156,8 @@ class Mandelbrot(_WithFormula):
 
     Args:
         kind: Always "mandelbrot".
-        formula: The step of the orbit, in z and c, or a formula's name such as "burning-ship".
+        formula: The step of the orbit, in z and c, or a formula's name such as "burning-ship". A list is a
+            hybrid, whose formulas take turns.
         params: Values for any other names in the formula.
         bailout: An orbit has escaped once abs(z) passes this. By default 256, or what a named formula needs.
         escape: "radius" tests abs(z) even for exp and sin, where "auto" tests the part that makes them huge.
@@ -145,18 +166,18 @@ class Mandelbrot(_WithFormula):
 
     _family: ClassVar[str] = "escape"
     kind: str = field(default="mandelbrot", converter=word, validator=one_of("mandelbrot"))
-    formula: str = field(default="z^2 + c", converter=_read_text)
+    formula: str | tuple[str, ...] = field(default="z^2 + c", converter=_read_lines)
     params: Params = field(default=Params(), converter=_read_params)
     bailout: float = field(default=None, converter=_read_bailout, validator=_BAILOUTS)
     escape: str = field(default="auto", converter=word, validator=_ESCAPE_TESTS)
     z0: str | None = field(default=None, converter=optional(_read_start))
 
     def _start(self) -> Node | None:
-        return None if self.z0 is None else self._read("z0", {"c"})
+        return None if self.z0 is None else self._read("z0", self.z0, {"c"})
 
     def __attrs_post_init__(self) -> None:
-        tree, start = self._checked_tree(), None if self.z0 is None else self._checked("z0", {"c"})
-        if "c" not in tree.names and (start is None or "c" not in start.names):
+        trees = self._checked_lines() + ([] if self.z0 is None else [self._checked("z0", self.z0, {"c"})])
+        if not any("c" in tree.names for tree in trees):
             raise SpecError(f'{quoted(self.formula)} does not depend on c; did you mean kind = "julia"?', "formula")
 
 
@@ -166,7 +187,8 @@ class Julia(_WithFormula):
 
     Args:
         kind: Always "julia".
-        formula: The step of the orbit, in z and c, or a formula's name such as "burning-ship".
+        formula: The step of the orbit, in z and c, or a formula's name such as "burning-ship". A list is a
+            hybrid, whose formulas take turns.
         params: Values for any other names in the formula.
         bailout: An orbit has escaped once abs(z) passes this. By default 256, or what a named formula needs.
         escape: "radius" tests abs(z) even for exp and sin, where "auto" tests the part that makes them huge.
@@ -175,14 +197,14 @@ class Julia(_WithFormula):
 
     _family: ClassVar[str] = "escape"
     kind: str = field(default="julia", converter=word, validator=one_of("julia"))
-    formula: str = field(default="z^2 + c", converter=_read_text)
+    formula: str | tuple[str, ...] = field(default="z^2 + c", converter=_read_lines)
     params: Params = field(default=Params(), converter=_read_params)
     bailout: float = field(default=None, converter=_read_bailout, validator=_BAILOUTS)
     escape: str = field(default="auto", converter=word, validator=_ESCAPE_TESTS)
     c: ExactComplex = field(default=None, converter=_read_coefficient)
 
     def __attrs_post_init__(self) -> None:
-        self._checked_tree()
+        self._checked_lines()
 
 
 @frozen(kw_only=True, field_transformer=naming_keys)
@@ -213,7 +235,7 @@ class Newton(_WithFormula):
     relaxation: ExactComplex = field(default=read_complex(1), converter=_read_relaxation)
 
     def __attrs_post_init__(self) -> None:
-        if found := not_holomorphic(self._checked_tree(), {"z"}):
+        if found := not_holomorphic(self._checked_lines()[0], {"z"}):
             raise SpecError(f"Newton's method needs an analytic function, and {found[0]} is not one", "formula")
 
 

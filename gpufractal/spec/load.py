@@ -46,7 +46,7 @@ def load_changed(source: SpecLike, changes: Mapping[str, Any]) -> Spec:
         with naming(path):
             table, is_foreign = _read_file(Path(path))
             spec = _changed(table, changes)
-        if is_foreign and not {"view", "view.width"} & set(map(key_name, changes)):
+        if is_foreign and not {"view", "view.width", "view.zoom"} & set(map(key_name, changes)):
             spec = foreign.keeping_height(spec, table["size"])
         return with_files_read(spec, Path(path).parent, typed=list(map(dotted, changes)))
     elif isinstance(source, str) and (preset := find_preset(word(source))):

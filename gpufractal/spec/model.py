@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Mapping, Sequence
+from decimal import Decimal
 from typing import Any, ClassVar, Literal
 
 from attrs import field, frozen
@@ -28,7 +29,7 @@ from gpufractal.spec.section import (
     within,
     word,
 )
-from gpufractal.spec.sections import Certify, Coloring, Landscape, Light, View
+from gpufractal.spec.sections import Certify, Coloring, Landscape, Light, View, width_at_zoom
 from gpufractal.spec.styles import STYLES, fractal_for_styles, trap_for_style
 from gpufractal.spec.trap import Trap
 
@@ -193,10 +194,9 @@ class Spec(Section):
     layers: tuple[Layer, ...] | None = field(default=None, converter=_read_layers, metadata=NAMES_ITSELF)
     _keys_elsewhere: ClassVar[dict[str, str]] = {
         **{key: f"did you mean 'fractal.{key}'?" for key in ("kind", "formula", "c", "params", "bailout")},
-        **{key: f"did you mean 'view.{key}'?" for key in ("center", "width", "rotation")},
+        **{key: f"did you mean 'view.{key}'?" for key in ("center", "width", "zoom", "rotation", "stretch")},
         "palette": "did you mean 'coloring.palette'?",
         "iterations": "did you mean 'max_iter'?",
-        "zoom": "did you mean 'view.width'?",
     }
 
     @classmethod
@@ -227,6 +227,11 @@ class Spec(Section):
 
         text = tomli_w.dumps(self.to_dict()).replace("[fractal.params]\n\n", "")
         return re.sub(r"size = \[\s+(\d+),\s+(\d+),\s+\]", r"size = [\1, \2]", text)
+
+
+def view_width(spec: Spec) -> Decimal | None:
+    """However it is given."""
+    return width_at_zoom(spec.view.zoom, spec.size) if spec.view.zoom else spec.view.width
 
 
 def bleed_pixels(spec: Spec) -> int:

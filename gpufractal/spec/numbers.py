@@ -88,8 +88,8 @@ def _tidy(text: str) -> str:
     return "".join(text.split())
 
 
-def read_real(value: RealLike) -> Decimal:
-    """A float counts as the shortest decimal that names it."""
+def read_real(value: RealLike, largest: int = 100) -> Decimal:
+    """A float counts as the shortest decimal that names it. `largest` is a power of ten."""
     if isinstance(value, ExactFloat):
         return value.exact
     if isinstance(value, numbers.Integral) and not isinstance(value, bool):
@@ -106,8 +106,8 @@ def read_real(value: RealLike) -> Decimal:
         raise SpecError(f"{quoted(value)} is not a finite number")
     if len(value.as_tuple().digits) > MAX_DIGITS:
         raise SpecError(f"it has more than {MAX_DIGITS} digits, which is the limit")
-    if value and not -MAX_DIGITS <= value.adjusted() < 100:
-        raise SpecError(f"{quoted(value)} is out of range; the limits are 1e-{MAX_DIGITS} and 1e100")
+    if value and not -MAX_DIGITS <= value.adjusted() < largest:
+        raise SpecError(f"{quoted(value)} is out of range; the limits are 1e-{MAX_DIGITS} and 1e{largest}")
     return Decimal(value)
 
 

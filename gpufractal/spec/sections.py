@@ -12,6 +12,8 @@ from gpufractal.spec.colors import read_color
 from gpufractal.spec.frozen_table import FrozenTable
 from gpufractal.spec.lengths import Length, read_length, split_length
 from gpufractal.spec.numbers import (
+    MAX_DIGITS,
+    ROUGH,
     ExactComplex,
     RealLike,
     read_complex,
@@ -42,6 +44,7 @@ INTERIORS = ("auto", "solid", "modulus", "index", "period", "steps")
 RANGED = ("count", "smooth", "distance", "trap", "root", "attractor", "convergence", "fatou", "density", "steps")
 
 ABOVE_THE_HORIZON = within(5, 90)
+MOST_STRETCH = 1e6  # at which the two parts of a float64 offset still tell samples apart
 
 
 def _read_extent(value: RealLike) -> Decimal:
@@ -49,6 +52,14 @@ def _read_extent(value: RealLike) -> Decimal:
     if not 0 < width <= 10**15:
         raise SpecError(f"it must be above 0 and at most 1e15, not {quoted(value)}")
     return width
+
+
+def _read_zoom(value: RealLike) -> Decimal:
+    """Its reciprocal is a length, so it may be as large as a length may be small."""
+    zoom = read_real(value, largest=MAX_DIGITS)
+    if not zoom >= Decimal("1e-10"):
+        raise SpecError(f"it must be at least 1e-10, not {quoted(value)}")
+    return zoom
 
 
 @frozen(kw_only=True, field_transformer=naming_keys)
@@ -120,12 +131,26 @@ class View(Section):
         width: The picture's horizontal extent in the plane. By default the whole fractal fits.
         rotation: Degrees by which the frame turns anticlockwise in the plane.
         flip: True puts +i downwards.
+        zoom: In place of `width`: the picture is 4 / zoom high, as in other deep-zoom programs.
+        stretch: The frame spans this many times more of the plane in one direction, and as much less across it.
+        stretch_angle: That direction, in degrees anticlockwise from the frame's own real axis.
     """
 
     center: ExactComplex | None = field(default=None, converter=optional(read_complex))
     width: Decimal | None = field(default=None, converter=optional(_read_extent))
     rotation: float = field(default=0.0, converter=read_exact_float, validator=ANY_ANGLE)
     flip: bool = field(default=False, converter=read_flag)
+    zoom: Decimal | None = field(default=None, converter=optional(_read_zoom))
+    stretch: float = field(default=1.0, converter=read_float, validator=within(1 / MOST_STRETCH, MOST_STRETCH))
+    stretch_angle: float = field(default=0.0, converter=read_float, validator=ANY_ANGLE)
+
+    def __attrs_post_init__(self) -> None:
+        if self.width and self.zoom:
+            raise SpecError("it stands in place of width; give only one", "zoom")
+
+
+def width_at_zoom(zoom: Decimal, size: tuple[int, int]) -> Decimal:
+    return Decimal(format(ROUGH.divide(4 * size[0], ROUGH.multiply(zoom, size[1])), ".16e")).normalize(ROUGH)
 
 
 @frozen(kw_only=True, field_transformer=naming_keys)

@@ -64,6 +64,7 @@ function showControls() {
   for (const control of controls) {
     const value = control.dataset.key.split(".").reduce((table, key) => table?.[key], view.spec);
     if (control.type === "checkbox") control.checked = Boolean(value);
+    else if (Array.isArray(value) && control.dataset.key === "fractal.formula") control.value = value.join("; ");
     else control.value = Array.isArray(value) ? "" : (value ?? "");
     control.parentElement.hidden = control.dataset.key.startsWith("fractal.") && value === undefined;
   }
@@ -156,6 +157,7 @@ function listenToControls(presets) {
     control.addEventListener("change", () => {
       const { key } = control.dataset;
       const changes = { [key]: control.type === "checkbox" ? control.checked : control.value.trim() || null };
+      if (key === "fractal.formula" && changes[key]?.includes(";")) changes[key] = changes[key].split(";"); // a hybrid
       if (key === "fractal.kind" || key === "fractal.formula") changes.view = null;
       if (key === "fractal.kind") Object.assign(changes, { coloring: null, light: null, style: null, layers: null, max_iter: null });
       update({ changes });

@@ -10,7 +10,7 @@ from gpufractal.deep.power_map import PowerMap
 from gpufractal.families.escape.infinity import Infinity, behaviour_at_infinity
 from gpufractal.families.escape.seed import Seed, find_seed
 from gpufractal.formula import rational
-from gpufractal.formula.analysis import Formula, analyse_formula
+from gpufractal.formula.analysis import Formula, analyse_lines
 from gpufractal.formula.critical import CriticalOrbits
 from gpufractal.formula.evaluate import precise_value, value_of
 from gpufractal.formula.named import read_formula
@@ -53,7 +53,7 @@ class Dynamics:
     @property
     def convergent(self) -> bool:
         """Whether the picture lies in the orbits that converge, as much as in those that escape."""
-        has_poles = self.formula.rational is not None and self.formula.polynomial is None
+        has_poles = any(part.rational and not part.polynomial for part in self.formula.parts or [self.formula])
         return has_poles or not self.infinity.always_attracts
 
     @property
@@ -63,7 +63,7 @@ class Dynamics:
 
     @functools.cached_property
     def critical_orbits(self) -> CriticalOrbits:
-        """Of a Julia set's map."""
+        """Of a Julia set's map, if it is no hybrid."""
         limit = self.escape_limit if self.infinity.always_attracts else math.inf
         return CriticalOrbits(self.formula.tree, self.formula.values, self.escape_measure, limit, bool(self.power_map))
 
@@ -71,6 +71,8 @@ class Dynamics:
     def stays_out(self) -> bool:
         """Whether an orbit that has escaped can never come back."""
         formula = self.formula
+        if formula.is_hybrid:
+            return False
         if self.power_map or (self.seed is ZERO and formula.tree is _multicorn(int(self.degree or 1))):
             return self.bailout >= max(2, abs(formula.values.get("c", 0)))
         return bool(self.julia and formula.polynomial and self.degree) and _doubles_past(formula, self.bailout)
@@ -88,11 +90,16 @@ class Dynamics:
 @functools.lru_cache(maxsize=64)
 def analyse(fractal: Mandelbrot | Julia) -> Dynamics:
     c = fractal.c if isinstance(fractal, Julia) else None
-    formula = analyse_formula(fractal._tree(), fractal.params if c is None else {**fractal.params, "c": c})
+    formula = analyse_lines(fractal._lines(), fractal.params if c is None else {**fractal.params, "c": c})
     seed, is_guess = find_seed(fractal, formula) if isinstance(fractal, Mandelbrot) else Seed(ZERO)
     infinity = behaviour_at_infinity(formula, by_radius=fractal.escape == "radius")
     ship, power_map = formula.tree is _SHIP, None
-    if infinity.degree and _is_zero(seed, formula) and (ship or _is_unicritical(formula.tree)):
+    if (
+        infinity.degree
+        and not formula.is_hybrid
+        and _is_zero(seed, formula)
+        and (ship or _is_unicritical(formula.tree))
+    ):
         power_map = PowerMap(int(infinity.degree), ship, c, fractal.bailout)
     return Dynamics(formula, c is not None, seed, power_map, infinity, fractal.bailout, is_guess)
 

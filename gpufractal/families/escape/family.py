@@ -33,7 +33,7 @@ from gpufractal.plan.frame import Box, Frame
 from gpufractal.plan.plan import Plan
 from gpufractal.plan.request import Request
 from gpufractal.proof import certificate as proofs
-from gpufractal.spec.fractals import Julia, Mandelbrot
+from gpufractal.spec.fractals import Julia, Mandelbrot, lines_of
 from gpufractal.spec.load import SpecLike, load
 
 _TINY = Decimal("1e-300")  # a length that float64 barely holds
@@ -61,7 +61,7 @@ class EscapeFamily(Family[Mandelbrot | Julia]):
 
     @property
     def same_on_every_device(self) -> bool:
-        return is_same_on_every_device(self.dynamics.formula.tree, self.dynamics.seed)
+        return is_same_on_every_device(*self.dynamics.formula.lines, self.dynamics.seed)
 
     @property
     def height_fields(self) -> tuple[str, str]:
@@ -171,7 +171,10 @@ def _with_seed(fractal: Mandelbrot) -> Mandelbrot:
 
 @functools.lru_cache(maxsize=16)
 def _certificate(fractal: Mandelbrot | Julia) -> proofs.Certificate:
-    proofs.require_whole_exponents(as_typed(fractal.formula, {"z", "c"}, fractal.params).tree, fractal.params)
+    if analyse(fractal).formula.is_hybrid:
+        raise SpecError(proofs.UNPROVABLE, "fractal")
+    for text in lines_of(fractal.formula):
+        proofs.require_whole_exponents(as_typed(text, {"z", "c"}, fractal.params).tree, fractal.params)
     if isinstance(fractal, Julia):
         coefficients = proofs.exact_coefficients(fractal._tree(), {**fractal.params, "c": fractal.c})
         dynamics = analyse(fractal)

@@ -9,7 +9,13 @@ import numpy as np
 from gpufractal.families.escape.bounds import LEAST_BAILOUT, why_no_bounds, widening
 from gpufractal.families.escape.dynamics import Dynamics
 from gpufractal.families.escape.orbit_fields import ORBIT_FIELDS
-from gpufractal.families.escape.settings import smooth_settings, smooth_switches, trap_settings, trap_switches
+from gpufractal.families.escape.settings import (
+    axes_settings,
+    smooth_settings,
+    smooth_switches,
+    trap_settings,
+    trap_switches,
+)
 from gpufractal.plan.field import ESCAPED, ITERATIONS, LAST_POINT, SMOOTH, Field, Needs, Piece
 from gpufractal.proof.fields import PIXEL_VERDICT, VERDICT
 from gpufractal.spec.numbers import split_binary
@@ -29,6 +35,7 @@ def _distance_settings(plan: EscapePlan, backend: Backend) -> dict[str, Any]:
     return {
         "per_pixel": 1 / (spacing * plan.frame.samples),
         "per_pixel_shift": -exponent,
+        **axes_settings(plan, backend),
         "widen_lower": lower,
         "widen_upper": upper,
     }

@@ -80,8 +80,8 @@ def _orbits(dynamics: Dynamics, points: np.ndarray, steps: int) -> Iterator[np.n
     """From z_1. One that overflows comes out as `_ESCAPED`."""
     formula = dynamics.formula
     z, previous = points if dynamics.julia else evaluate(dynamics.seed, {**formula.values, "c": points}), 0j
-    for _ in range(steps):
-        z, previous = formula.step(z, points, previous), z
+    for n in range(steps):
+        z, previous = formula.step(z, points, previous, n), z
         z = np.broadcast_to(np.where(np.abs(z) < _ESCAPED, z, _ESCAPED), points.shape)
         yield z
 

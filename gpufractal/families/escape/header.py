@@ -15,7 +15,7 @@ _headers: weakref.WeakKeyDictionary[Dynamics, FormulaHeader] = weakref.WeakKeyDi
 def formula_header(dynamics: Dynamics) -> FormulaHeader:
     if (header := _headers.get(dynamics)) is None:
         formula = dynamics.formula
-        trees = (formula.tree, dynamics.seed, dynamics.escape_measure, dynamics.infinity)
+        trees = (formula.lines, dynamics.seed, dynamics.escape_measure, dynamics.infinity)
         unbound = _unbound_header(*trees, frozenset(formula.exact), formula.holomorphic, bool(dynamics.power_map))
         header = _headers[dynamics] = unbound.bound(formula.exact)
     return header
@@ -23,7 +23,7 @@ def formula_header(dynamics: Dynamics) -> FormulaHeader:
 
 @functools.lru_cache(maxsize=64)
 def _unbound_header(
-    step: Node,
+    lines: tuple[Node, ...],
     seed: Node,
     escape_measure: Node,
     infinity: Infinity,
@@ -33,18 +33,19 @@ def _unbound_header(
 ) -> FormulaHeader:
     """It depends on which names are `fixed`, but not on their values."""
     changes = {Z: DZ, PREVIOUS: DPREVIOUS, C: ZERO if "c" in fixed else DC}
-    emitter = Emitter(fixed)
-    emitter.function("step", "z c", step, optional="zprev")
-    emitter.function("tangent", "z c dz dc", tangent(step, changes), optional="zprev dzprev")
+    emitter = Emitter(fixed, len(lines))
+    emitter.in_turn("step", "z c", lines, optional="zprev")
+    emitter.in_turn("tangent", "z c dz dc", [tangent(line, changes) for line in lines], optional="zprev dzprev")
     emitter.function("seed", "c", seed)
     emitter.function("seed_tangent", "c dc", tangent(seed, {C: DC}))
     emitter.function("leading", "c", infinity.leading)
     emitter.function("escape_measure", "z c", escape_measure, "reals")
     emitter.function("pull_of_infinity", "c", infinity.pull, "reals")
     emitter.function("far_step", "z c", infinity.far_step)
-    emitter.function("stretch_squared", "z c", _stretch_squared(step, holomorphic), "reals", optional="zprev")
+    stretches = [_stretch_squared(line, holomorphic) for line in lines]
+    emitter.in_turn("stretch_squared", "z c", stretches, "reals", optional="zprev")
     # Subtracting c again would lose a small power.
-    emitter.function("less_c", "z c zprev", substitute(step, {Z: PREVIOUS, C: ZERO}) if is_power else Z - C)
+    emitter.function("less_c", "z c zprev", substitute(lines[0], {Z: PREVIOUS, C: ZERO}) if is_power else Z - C)
     return emitter.header()
 
 

@@ -33,6 +33,8 @@ class Infinity(NamedTuple):
 
 def behaviour_at_infinity(formula: Formula, by_radius: bool) -> Infinity:
     """With `by_radius`, any orbit that passes the bailout has escaped."""
+    if formula.is_hybrid:
+        return _shared({behaviour_at_infinity(part, by_radius) for part in formula.parts})
     if ratio := formula.rational:
         found = _of_rational(ratio)
     elif not by_radius and (growth := _transcendental_growth(formula)):
@@ -44,6 +46,20 @@ def behaviour_at_infinity(formula: Formula, by_radius: bool) -> Infinity:
     if found.pull.names <= formula.values.keys():
         return found._replace(pull=ZERO if value_of(found.pull, formula.values).real < _NEUTRAL else ONE)
     return found._replace(pull=found.pull / number(_NEUTRAL))
+
+
+def _shared(each: set[Infinity]) -> Infinity:
+    """What a hybrid's formulas agree on. Failing that, an orbit has escaped once it passes the bailout."""
+    if len(each) == 1:
+        return each.pop()
+    degrees = {infinity.degree for infinity in each}
+    if len(degrees) == 1 and all(_has_modulus_one(infinity.leading) for infinity in each):
+        return Infinity(degrees.pop())
+    return Infinity()
+
+
+def _has_modulus_one(leading: Node) -> bool:
+    return not leading.names and abs(abs(value_of(leading, {})) - 1) < _SAME_GROWTH
 
 
 def _of_rational(ratio: rational.Rational) -> Infinity:

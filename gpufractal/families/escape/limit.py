@@ -36,7 +36,7 @@ def limit_search(
     search = _by_depth(dynamics, request.frame)._replace(surely_inside=center_settles)
     if dynamics.convergent:
         search = search._replace(ended=SETTLED, steps=SETTLE_STEPS, late=_LATE_TO_SETTLE)
-    if dynamics.julia:
+    if dynamics.julia and not dynamics.formula.is_hybrid:
         return search._replace(slowest=lambda: _slowest_critical_orbit(dynamics, request, search, follow))
     return search
 

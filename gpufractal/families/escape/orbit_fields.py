@@ -8,7 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 from gpufractal.deep import averages
 from gpufractal.families.escape.dynamics import Dynamics
-from gpufractal.families.escape.settings import smooth_settings, smooth_switches, trap_settings, trap_switches
+from gpufractal.families.escape.settings import (
+    axes_settings,
+    smooth_settings,
+    smooth_switches,
+    trap_settings,
+    trap_switches,
+)
 from gpufractal.plan.field import Field, Needs, Piece
 from gpufractal.plan.texture import texture_arguments
 from gpufractal.spec.numbers import split_binary
@@ -19,10 +25,6 @@ if TYPE_CHECKING:
 
 
 _ALWAYS_SEARCHED, _FEWEST_TURNS = 1024, 8
-
-
-def _axes(plan: EscapePlan, backend: Backend) -> dict[str, Any]:
-    return dict(zip(("right", "up"), plan.frame.axes, strict=True))
 
 
 def _average_settings(name: str, terms: averages.Terms, plan: EscapePlan, backend: Backend) -> dict[str, Any]:
@@ -62,7 +64,7 @@ def _hit_settings(plan: EscapePlan, backend: Backend) -> dict[str, Any]:
         "ring": (max(0, trap.radius - half), trap.radius + half),
         "picture": (0, trap.radius * math.sqrt(2)),
     }.get(trap.shape, (0, half))
-    settings = {"trap": trap_settings(plan, backend), "axes": _axes(plan, backend), "half_thickness": half}
+    settings = {"trap": trap_settings(plan, backend), **axes_settings(plan, backend), "half_thickness": half}
     settings["near"] = (inner**2, outer**2)
     if trap.largest:
         width, exponent = split_binary(plan.frame.trimmed.width)
@@ -109,7 +111,7 @@ ORBIT_FIELDS = (
         "normal",
         "complex128",
         "The unit vector away from the set, as right + i up in the picture; 0 where not escaped",
-        Piece("orbit/escape/fields/normal.cuh", _axes),
+        Piece("orbit/escape/fields/normal.cuh", axes_settings),
         Needs.DERIVATIVE | Needs.DIRECTION,
         symmetric=False,
     ),

@@ -83,6 +83,7 @@ class PlainPlan(EscapePlan):
         """Squared moduli need twice the range, which float32 has only for a modest bailout."""
         in_range = self.arithmetic.real == "float64" or self.dynamics.bailout <= MOST_FLOAT32_BAILOUT
         modulus_will_do = Needs.DERIVATIVE in self.needs and Needs.DIRECTION not in self.needs
+        modulus_will_do &= not self.frame.is_stretched
         return modulus_will_do and self.dynamics.julia and self.dynamics.is_quadratic and in_range
 
     def _may_overflow(self) -> bool:
@@ -96,7 +97,7 @@ class PlainPlan(EscapePlan):
 
     def for_line_drawing(self, ink_reach: float) -> Plan:
         only_lines = set(self.fields) == {ESCAPED, DISTANCE_PX}
-        if self.shortcuts and only_lines and not why_no_bounds(self.dynamics):
+        if self.shortcuts and only_lines and not self.frame.is_stretched and not why_no_bounds(self.dynamics):
             return replace(self, ink_reach=ink_reach)
         return self
 

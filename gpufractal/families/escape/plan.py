@@ -68,6 +68,7 @@ class EscapePlan(OrbitPlan):
             "THROUGH_INFINITY": not dynamics.infinity.always_attracts,
             "HAS_DEGREE": dynamics.degree is not None,
             "EVERY_STEP": Needs.EVERY_STEP in self.needs,
+            "STRETCHED": self.frame.is_stretched,
             "SHORTCUTS": self.shortcuts,
         }
 

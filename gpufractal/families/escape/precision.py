@@ -106,7 +106,7 @@ def _suits_float32_limbs(dynamics: Dynamics, request: Request) -> bool:
     modest = dynamics.formula.degree <= most_degree and dynamics.bailout <= _MOST_BAILOUT
     if Needs.LAST_POINT in request.needs:
         modest &= dynamics.formula.degree * math.log2(dynamics.bailout) <= _MOST_LAST_POINT
-    return modest and dynamics.infinity.always_attracts and is_folded_polynomial(dynamics.formula.tree, dynamics.seed)
+    return modest and dynamics.infinity.always_attracts and is_folded_polynomial(*dynamics.formula.lines, dynamics.seed)
 
 
 def _suits_float32(dynamics: Dynamics) -> bool:

@@ -9,7 +9,7 @@ from gpufractal.formula.calculus import derivative
 from gpufractal.formula.conditioning import GENERIC_ORBIT, Conditioning, conditioning, typical
 from gpufractal.formula.degree import local_degree
 from gpufractal.formula.evaluate import evaluate
-from gpufractal.formula.tree import ONE, C
+from gpufractal.formula.tree import ONE, C, Node
 from gpufractal.plan.precision import bits_to_vouch, lost_at_critical_point, promise_of
 from gpufractal.plan.request import Request
 
@@ -36,7 +36,7 @@ def bits_needed(dynamics: Dynamics, request: Request, affordable: int) -> float:
         whole_counts = off_by + _RARELY_OFF_BY_ONE[promise_of(request)]
         return step.cancelled_bits + max(bits_to_vouch(request, lost), whole_counts)
 
-    if (at_most := needed(lost, off_by)) <= affordable:
+    if (at_most := needed(lost, off_by)) <= affordable or formula.is_hybrid:
         return at_most
     sensitivity = dynamics.critical_orbits.sensitivity
     return needed(min(lost, sensitivity), min(off_by, sensitivity))
@@ -56,15 +56,21 @@ def _lost_in_any_view(dynamics: Dynamics, request: Request, step: Conditioning) 
 
 def _lost_in_parameter_plane(dynamics: Dynamics, request: Request, step: Conditioning) -> float:
     """A rounding is as good as a shift of c, by as much more as c has less effect on a step."""
+    if dynamics.power_map:
+        return 0.0
+    return max(_lost_in_line(dynamics, line, request, step) for line in set(dynamics.formula.lines))
+
+
+def _lost_in_line(dynamics: Dynamics, line: Node, request: Request, step: Conditioning) -> float:
     formula, frame = dynamics.formula, request.frame
-    if dynamics.power_map or ((effect := derivative(formula.tree, C)) is ONE and step.scale <= _NEAR):
+    if (effect := derivative(line, C)) is ONE and step.scale <= _NEAR:
         return 0.0
     c = complex(frame.center) + 2**frame.log2_radius * (0.03 + 0.02j)
     values = {**formula.values, **GENERIC_ORBIT, "c": np.complex128(c)}
     with np.errstate(all="ignore"):
-        sizes = np.maximum(1, np.abs(evaluate(formula.tree, values)))
+        sizes = np.maximum(1, np.abs(evaluate(line, values)))
         weakness = -float(np.log2(typical(np.abs(evaluate(effect, values)) * max(1, abs(c)) / sizes)))
     # Where c has no effect at all, the plane is no worse than a Julia set's.
-    degrees = [max(1, local_degree(tree, {"c"}, formula.values)) for tree in (formula.tree, dynamics.seed)]
+    degrees = [max(1, local_degree(tree, {"c"}, formula.values)) for tree in (line, dynamics.seed)]
     worst = _lost_in_any_view(dynamics, request, step._replace(degree=step.degree * math.prod(degrees)))
     return max(0.0, min(weakness - _USUAL_WEAKNESS, worst))

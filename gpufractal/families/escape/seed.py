@@ -16,7 +16,7 @@ from gpufractal.formula.parse import parse
 from gpufractal.formula.singular import singular_points
 from gpufractal.formula.tree import PREVIOUS, ZERO, Node, constant, substitute
 from gpufractal.formula.write import write
-from gpufractal.spec.fractals import Mandelbrot
+from gpufractal.spec.fractals import Mandelbrot, lines_of
 
 ASK_FOR_Z0 = "no free critical or asymptotic value was found as a formula in c"
 _TRIAL_C = (*GENERIC_C, 1.7320508 - 1.4142136j)
@@ -34,7 +34,7 @@ class Seed(NamedTuple):
 def find_seed(fractal: Mandelbrot, formula: Formula) -> Seed:
     if (given := fractal._start()) is not None:
         return Seed(given)
-    if named := look_up(fractal.formula).z0:
+    if named := look_up(lines_of(fractal.formula)[0]).z0:
         return Seed(parse(named, ()).tree)
     first_step = substitute(formula.tree, {PREVIOUS: ZERO})
     is_folded = bool(not_holomorphic(first_step, {"z"}))
@@ -52,13 +52,15 @@ def find_seed(fractal: Mandelbrot, formula: Formula) -> Seed:
 def is_free(formula: Formula, point: Node) -> bool:
     c = np.array(_TRIAL_C)
     orbit, previous = [evaluate(point, {**formula.values, "c": c}) + np.zeros_like(c)], 0j
+    is_polynomial = all(part.polynomial for part in formula.parts or [formula])
     with np.errstate(all="ignore"):
-        for _ in range(_TRIAL_STEPS):
-            z = formula.step(orbit[-1], c, previous)
+        for n in range(max(_TRIAL_STEPS, len(formula.lines))):
+            z = formula.step(orbit[-1], c, previous, n)
             lost = ~(np.abs(z) < _AT_A_POLE)
-            if lost.all() and formula.polynomial is None and (np.abs(orbit[-1]) < _FARTHEST_POLE).all():
+            if lost.all() and not is_polynomial and (np.abs(orbit[-1]) < _FARTHEST_POLE).all():
                 return False
-            if any((np.abs(z - earlier) <= _STILL * np.maximum(1, np.abs(earlier))).all() for earlier in orbit):
+            in_phase = orbit[(n + 1) % len(formula.lines) :: len(formula.lines)]
+            if any((np.abs(z - earlier) <= _STILL * np.maximum(1, np.abs(earlier))).all() for earlier in in_phase):
                 return False
             previous = orbit[-1]
             orbit.append(z)

@@ -25,6 +25,10 @@ def smooth_switches(plan: EscapePlan) -> dict[str, int]:
     return {"MONIC": plan.dynamics.infinity.leading is ONE, "SMALL_BAILOUT": plan.dynamics.bailout < _SMALL_BAILOUT}
 
 
+def axes_settings(plan: EscapePlan, backend: Backend) -> dict[str, Any]:
+    return {"axes": dict(zip(("right", "up"), plan.frame.axes, strict=True))}
+
+
 def trap_settings(plan: EscapePlan, backend: Backend) -> dict[str, Any]:
     trap = plan.trap
     return {"center": complex(trap.center), "turn": cmath.rect(1, -math.radians(trap.angle)), "radius": trap.radius}

@@ -90,5 +90,7 @@ def _image_boxes(maps: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndar
 
 def _to_samples(frame: Frame) -> np.ndarray:
     (right, up), center = frame.axes, complex(frame.center)
-    linear = np.array([[right.real, right.imag], [-up.real, -up.imag]]) / float(frame.spacing)
+    # The axes span a unit of area, so their inverse needs no division.
+    inverse = np.array([[up.imag, -up.real], [right.imag, -right.real]]) * (-1 if frame.flip else 1)
+    linear = inverse / float(frame.spacing)
     return np.column_stack([linear, [frame.columns / 2, frame.rows / 2] - linear @ [center.real, center.imag]])

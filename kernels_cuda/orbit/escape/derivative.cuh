@@ -23,7 +23,7 @@ struct Derivative {
     ints shift;
 
     INLINE void start(const Constants&, Complex) { product = real(1), shift = 0; }
-    INLINE void step(const Constants&, Complex z, Complex, Complex) { product = product * norm(z); }
+    INLINE void step(const Turn&, Complex z, Complex, Complex) { product = product * norm(z); }
     INLINE void take(mask active, const Derivative& other) { product = select(active, other.product, product); }
 
     INLINE bool keep_in_range(mask active) {
@@ -55,10 +55,10 @@ struct Derivative {
         UNROLL for (int t = TANGENTS; t < KEPT; t++) d[t] = Complex(real(0));
     }
 
-    INLINE void step(const Constants& k, Complex z, Complex c, Complex previous) {
+    INLINE void step(const Turn& turn, Complex z, Complex c, Complex previous) {
         UNROLL for (int t = 0; t < TANGENTS; t++) {
             Complex& behind = d[KEPT - TANGENTS + t];
-            const Complex next = tangent(k, z, c, d[t], along(t, unit), previous, behind);
+            const Complex next = tangent(turn, z, c, d[t], along(t, unit), previous, behind);
             behind = d[t], d[t] = next;
         }
     }
@@ -123,7 +123,7 @@ struct Derivative {
 
 struct Derivative {
     INLINE void start(const Constants&, Complex) {}
-    INLINE void step(const Constants&, Complex, Complex, Complex) {}
+    INLINE void step(const Turn&, Complex, Complex, Complex) {}
     INLINE void take(mask, const Derivative&) {}
     template <class First, class Second> INLINE void transform(mask, First, ints, Second, ints) {}
     INLINE bool keep_in_range(mask) { return false; }

@@ -3,6 +3,7 @@
 #include "orbit/escape/cycle_search.cuh"
 #include "orbit/escape/interior.cuh"
 #include "orbit/escape/outcome.cuh"
+#include "orbit/escape/repeats.cuh"
 #include "orbit/grid.cuh"
 #include "orbit/passes.cuh"
 
@@ -28,19 +29,6 @@ struct FROM_HOST EscapeArguments {
     Escape escape;
     DiscSkipping disc_skipping;
     Constants constants;
-};
-
-// Brent's method. An orbit that repeats exactly can never escape.
-struct RepeatFinder {
-    Complex mark, mark_previous;
-    int next_mark = 0;
-    mask found = false;
-
-    INLINE mask still_new(Complex z, Complex previous, int spent, mask active) {
-        found = found | (active & (ZPREV ? (z == mark) & (previous == mark_previous) : z == mark));
-        if (spent >= next_mark) mark = z, mark_previous = previous, next_mark = 2 * spent + 1;
-        return active & !found;
-    }
 };
 
 struct EscapeOrbit {
@@ -99,11 +87,13 @@ struct EscapeOrbit {
         Derivative derivative_ahead = derivative;
         Accumulators accumulators_ahead = accumulators;
         RepeatFinder repeats{z, previous};
+        const ints first_n = n;
         ROLLED for (int spent = 0; more(spent, active); spent++) {
             if constexpr (!HAS_DEGREE)
                 outcome.measure_before = select(active, escape_measure(a.constants, ahead, c), outcome.measure_before);
-            derivative_ahead.step(a.constants, ahead, c, behind);
-            const Complex next = advanced(a.escape, a.constants, ahead, c, behind);
+            const Turn& turn = leaving(a.constants, first_n + spent);
+            derivative_ahead.step(turn, ahead, c, behind);
+            const Complex next = advanced(a.escape, turn, ahead, c, behind);
             behind = ahead, ahead = next;
             const mask inside = bounded(a, ahead);
             mask moved = active;
@@ -136,9 +126,10 @@ struct EscapeOrbit {
             Accumulators accumulators_ahead = accumulators;
             ROLLED for (int done = 0; done < UNCHECKED_STEPS; done += UNROLLED_STEPS) {
                 UNROLL for (int i = 0; i < UNROLLED_STEPS; i++) {
-                    derivative_ahead.step(a.constants, ahead, c, ahead);
+                    const Turn& turn = leaving(a.constants, n + (done + i));
+                    derivative_ahead.step(turn, ahead, c, ahead);
                     const Complex behind = ahead;
-                    ahead = step(a.constants, ahead, c);
+                    ahead = step(turn, ahead, c);
                     search.see(behind, ahead, spent + done + i + 1);
                     accumulators_ahead.see(a, ahead, c, n + (done + i + 1), derivative_ahead);
                 }

@@ -75,7 +75,7 @@ struct MultiplierOrbit {
 
     INLINE void search(const MultiplierArguments& a, mask active, FloatExp point) {
         const FloatExp gap = gap_between(point, origin);
-        const mask nearer = active & is_shorter(gap, nearest);
+        const mask nearer = active & whole_rounds(walker.n) & is_shorter(gap, nearest);
         if (!any_lane(nearer)) return;
         same_below = select(nearer, nearest.e - SAME_POINT, same_below), nearest = select(nearer, gap, nearest);
         paused = select(nearer, walker.place(), paused);
@@ -87,7 +87,7 @@ struct MultiplierOrbit {
     INLINE mask go_round(const MultiplierArguments& a, mask active, FloatExp point) {
         const FloatExp gap = gap_between(point, lap_start);
         // A return may have been after several turns of the cycle.
-        const mask early = active & (walker.n < period) & (gap.e < same_below);
+        const mask early = active & (walker.n < period) & (gap.e < same_below) & whole_rounds(walker.n);
         const mask lost = active & !((point.e < EXPONENT_BIAS / 2) & (rough_norm(point.m) < ENORMOUS));
         const mask ended = early | lost | (active & (walker.n == period));
         if (!any_lane(ended)) return false;

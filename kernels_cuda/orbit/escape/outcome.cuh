@@ -13,12 +13,11 @@ INLINE Complex kept_finite(Complex z) {
     return select(norm(z) < ENORMOUS, z, Complex(real(SINGLE ? 0x1p50 : 0x1p400)));
 }
 
-INLINE Complex advanced(const Escape& e, const Constants& k, Complex z, Complex c,
-                        Complex previous = Complex(real(0))) {
-    const Complex next = step(k, z, c, previous);
+INLINE Complex advanced(const Escape& e, const Turn& turn, Complex z, Complex c, Complex previous = Complex(real(0))) {
+    const Complex next = step(turn, z, c, previous);
     if constexpr (THROUGH_INFINITY)
         if (const mask lost = !(norm(next) < ENORMOUS); any_lane(lost))
-            return kept_finite(select(lost & (norm(z) > e.far), far_step(k, z, c), next));
+            return kept_finite(select(lost & (norm(z) > e.far), far_step(constants_of(turn), z, c), next));
     return next;
 }
 

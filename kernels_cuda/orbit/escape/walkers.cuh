@@ -74,8 +74,9 @@ struct Walker {
     template <class Arguments> INLINE FloatExp point(const Arguments&) const { return normalised({z, 0}); }
 
     template <class Arguments> INLINE mask move(const Arguments& a, mask active, mask, ints) {
-        slope = select(active, normalised({tangent(a.constants, z, c, slope.m, Complex(real(0))), slope.e}), slope);
-        z = select(active, advanced(a.escape, a.constants, z, c), z), n = count_where(active, n, 1);
+        const Turn& turn = leaving(a.constants, n);
+        slope = select(active, normalised({tangent(turn, z, c, slope.m, Complex(real(0))), slope.e}), slope);
+        z = select(active, advanced(a.escape, turn, z, c), z), n = count_where(active, n, 1);
         return active;
     }
 };

@@ -12,7 +12,7 @@ INLINE floats stripe_term(RoughComplex z, int density) {
 }
 
 template <class Self> struct AngleAverage : Average<Self> {
-    template <class Arguments> INLINE static floats term(const Arguments& a, NoTrail, Complex z, Complex) {
+    template <class Arguments> INLINE static floats term(const Arguments& a, NoTrail, Complex z, Complex, ints) {
         return stripe_term(rough(z), Self::settings(a).density);
     }
 };

@@ -80,7 +80,7 @@ struct Bookmarks {
     template <class F> INLINE void each_word(F& f) { newer.each_word(f), older.each_word(f); }
 };
 
-// `Self` has the static settings(arguments), field(arguments) and term(arguments, trail, z, c).
+// `Self` has the static settings(arguments), field(arguments) and term(arguments, trail, z, c, n).
 // A term costs several steps, and a short memory keeps only the last. If `Self::REPLAYS`, the orbit runs with
 // none, and its end is run again from a bookmark.
 template <class Self, class Trail = NoTrail> struct Average : Piece<Self> {
@@ -112,7 +112,7 @@ template <class Self, class Trail = NoTrail> struct Average : Piece<Self> {
         mean.start(Self::settings(a).average), trail.start(rough(z));
     }
     template <class Arguments> INLINE void add_term(const Arguments& a, Complex z, Complex c, ints n) {
-        mean.add(Self::settings(a).average, Self::term(a, trail, z, c), n);
+        mean.add(Self::settings(a).average, Self::term(a, trail, z, c, n), n);
     }
     INLINE void take_mean(mask active, const Average& other) {
         mean.take(active, other.mean), trail.take(active, other.trail);
@@ -124,7 +124,7 @@ template <class Self, class Trail = NoTrail> struct Average : Piece<Self> {
         Average ahead = *this;
         ints n = Bookmarks::step_of_older(o.iterations);
         ROLLED for (mask going = o.escaped & (n < o.iterations); any_lane(going); going = going & (n < o.iterations)) {
-            z = step(a.constants, z, o.c), n = n + 1;
+            z = step(leaving(a.constants, n), z, o.c), n = n + 1;
             ahead.add_term(a, z, o.c, n), take_mean(going, ahead);
         }
     }
@@ -137,7 +137,7 @@ template <class Self, class Trail = NoTrail> struct Average : Piece<Self> {
         Complex z = o.z;
         ROLLED for (int k = 1; k <= s.further_steps; k++) {
             const RoughComplex from = direction_of(rough(z)) * s.bailout;
-            z = step(a.constants, from.widened(), o.c);
+            z = step(leaving(a.constants, o.iterations + (k - 1)), from.widened(), o.c);
             further.trail.move_to(from), further.add_term(a, z, o.c, o.iterations + k);
         }
         const floats fraction = escape_fraction(s.count, a.escape, a.constants, o);

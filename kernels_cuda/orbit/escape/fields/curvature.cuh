@@ -27,16 +27,19 @@ struct Curvature : Average<Curvature, StrideTrail> {
     }
     template <class Arguments> INLINE static double* field(const Arguments& a) { return a.fields.curvature; }
 
-    template <class Arguments> INLINE static floats term(const Arguments& a, StrideTrail& trail, Complex z, Complex c) {
+    template <class Arguments>
+    INLINE static floats term(const Arguments& a, StrideTrail& trail, Complex z, Complex c, ints) {
         constexpr real ALL_ROUNDING = real(SINGLE ? 0x1p-20 : 0x1p-40);  // the norm of a stride, over that of z
         const RoughComplex last = trail.last, stride = trail.stride;
         trail = {rough(z), rough(z) - last};
         RoughComplex turn = trail.stride * conjugate(stride);
         // Beside a fixed point the strides are lost in rounding, but the derivative still says how they turn.
-        if (const mask stalled = stride.norm() < last.norm() * ALL_ROUNDING; !ZPREV && any_lane(stalled)) {
+        if (const mask stalled = stride.norm() < last.norm() * ALL_ROUNDING;
+            !ZPREV && LINES == 1 && any_lane(stalled)) {
             const RoughComplex way = HOLOMORPHIC ? RoughComplex{real(1), real(0)} : direction_of(stride);
             const RoughComplex halfway = last - stride * real(0.5);
-            const Complex turned = tangent(a.constants, halfway.widened(), c, way.widened(), Complex(real(0)));
+            const Complex turned =
+                tangent(leaving(a.constants, 0), halfway.widened(), c, way.widened(), Complex(real(0)));
             turn = select(stalled, rough(turned) * conjugate(way), turn);
         }
         return select(rough_norm(z) < ENORMOUS, half_turns(turn), floats(real(0.5)));

@@ -1,11 +1,13 @@
 // The distance estimate, and its bounds. docs/mathematics.md derives the formulas.
 #pragma once
+#include "orbit/escape/fields/axes.cuh"
 #include "orbit/escape/outcome.cuh"
 #include "orbit/pieces.cuh"
 
 struct FROM_HOST DistanceSettings {
     real per_pixel;  // pixels in a unit of the plane: per_pixel * 2^per_pixel_shift
     int per_pixel_shift;
+    Axes axes;
     real widen_lower;
     real widen_upper;
 };
@@ -35,8 +37,13 @@ struct Distance : Piece<Distance> {
         const floats estimate =
             modulus * log_modulus / square_root(clamped(rounded(gradient.squared), MINUSCULE, ENORMOUS));
         if constexpr (FIELD_DISTANCE) write_scaled(a.fields.distance, o, estimate, -gradient.shift, done);
-        if constexpr (FIELD_DISTANCE_PX)
-            write_scaled(a.fields.distance_px, o, estimate * s.per_pixel, s.per_pixel_shift - gradient.shift, done);
+        if constexpr (FIELD_DISTANCE_PX) {
+            floats pixels = estimate * s.per_pixel;
+#if STRETCHED
+            pixels = pixels / steepening(s.axes, rough(derivative.pulled_back(o.z / modulus).m));
+#endif
+            write_scaled(a.fields.distance_px, o, pixels, s.per_pixel_shift - gradient.shift, done);
+        }
         if constexpr (FIELD_DISTANCE_LOWER || FIELD_DISTANCE_UPPER) {
             // Below 2^-60 every ratio here has reached its limit.
             const floats g = log_modulus * power_of_two(greater((JULIA ? 0 : 1) - o.z_step, ints(-60)));

@@ -1,12 +1,12 @@
 // The fields `hit_index`, `hit_point` and `hit_normal`: the first point of the orbit that falls on the trap.
 #pragma once
 #include "maths/texture.cuh"
-#include "orbit/escape/fields/normal.cuh"
+#include "orbit/escape/fields/axes.cuh"
 #include "orbit/escape/fields/trap.cuh"
 
 struct FROM_HOST HitSettings {
     TrapSettings trap;
-    NormalSettings axes;
+    Axes axes;
     real half_thickness;
     real near[2];  // the least and greatest norm of a point that can be on a round trap
     real taper;    // abs(dz) taper 2^taper_shift is 1 where the trap's image has thinned away; 0 if none does
@@ -43,7 +43,8 @@ struct Hit : Piece<Hit> {
         const FloatExp gradient = derivative.pulled_back(way.widened());
         floats thinned = real(1);
         if (s.taper) {
-            const floats scale = power_of_two(lesser(gradient.e + s.taper_shift, ints(8))) * s.taper;
+            const floats scale = power_of_two(lesser(gradient.e + s.taper_shift, ints(8))) * s.taper *
+                                 steepening(s.axes, rough(gradient.m));
             const floats room = clamped(fused(square_root(rough_norm(gradient.m)), scale, floats(real(-1))), 0, 1);
             thinned = room * (real(2) - room);
         }
@@ -57,7 +58,7 @@ struct Hit : Piece<Hit> {
             hit = hit & (rise < real(1));
         }
         step = select(hit, n, step), point = select(hit, p * (s.trap.radius ? 1 / s.trap.radius : 1), point);
-        normal = select(hit, in_picture(s.axes, direction_of(rough(gradient.m))) * rise, normal);
+        normal = select(hit, direction_in_picture(s.axes, rough(gradient.m)) * rise, normal);
     }
 
     INLINE void take(mask active, const Hit& other) {

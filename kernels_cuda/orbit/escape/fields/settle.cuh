@@ -32,11 +32,12 @@ struct Settle : Piece<Settle> {
         steps = select(going, steps + derivative / (derivative + HALF_COUNTED), steps);
         // Back at the mark, and drawn in on the way round: a repelling cycle is passed as closely.
         const mask closed = (norm(z - mark) < size * (norm(mark) + real(1)) * CLOSED) & (derivative < FORGOTTEN) &
-                            (derivative <= mark_derivative);
+                            (derivative <= mark_derivative) & whole_rounds(n - mark_n);
         const mask due = going & (to_real(n - mark_n) * real(4) > to_real(mark_n));
         mark = select(due, z, mark), mark_derivative = select(due, derivative, mark_derivative);
         mark_n = select(closed, ints(-1), select(due, n, mark_n));
-        const reals squared = stretch_squared(a.constants, z, c);  // it overflows only at infinity or a pole
+        const reals squared =
+            stretch_squared(leaving(a.constants, n), z, c);  // it overflows only at infinity or a pole
         slope = clamped(select(squared < ENORMOUS, slope * square_root(squared), slope), MINUSCULE, ENORMOUS);
     }
 

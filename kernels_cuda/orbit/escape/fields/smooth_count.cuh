@@ -24,7 +24,7 @@ INLINE SmoothCount count_by_degree(const SmoothSettings& s, const Constants& k, 
     if constexpr (SMALL_BAILOUT) {  // go on until the leading term rules
         mask near = o.escaped;
         ROLLED for (int extra = 0; extra < 32 && any_lane(near); extra++) {
-            const Complex next = step(k, z, o.c, previous);
+            const Complex next = step(leaving(k, n), z, o.c, previous);
             near = near & (rough_norm(z) < real(65536)) & (rough_norm(next) < ENORMOUS);
             previous = z, z = select(near, next, z), n = count_where(near, n, 1);
         }

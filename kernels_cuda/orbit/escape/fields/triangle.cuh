@@ -28,7 +28,7 @@ struct Triangle : Average<Triangle, LastPointTrail> {
 
     // The usual ratio, rearranged so that nothing cancels when z is large.
     template <class Arguments>
-    INLINE static floats term(const Arguments& a, LastPointTrail& trail, Complex z, Complex sample) {
+    INLINE static floats term(const Arguments& a, LastPointTrail& trail, Complex z, Complex sample, ints) {
         const RoughComplex c = JULIA ? rough_pair(settings(a).c) : rough(sample);
         const RoughComplex w = rough(less_c(a.constants, z, sample, trail.last.widened()));
         const floats w_size = square_root(w.norm()), c_size = square_root(c.norm()), smaller = lesser(w_size, c_size);
