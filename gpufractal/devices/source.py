@@ -2,6 +2,7 @@
 
 import functools
 import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -35,7 +36,6 @@ def kernel_text(name: str) -> str:
 
 @functools.lru_cache(maxsize=4)  # its structs and its build each ask for it
 def assemble(variant: Variant) -> str:
-    """Includes are inlined, because CuPy's cache would not notice a changed header."""
     macros = {
         "SINGLE": int(variant.real == "float32"),
         "LIMBS": variant.limbs,
@@ -49,6 +49,11 @@ def assemble(variant: Variant) -> str:
         "formula.h": variant.formula,
         "fields.h": variant.fields,
     }
+    return with_includes(f"{variant.path}.cu", generated)
+
+
+def with_includes(root: str, generated: Mapping[str, str]) -> str:
+    """Each is inlined where it is first named, because a cache would not notice a changed header."""
     seen: set[str] = set()
 
     def inline(name: str) -> list[str]:
@@ -63,4 +68,4 @@ def assemble(variant: Variant) -> str:
                 lines.append("" if line == "#pragma once" else line)
         return lines
 
-    return "\n".join(inline(f"{variant.path}.cu")) + "\n"
+    return "\n".join(inline(root)) + "\n"

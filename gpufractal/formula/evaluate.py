@@ -44,6 +44,8 @@ def big_number(value: Exact) -> Any:
     """At the precision of the caller's gmpy2 context."""
     import gmpy2
 
+    if isinstance(value, complex):
+        return gmpy2.mpc(value)
     return gmpy2.mpc(gmpy2.mpfr(str(value.real)), gmpy2.mpfr(str(value.imag)))
 
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpufractal.formula.tree import IMAGINARY_UNIT, ONE, ORBIT_NAMES, TWO, Node, fold, number, walk
+from gpufractal.formula.tree import IMAGINARY_UNIT, ONE, ORBIT_NAMES, TWO, ZERO, Node, fold, number, walk
 
 LIBRARY_COST = 60  # a call of the maths library, which is made lane by lane
 
@@ -90,7 +90,7 @@ FUNCTIONS = {
     "atanh": _elementary("atanh", lambda f, u, du: du / (ONE - u**2), has_cut=True),
     "conj": Operation(
         lambda z: z.conjugate(),
-        "conjugate(Complex({}))",
+        "conjugate(as_complex({}))",
         lambda f, u, du: Node("conj", du),
         holomorphic=False,
         exact=True,
@@ -107,7 +107,7 @@ FUNCTIONS = {
     ),
     "re": Operation(
         np.real,
-        "Complex({}).x",
+        "real_part({})",
         lambda f, u, du: Node("re", du),
         mpfr=lambda mp, z: mp.mpc(z.real),
         holomorphic=False,
@@ -115,7 +115,7 @@ FUNCTIONS = {
     ),
     "im": Operation(
         np.imag,
-        "Complex({}).y",
+        "imaginary_part({})",
         lambda f, u, du: Node("im", du),
         mpfr=lambda mp, z: mp.mpc(z.imag),
         holomorphic=False,
@@ -174,7 +174,8 @@ _CONSTANTS = {
 _HELPERS = {
     "sign": Operation(
         lambda x: np.where(np.real(x) < 0, -1.0, 1.0),
-        "sign(Complex({}).x)",
+        "sign(real_part({}))",
+        lambda f, u, du: ZERO,
         mpfr=lambda mp, x: mp.mpc(-1 if x.real < 0 else 1),
         always_real=True,
     ),
@@ -192,7 +193,39 @@ _HELPERS = {
     ),
 }
 
-OPERATIONS = {**FUNCTIONS, **_OPERATORS, **_CONSTANTS, **_HELPERS}
+
+def _tangent_of_pow_rest(
+    f: Node, base: Node, _: Node, power: Node, slope: Node, p: Node, a: Node, *changes: Node
+) -> Node:
+    return Node("over", p * f + (p - ONE) * slope * a, base + a) * changes[-1]
+
+
+# These appear in offsets, whose last argument is the one that changes. kernels_cuda/maths/offsets.cuh has them
+# without the cancellation that their definitions here suffer.
+_OF_OFFSETS = {
+    "square_offset": Operation(
+        lambda base, a: (2 * base + a) * a,
+        "twice_plus({0}, {1}) * {1}",
+        lambda f, base, a, _, da: TWO * (base + a) * da,
+        exact=True,
+    ),
+    "over": Operation(operator.truediv, "over({}, {})"),
+    "exp_rest": Operation(lambda a: np.exp(a) - 1 - a, "exp_rest({})", lambda f, a, da: (a + f) * da),
+    "sin_rest": Operation(lambda a: np.sin(a) - a, "sin_rest({})", lambda f, a, da: Node("cos_rest", a) * da),
+    "cos_rest": Operation(lambda a: np.cos(a) - 1, "cos_rest({})", lambda f, a, da: -(a + Node("sin_rest", a)) * da),
+    "log_rest": Operation(
+        lambda base, _, a: np.log(base + a) - np.log(base) - a / base,
+        "log_rest({}, {}, {})",
+        lambda f, base, _, a, *changes: -(a / base / (base + a)) * changes[-1],
+    ),
+    "pow_rest": Operation(
+        lambda base, _, power, slope, p, a: (base + a) ** p - power - slope * a,
+        "pow_rest({}, {}, {}, {}, {}, {})",
+        _tangent_of_pow_rest,
+    ),
+}
+
+OPERATIONS = {**FUNCTIONS, **_OPERATORS, **_CONSTANTS, **_HELPERS, **_OF_OFFSETS}
 
 
 def is_real(root: Node) -> bool:
@@ -204,6 +237,13 @@ def is_real(root: Node) -> bool:
         return OPERATIONS[node.op].always_real or (OPERATIONS[node.op].exact and all(args))
 
     return fold(root, combine)
+
+
+def is_imaginary(root: Node) -> bool:
+    """Whether it is plainly i times a real number."""
+    if root.op == "mul":
+        return any(is_imaginary(one) and is_real(other) for one, other in (root.args, root.args[::-1]))
+    return root is IMAGINARY_UNIT or (root.op == "neg" and is_imaginary(root.args[0]))
 
 
 def applied_to(root: Node, names: set[str]) -> dict[str, Operation]:

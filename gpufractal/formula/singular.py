@@ -8,8 +8,8 @@ from gpufractal.formula import rational
 from gpufractal.formula.calculus import derivative
 from gpufractal.formula.evaluate import evaluate, value_of
 from gpufractal.formula.magnitude import kept_in_range
-from gpufractal.formula.operations import OPERATIONS, not_holomorphic
-from gpufractal.formula.tree import ONE, TWO, ZERO, C, Node, Z, constant, fold, number, substitute, walk
+from gpufractal.formula.operations import not_holomorphic
+from gpufractal.formula.tree import ONE, TWO, ZERO, C, Node, Z, constant, number, simplified, substitute, walk
 
 Values = Mapping[str, complex]
 
@@ -84,22 +84,8 @@ def _critical_values(formula: Node) -> Iterator[Node]:
     """Where z is felt only through one power or sine, whose own critical values are known."""
     for inner in walk(formula):
         for extreme in _EXTREMES.get(inner.op, ()) if "z" in inner.names else ():
-            if "z" not in (value := _with(formula, inner, extreme)).names:
+            if "z" not in (value := simplified(formula, {inner: extreme})).names:
                 yield value
-
-
-def _with(formula: Node, inner: Node, value: Node) -> Node:
-    """`substitute`, which also drops whatever a zero multiplies."""
-
-    def combine(node: Node, *args: Node) -> Node:
-        if node is inner:
-            return value
-        if node.op in ("add", "sub", "mul", "div"):
-            simplified: Node = OPERATIONS[node.op].numpy(*args)
-            return simplified
-        return ZERO if node.op == "power" and args[0] is ZERO else Node(node.op, *args, value=node.value)
-
-    return fold(formula, combine)
 
 
 def _critical_orbit_meets_infinity(formula: Node, ratio: rational.Rational, values: Values) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import operator
 import threading
 import weakref
 from collections.abc import Callable, Mapping
@@ -71,6 +72,15 @@ class Node:
         return ONE if exponent == 0 else self if exponent == 1 else Node("power", self, value=exponent)
 
 
+_SIMPLIFYING: dict[str, Callable[..., Node]] = {
+    "add": operator.add,
+    "sub": operator.sub,
+    "neg": operator.neg,
+    "mul": operator.mul,
+    "div": operator.truediv,
+}
+
+
 def _rebuild(program: list[tuple[str, list[int], Payload]]) -> Node:
     nodes: list[Node] = []
     for op, args, value in program:
@@ -112,6 +122,15 @@ def walk(root: Node) -> tuple[Node, ...]:
     return tuple(seen)
 
 
+def walk_to(root: Node, is_leaf: Callable[[Node], bool]) -> list[Node]:
+    """`walk`, without the nodes that only such leaves need."""
+    needed = {root}
+    for node in reversed(walk(root)):
+        if node in needed and not is_leaf(node):
+            needed.update(node.args)
+    return [node for node in walk(root) if node in needed]
+
+
 def fold(root: Node, combine: Callable[..., T]) -> T:
     """Work up from the leaves with `combine(node, *results of its arguments)`."""
     results: dict[Node, T] = {}
@@ -120,5 +139,25 @@ def fold(root: Node, combine: Callable[..., T]) -> T:
     return results[root]
 
 
+def simplified(root: Node, replacements: Mapping[Node, Node]) -> Node:
+    """`substitute`, which also drops whatever a zero multiplies."""
+
+    def combine(node: Node, *args: Node) -> Node:
+        if node in replacements:
+            return replacements[node]
+        if node.op in _SIMPLIFYING:
+            return _SIMPLIFYING[node.op](*args)
+        return ZERO if node.op == "power" and args[0] is ZERO else Node(node.op, *args, value=node.value)
+
+    return fold(root, combine)
+
+
 def substitute(root: Node, replacements: Mapping[Node, Node]) -> Node:
     return fold(root, lambda node, *args: replacements.get(node) or Node(node.op, *args, value=node.value))
+
+
+def summands(root: Node) -> list[Node]:
+    if root.op not in ("add", "sub"):
+        return [root]
+    first, second = map(summands, root.args)
+    return first + (second if root.op == "add" else [-term for term in second])

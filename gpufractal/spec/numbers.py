@@ -8,6 +8,7 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, InvalidOperation
+from typing import Any
 
 from gpufractal.errors import SpecError, quoted
 
@@ -163,3 +164,9 @@ def split_binary(value: Decimal) -> tuple[float, int]:
     """`value` as mantissa * 2^exponent, for decimals beyond the range of a float."""
     exponent = round(log2(value))
     return float(ROUGH.multiply(value, ROUGH.power(2, -exponent))), exponent
+
+
+def from_big_number(value: Any, places: int) -> ExactComplex:
+    """One of gmpy2's, to so many decimal places."""
+    parts = (Decimal(format(part, f".{max(1, places)}f").rstrip("0").rstrip(".")) for part in (value.real, value.imag))
+    return ExactComplex(*(part or Decimal(0) for part in parts))

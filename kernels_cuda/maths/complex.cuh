@@ -65,3 +65,10 @@ INLINE Complex square_add(Complex z, Complex c) {
 }
 
 INLINE reals sign(reals x) { return select(x < real(0), reals(real(-1)), reals(real(1))); }
+
+// For generated code, in which a value may be real.
+INLINE Complex as_complex(Complex z) { return z; }
+INLINE Complex as_complex(reals x) { return Complex(x); }
+INLINE Complex joined(reals x, reals y) { return {x, y}; }
+template <class Number> INLINE reals real_part(Number z) { return as_complex(z).x; }
+template <class Number> INLINE reals imaginary_part(Number z) { return as_complex(z).y; }
