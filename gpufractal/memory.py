@@ -1,12 +1,14 @@
 """Host arrays that kernels can read."""
 
 import math
+import mmap
 
 import numpy as np
 from numpy.typing import DTypeLike
 
 # Kernels declare table rows aligned, so that each is one load. numpy promises only 16 bytes.
 ALIGNMENT = 64
+_SMALLEST_MAPPING = 1 << 17  # bytes
 
 
 def aligned_empty(shape: tuple[int, ...], dtype: DTypeLike, alignment: int = ALIGNMENT) -> np.ndarray:
@@ -20,5 +22,14 @@ def aligned(values: np.ndarray, dtype: DTypeLike | None = None) -> np.ndarray:
     if values.dtype == dtype and values.flags.c_contiguous and values.ctypes.data % ALIGNMENT == 0:
         return values
     copy = aligned_empty(values.shape, dtype)
+    copy[...] = values
+    return copy
+
+
+def returnable(values: np.ndarray) -> np.ndarray:
+    """A copy whose memory goes back to the system when it is freed, where malloc would keep it."""
+    if values.nbytes < _SMALLEST_MAPPING:
+        return values
+    copy = np.ndarray(values.shape, values.dtype, mmap.mmap(-1, values.nbytes))
     copy[...] = values
     return copy
