@@ -4,6 +4,7 @@ import json
 import os
 import struct
 import zipfile
+import zlib
 from collections.abc import Mapping
 from typing import Any, BinaryIO
 
@@ -13,6 +14,8 @@ from gpufractal.spec.text import MAX_BYTES
 
 Labels = Mapping[str, str]  # specs as JSON, under these two keys
 GIVEN, RESOLVED = "gpufractal", "gpufractal-resolved"
+FOREIGN = "Comment"  # or else another program's location, under this
+_FOREIGN_IN_EXR = ("Fraktaler3", "KallesFraktaler2+")
 PNG_SIGNATURE = b"\x89PNG\r\n\x1a\n"
 _EXR_SIGNATURE = b"v/1\x01"
 TIFF_TAGS = {GIVEN: 270, RESOLVED: 305}  # ImageDescription and Software, which every reader knows
@@ -51,9 +54,9 @@ def find_labels(file: BinaryIO) -> Labels | None:
             return None
     except SpecError:
         raise
-    except (struct.error, ValueError, SyntaxError, KeyError, zipfile.BadZipFile):
+    except (struct.error, ValueError, SyntaxError, KeyError, zlib.error, zipfile.BadZipFile):
         raise SpecError("the file is damaged, or was not written by gpufractal") from None
-    if not labels.get(GIVEN, "").startswith("{"):
+    if not (labels[GIVEN].startswith("{") if GIVEN in labels else FOREIGN in labels):
         raise SpecError("it carries no gpufractal spec")
     return labels
 
@@ -66,11 +69,19 @@ def _from_png(file: BinaryIO) -> Labels:
         following = file.tell() + length + 4
         if kind == b"IEND" or (kind == b"IDAT" and GIVEN in labels):  # editors may move text after the pixels
             return labels
-        if kind == b"tEXt" and length <= MAX_BYTES:
-            key, _, text = file.read(length).decode("latin-1").partition("\0")
-            if key in (GIVEN, RESOLVED):
-                labels[key] = text
+        if kind in (b"tEXt", b"zTXt", b"iTXt") and length <= MAX_BYTES:
+            key, _, body = file.read(length).partition(b"\0")
+            if (name := key.decode("latin-1")) in (GIVEN, RESOLVED, FOREIGN):
+                labels[name] = _png_text(kind, body)
         file.seek(following)
+
+
+def _png_text(kind: bytes, body: bytes) -> str:
+    is_packed = kind == b"zTXt" or (kind == b"iTXt" and body[:1] != b"\0")
+    if kind != b"tEXt":
+        body = body[1:] if kind == b"zTXt" else body[2:].split(b"\0", 2)[-1]  # past its language and its title
+    body = zlib.decompressobj().decompress(body, MAX_BYTES) if is_packed else body
+    return body.decode("utf-8" if kind == b"iTXt" else "latin-1", errors="replace")
 
 
 def _from_tiff(file: BinaryIO) -> Labels:
@@ -91,8 +102,8 @@ def _from_exr(file: BinaryIO) -> Labels:
     while name := _terminated(file):
         _terminated(file)
         (length,) = struct.unpack("<I", file.read(4))
-        if name in (GIVEN, RESOLVED) and length <= MAX_BYTES:
-            labels[name] = file.read(length).decode()
+        if name in (GIVEN, RESOLVED, *_FOREIGN_IN_EXR) and length <= MAX_BYTES:
+            labels[FOREIGN if name in _FOREIGN_IN_EXR else name] = file.read(length).decode()
         else:
             file.seek(length, os.SEEK_CUR)
     return labels

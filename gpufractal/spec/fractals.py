@@ -1,5 +1,6 @@
 """The kinds of fractal. Each names its family, whose home in gpufractal/families/ knows how to draw it."""
 
+import contextlib
 import functools
 import re
 from collections.abc import Mapping, Sequence
@@ -11,8 +12,8 @@ from attrs.converters import optional
 from gpufractal.errors import SpecError, blaming, quoted, suggestion, warn
 from gpufractal.formula.named import Named, as_typed, look_up, read_formula, with_whole_powers
 from gpufractal.formula.operations import not_holomorphic
-from gpufractal.formula.parse import RESERVED
-from gpufractal.formula.tree import ORBIT_NAMES, Node
+from gpufractal.formula.parse import MAX_LENGTH, RESERVED
+from gpufractal.formula.tree import IMAGINARY_UNIT, ORBIT_NAMES, ZERO, Node, number
 from gpufractal.formula.write import write
 from gpufractal.spec.frozen_table import FrozenTable
 from gpufractal.spec.numbers import ComplexLike, ExactComplex, RealLike, read_complex, read_float, read_whole
@@ -173,10 +174,16 @@ class Mandelbrot(_WithFormula):
     z0: str | None = field(default=None, converter=optional(_read_start))
 
     def _start(self) -> Node | None:
+        if self.z0 is not None and len(self.z0) > MAX_LENGTH:  # a deep view's may have any number of digits
+            with contextlib.suppress(SpecError):
+                start = read_complex(self.z0)
+                return number(start.real) + IMAGINARY_UNIT * number(start.imag)
         return None if self.z0 is None else self._read("z0", self.z0, {"c"})
 
     def __attrs_post_init__(self) -> None:
-        trees = self._checked_lines() + ([] if self.z0 is None else [self._checked("z0", self.z0, {"c"})])
+        trees = self._checked_lines()
+        if self.z0 is not None:
+            trees.append(self._checked("z0", self.z0, {"c"}) if len(self.z0) <= MAX_LENGTH else self._start() or ZERO)
         if not any("c" in tree.names for tree in trees):
             raise SpecError(f'{quoted(self.formula)} does not depend on c; did you mean kind = "julia"?', "formula")
 
@@ -285,6 +292,12 @@ def read_fractal(value: Fractal | Table | str) -> Fractal:
     if kind not in KINDS:
         raise SpecError(f"{quoted(kind)} is not known; {suggestion(kind, KINDS)}", "kind")
     return KINDS[kind](**table)
+
+
+def as_mandelbrot(fractal: Fractal, why: str) -> Mandelbrot:
+    if not isinstance(fractal, Mandelbrot):
+        raise SpecError(f'{why}; use kind = "mandelbrot"', "fractal.kind")
+    return fractal
 
 
 def shared_keys(kind: str, other: str) -> set[str]:

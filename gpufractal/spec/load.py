@@ -7,9 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from gpufractal.errors import SpecError, quoted, suggestion
-from gpufractal.spec import foreign
 from gpufractal.spec.changes import dotted, warn_of_dropped_keys, with_changes
-from gpufractal.spec.embedded import GIVEN, RESOLVED, find_labels
+from gpufractal.spec.embedded import FOREIGN, GIVEN, RESOLVED, find_labels
+from gpufractal.spec.formats import fraktaler, kalles, rust
+from gpufractal.spec.formats.location import keeping_height
 from gpufractal.spec.model import Spec
 from gpufractal.spec.named_files import named_files, naming, with_files_read
 from gpufractal.spec.palette_files import is_palette_file, read_palette_file
@@ -25,8 +26,8 @@ SpecLike = Spec | Recipe | Mapping[str, Any] | str | os.PathLike[str]
 def load(source: SpecLike) -> Spec:
     """Read a spec from a file, a saved picture, a preset's name or a dict.
 
-    Files may be TOML or JSON specs; PNG, TIFF, EXR or .npz files that gpufractal saved; Kalles Fraktaler
-    or Fraktaler 3 locations; or other programs' palettes. A saved file gives its spec as that was given;
+    Files may be TOML or JSON specs; PNG, TIFF, EXR or .npz files that gpufractal saved; other programs'
+    locations, or their pictures that carry one; or their palettes. A saved file gives its spec as that was given;
     `resolve` gives the decisions that were made for it.
     """
     return load_changed(source, {})
@@ -47,7 +48,7 @@ def load_changed(source: SpecLike, changes: Mapping[str, Any]) -> Spec:
             table, is_foreign = _read_file(Path(path))
             spec = _changed(table, changes)
         if is_foreign and not {"view", "view.width", "view.zoom"} & set(map(key_name, changes)):
-            spec = foreign.keeping_height(spec, table["size"])
+            spec = keeping_height(spec, table["size"])
         return with_files_read(spec, Path(path).parent, typed=list(map(dotted, changes)))
     elif isinstance(source, str) and (preset := find_preset(word(source))):
         spec = _changed(preset.table, changes)
@@ -89,9 +90,11 @@ def _read_file(path: Path) -> tuple[dict[str, Any], bool]:
     """The spec's table, and whether it is another program's location."""
     with path.open("rb") as file:
         labels = find_labels(file)
+        if labels and GIVEN not in labels:
+            return _in_picture(labels[FOREIGN]), True
         text = labels[GIVEN] if labels else decode(file.read(MAX_BYTES + 1))
     if path.suffix.lower() == ".kfr":
-        return foreign.read_kfr(text), True
+        return kalles.read(text), True
     if is_palette_file(path.name):
         return {"coloring": {"palette": read_palette_file(path.name, text)}}, False
     try:
@@ -99,6 +102,18 @@ def _read_file(path: Path) -> tuple[dict[str, Any], bool]:
     except SpecError:
         refuse_unread_format(path.name)
         raise
-    if path.name.lower().endswith(".f3.toml") or foreign.is_f3(table):
-        return foreign.read_f3(table), True
-    return table, False
+    if path.name.lower().endswith(".f3.toml") or fraktaler.is_location(table):
+        return fraktaler.read(table), True
+    return (rust.read(table), True) if rust.is_location(table) else (table, False)
+
+
+def _in_picture(text: str) -> dict[str, Any]:
+    if kalles.settings_in(text):
+        return kalles.read(text)
+    try:
+        table = read_table(decode(text.encode()))
+    except SpecError:
+        table = {}
+    if not fraktaler.is_location(table):
+        raise SpecError("it carries no gpufractal spec, and its comment is no location")
+    return fraktaler.read(table)

@@ -1,0 +1,1 @@
+"""Other programs' locations. docs/spec.md says what is read and written."""
