@@ -10,6 +10,7 @@ import pytest
 from hypothesis import settings
 
 from benchmarks import hardware
+from gpufractal.deep import cache
 from gpufractal.devices.cards import card_count
 from gpufractal.errors import DeviceError
 
@@ -68,6 +69,11 @@ def card():
 @pytest.fixture(autouse=True)
 def _in_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(autouse=True)
+def _with_no_kept_reference():
+    cache.forget()
 
 
 @pytest.fixture

@@ -1,1 +1,1 @@
-"""Deep zoom on the host: reference orbits and BLA tables. docs/deep-zoom.md uses the same symbols."""
+"""Deep zoom on the host: offsets, reference orbits and skips. docs/deep-zoom.md uses the same symbols."""

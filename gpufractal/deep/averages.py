@@ -1,47 +1,60 @@
-"""An orbit average's running totals along the reference, from which a BLA step takes the terms that it passes over.
+"""An orbit average's running totals along the reference, from which a skip takes the terms that it passes over.
 
-Within a BLA step's reach a sample's points are the reference's to seven digits, and so are its terms.
+Within a skip's reach a sample's points are the reference's to nearly four digits, and so are its terms.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
 
 import numpy as np
 
-from gpufractal.deep.power_map import PowerMap
 from gpufractal.deep.tables import Reference
+from gpufractal.formula.calculus import tangent
+from gpufractal.formula.evaluate import evaluate
+from gpufractal.formula.tree import DZ, PREVIOUS_NAME, Node, Z
 
-Terms = Callable[[PowerMap, np.ndarray], np.ndarray]  # from z_0, z_1, ... to the terms of z_2, z_3, ...
+_ALL_ROUNDING = 2.0**-20  # a stride, over the size of its point
 
 
-def stripe_terms(density: int, power_map: PowerMap, z: np.ndarray) -> np.ndarray:
+class Map(NamedTuple):
+    """What the terms need besides the orbit."""
+
+    step: Node | None  # None for a hybrid
+    less_c: Node  # in z and the point before it
+    values: Mapping[str, complex]  # with c
+
+
+Terms = Callable[[Map, np.ndarray], np.ndarray]  # from z_0, z_1, ... to the terms of z_2, z_3, ...
+
+
+def stripe_terms(density: int, f: Map, z: np.ndarray) -> np.ndarray:
     return np.asarray(0.5 + 0.5 * ((z[2:] / np.abs(z[2:])) ** density).imag)
 
 
-def triangle_terms(power_map: PowerMap, z: np.ndarray) -> np.ndarray:
-    c, w = z[1] if power_map.c is None else complex(power_map.c), _folded(power_map, z[1:-1]) ** power_map.degree
+def triangle_terms(f: Map, z: np.ndarray) -> np.ndarray:
+    c, w = f.values["c"], evaluate(f.less_c, {**f.values, "z": z[2:], PREVIOUS_NAME: z[1:-1]})
     least, gap = np.minimum(np.abs(w), abs(c)), np.abs(np.abs(w) - abs(c))
     return np.asarray(((w * np.conj(c)).real + np.abs(w * c)) / (least * (np.abs(z[2:]) + gap)))
 
 
-def curvature_terms(power_map: PowerMap, z: np.ndarray) -> np.ndarray:
-    """The second stride is a difference of powers, which is factored so that it has a direction however short it is."""
-    newer, older, degree = _folded(power_map, z[1:-1]), _folded(power_map, z[:-2]), power_map.degree
-    turn = sum(newer**k * older ** (degree - 1 - k) for k in range(degree))
-    if power_map.ship:
-        turn = turn * np.where(newer == older, 1, (newer - older) * np.conj(np.diff(z[:-1])))
-    return np.asarray(np.abs(np.angle(turn)) / np.pi)
+def curvature_terms(f: Map, z: np.ndarray) -> np.ndarray:
+    """Beside a fixed point the strides are lost in rounding, but the derivative still says how they turn."""
+    strides, last = np.diff(z), z[1:-1]
+    turn, stalled = strides[1:] * np.conj(strides[:-1]), np.abs(strides[:-1]) < _ALL_ROUNDING * np.abs(last)
+    if f.step and stalled.any():
+        way = np.exp(1j * np.angle(strides[:-1]))
+        turned = evaluate(tangent(f.step, {Z: DZ}), {**f.values, "z": last - strides[:-1] / 2, str(DZ.value): way})
+        turn = np.where(stalled, turned / way, turn)
+    return np.asarray(np.where(turn == 0, 0, np.abs(np.angle(turn))) / np.pi)
 
 
-def _folded(power_map: PowerMap, z: np.ndarray) -> np.ndarray:
-    return np.abs(z.real) + 1j * np.abs(z.imag) if power_map.ship else z
-
-
-def reference_totals(reference: Reference, power_map: PowerMap, terms: Terms, memory: float, keep: float) -> np.ndarray:
+def reference_totals(reference: Reference, f: Map, terms: Terms, memory: float, keep: float) -> np.ndarray:
     """For each point of the reference, as in kernels_cuda/orbit/escape/fields/average.cuh."""
-    points = reference.points[:, 0].astype(float) + 1j * reference.points[:, 1]
-    orbits = [orbit for orbit in np.split(points, [reference.critical_end + 1]) if orbit.size]
+    orbits = np.split(
+        reference.values[: reference.ends[-1] + 1, 0].astype(complex), np.add(reference.ends[:-1], 1).astype(int)
+    )
     with np.errstate(all="ignore"):
-        return np.concatenate([_totals(terms(power_map, z), memory, keep)[: len(z)] for z in orbits])
+        return np.concatenate([_totals(terms(f, z), memory, keep)[: len(z)] for z in orbits])
 
 
 def _totals(terms: np.ndarray, memory: float, keep: float) -> np.ndarray:

@@ -1,49 +1,89 @@
-"""Keeps a reference from one plan to the next, since it can take longer than the picture."""
+"""Keeps reference orbits from one plan to the next and from one picture to the next, since they can take longer."""
 
-from gpufractal.deep.power_map import PowerMap
-from gpufractal.deep.reference import Follower, Orbit, reference_followers
-from gpufractal.deep.tables import Reference, build_reference
+import math
+import threading
+from typing import NamedTuple
+
+from gpufractal.deep.accuracy import Skipping, accuracy_for
+from gpufractal.deep.reference import SPARE_DEPTH, Orbits, References
+from gpufractal.deep.system import System
+from gpufractal.deep.tables import Extent, Reference, build_reference
 from gpufractal.plan.frame import Frame
+from gpufractal.spec.numbers import ROUGH, ExactComplex, log2
+
+_FURTHEST = 6  # log2 of the view's radii between it and a reference that it borrows
+_WORTH_BORROWING = 1 << 24  # steps times bits: some hundredths of a second
+
+
+class _Kept:
+    def __init__(self, references: References) -> None:
+        self.references, self.lock, self.work = references, threading.RLock(), 0
+        self.tables: dict[str, tuple[object, Reference]] = {}  # by number type, as a trial compares two
+
+
+class _Placed(NamedTuple):
+    kept: _Kept
+    log2_radius: float  # of a disc round the reference that holds the view
+
+
+_latest: list[_Kept] = []  # at most one
+
+
+def forget() -> None:
+    _latest.clear()
+
+
+def _log2_distance(first: ExactComplex, second: ExactComplex) -> float:
+    parts = (ROUGH.subtract(first.real, second.real), ROUGH.subtract(first.imag, second.imag))
+    squared = ROUGH.add(*(ROUGH.multiply(part, part) for part in parts))
+    return log2(squared) / 2 if squared else -math.inf
+
+
+def _log2_spacing(frame: Frame) -> float:
+    return log2(frame.spacing) - frame.log2_stretch
 
 
 class ReferenceCache:
     """For one job. Ask for the deepest view first: its orbits serve all the wider ones round the same centre."""
 
     def __init__(self) -> None:
-        self._followers: tuple[Follower, ...] = ()
-        self._orbits: tuple[Orbit, ...] = ()
-        self._followed_for: tuple[PowerMap, Frame] | None = None
-        self._latest: dict[str, tuple[object, Reference]] = {}  # by number type, as a trial compares two
+        self._own: list[_Kept] = []
+        self.center_settles = False  # whether the last orbit showed the centre to be well inside the set
 
-    @property
-    def center_settles(self) -> bool:
-        """Whether the last reference orbit showed the centre to be well inside the set."""
-        return bool(self._orbits) and self._orbits[0].settles
+    def reference(
+        self, system: System, frame: Frame, max_iter: int, real: str, exact: bool, skipping: Skipping
+    ) -> Reference:
+        kept, log2_radius = self._placed(system, frame, exact)
+        with kept.lock:
+            orbits = self.orbits(system, frame, max_iter, exact)
+            accuracy = accuracy_for(frame, log2_radius, exact, skipping)
+            extent = Extent(_log2_spacing(frame), log2_radius)
+            asked = (orbits.each, extent, accuracy)
+            if real not in kept.tables or kept.tables[real][0] != asked:
+                kept.tables.pop(real, None)  # frees them before the next are built
+                kept.tables[real] = (
+                    asked,
+                    build_reference(system, kept.references.center, orbits, extent, real, accuracy),
+                )
+            return kept.tables[real][1]
 
-    def reference(self, power_map: PowerMap, frame: Frame, max_iter: int, real: str, tolerance: float) -> Reference:
-        asked = (power_map, frame, max_iter, tolerance)
-        if real not in self._latest or self._latest[real][0] != asked:
-            self._latest.pop(real, None)  # frees its tables before the next are built
-            orbits = self._orbits_for(power_map, frame, max_iter)
-            self._latest[real] = asked, build_reference(power_map, orbits, frame, real, tolerance)
-        return self._latest[real][1]
-
-    def end_within(self, power_map: PowerMap, frame: Frame, steps: int) -> bool:
-        """Whether the view needs no longer a reference, whatever its `max_iter`."""
-        return all(orbit.whole for orbit in self._orbits_for(power_map, frame, steps))
-
-    def _orbits_for(self, power_map: PowerMap, frame: Frame, max_iter: int) -> tuple[Orbit, ...]:
-        if not self._serves(power_map, frame):
-            self._followers, self._orbits = reference_followers(power_map, frame), ()
-            self._followed_for = power_map, frame
-        orbits = tuple(orbit.enough_for(frame.log2_radius) for orbit in self._orbits)
-        if not (orbits and all(orbit.whole or len(orbit) > max_iter for orbit in orbits)):
-            self._orbits = tuple(follower.orbit(max_iter) for follower in self._followers)
-            orbits = tuple(orbit.enough_for(frame.log2_radius) for orbit in self._orbits)
+    def orbits(self, system: System, frame: Frame, max_iter: int, exact: bool) -> Orbits:
+        kept, _ = self._placed(system, frame, exact)
+        with kept.lock:
+            orbits = kept.references.orbits(frame.log2_radius - 2 * frame.log2_stretch, _log2_spacing(frame), max_iter)
+            kept.work = max(kept.work, orbits.steps * (kept.references.depth + SPARE_DEPTH) * system.cost)
+        first = orbits.each[0]
+        self.center_settles = kept.references.center == frame.center and first.follower.settles(first.end)
         return orbits
 
-    def _serves(self, power_map: PowerMap, frame: Frame) -> bool:
-        if self._followed_for is None:
-            return False
-        their_map, their_frame = self._followed_for
-        return (their_map, their_frame.center) == (power_map, frame.center) and their_frame.spacing <= frame.spacing
+    def _placed(self, system: System, frame: Frame, exact: bool) -> _Placed:
+        """Another centre's orbits can change samples that are not stable, so only costly ones are borrowed."""
+        depth = max(0, math.ceil(-_log2_spacing(frame)))
+        for kept in (*self._own, *_latest):
+            if kept.references.system == system and depth <= kept.references.depth + SPARE_DEPTH:
+                distance = _log2_distance(kept.references.center, frame.center) - frame.log2_radius
+                if distance == -math.inf or (distance < _FURTHEST and kept.work > _WORTH_BORROWING and not exact):
+                    self._own = [kept]
+                    return _Placed(kept, frame.log2_radius + math.log2(1 + 2**distance))
+        _latest[:] = self._own = [_Kept(References(system, frame.center, depth))]
+        return _Placed(self._own[0], frame.log2_radius)

@@ -1,204 +1,196 @@
-"""High-precision reference orbits for perturbation."""
+"""The orbits that a view is perturbed from: that of its centre, and those of the critical points it comes near."""
 
+import cmath
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
-from decimal import Decimal
-from typing import Any
-
-import numpy as np
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 from gpufractal.control import report
-from gpufractal.deep.power_map import PowerMap
+from gpufractal.deep.anchors import Anchor, critical_point
+from gpufractal.deep.critical import log2_size, shape_at
+from gpufractal.deep.machine import WORD_BITS, Precision
+from gpufractal.deep.orbit import Dip, Follower, Start
+from gpufractal.deep.system import CENTER, System, equations_of
+from gpufractal.formula.calculus import derivative
+from gpufractal.formula.evaluate import big_number, evaluate, multiprecision, value_of
+from gpufractal.formula.tree import C
 from gpufractal.machine import require_memory
-from gpufractal.plan.frame import Frame
-from gpufractal.spec.numbers import ExactComplex, log2
+from gpufractal.spec.numbers import ExactComplex
 
-ZERO_EXPONENT = -(1 << 28)
-_BYTES_PER_STEP = 260  # the orbit, its tables, and the peak while they are built
-_GUARD_BITS = 160  # 53 for the stored value, 64 for the derivative's drift between rescalings, and some to spare
-_WORK_PER_REPORT = 40_000_000  # steps times bits times degree: a fraction of a second
-_LARGEST_GROWTH = 32  # in bits, that a step may apply to the derivative without rescaling it
-_LONG = 1 << 18  # steps; up to here an attracted orbit is followed on, since BLA then skips the whole inside
-_ORIGIN = ExactComplex(Decimal(0))
+SPARE_DEPTH = 64  # bits by which a later view may be deeper than the one that the orbits were made for
+_GUARD_BITS = 96 + SPARE_DEPTH  # 53 for the stored value, and more for the errors of many steps
+_LEAST_BITS = 3 * WORD_BITS
+_BYTES_PER_VALUE, _BYTES_PER_STEP = 24, 48  # of the orbit and its tables, at their peak
+_MOST_SEARCHES = 16  # for a critical point near a dip
+_HARMLESS_DIP = -16  # log2 of a slope
+_FAR_OUT = 16  # from there, a first step onto a tail shrinks offsets by more than the references allow for
+_CENTER = -1  # in place of an anchor's number
 
 
-@dataclass(frozen=True, eq=False)
-class Orbit:
-    """Z_m = mantissa[m] * 2^exponent[m]."""
-
-    mantissa: np.ndarray
-    exponent: np.ndarray
-    log2_reach: np.ndarray  # abs(Z_m / (dZ_m/dC)): a view this wide has a sample with z_m = 0
-    whole: bool  # it ended by itself, so a higher limit would add nothing
-    attracted: bool = False  # that is how it ended
-
-    def __len__(self) -> int:
-        return len(self.mantissa)
+class Orbit(NamedTuple):
+    follower: Follower
+    end: int  # its last point
+    is_whole: bool  # so a higher `max_iter` would add nothing
 
     @property
-    def settles(self) -> bool:
-        """Whether it has long stopped depending ever more on C, as inside the set. False if that was not tracked."""
-        if self.attracted:
-            return bool(np.isfinite(self.log2_reach).any())
-        early, ever = self.log2_reach[: len(self) // 4 + 1].min(), self.log2_reach.min()
-        return bool(np.isfinite(ever) and ever > early - 0.5)
+    def is_attracted(self) -> bool:
+        return self.follower.is_attracted and self.end == self.follower.end
 
-    def enough_for(self, log2_radius: float) -> "Orbit":
-        """Once some sample of the view is at 0, rebasing costs no accuracy and the orbit may end."""
-        covered = np.flatnonzero(self.log2_reach < log2_radius)
-        end = int(covered[0]) + 1 if covered.size else len(self)
-        return Orbit(
-            self.mantissa[:end],
-            self.exponent[:end],
-            self.log2_reach[:end],
-            self.whole or bool(covered.size),
-            self.attracted and not covered.size,
+
+class Orbits(NamedTuple):
+    """Those that one view needs. The first is where its samples start."""
+
+    each: tuple[Orbit, ...]
+    anchors: tuple[Anchor, ...]
+    of_anchor: dict[int, int]  # the orbit that starts at each anchor, if it is needed
+    doubt: str  # why perturbation may lose its digits here all the same; empty if nothing says so
+
+    @property
+    def steps(self) -> int:
+        return sum(orbit.end for orbit in self.each)
+
+
+class References:
+    """Round one centre, for views down to `depth` bits and a little beyond."""
+
+    def __init__(self, system: System, center: ExactComplex, depth: int) -> None:
+        import gmpy2
+
+        self.system, self.center, self.depth = system, center, depth
+        self._followers: dict[int, Follower] = {}
+        self._searched: set[tuple[int, complex]] = set()  # the lines and points of dips
+        with gmpy2.context(precision=self._bits(max(2, system.degree))):
+            self._values = {key: big_number(value) for key, value in system.values}
+            self._start = big_number(center)
+            if system.seed is not None:
+                self._values |= {"c": self._start, str(CENTER.value): self._start}
+                self._start = evaluate(system.seed, self._values, multiprecision())
+            self._anchors = list(self._tails_and_poles())
+        starts_at_one = not system.julia and shape_at(system.lines[0], self._start, self._values)
+        for guess in (0, *([self._start] if starts_at_one else []), *system.critical_points):
+            self._add_anchors(gmpy2.mpc(guess, precision=self._start.precision), range(len(system.lines)))
+        self._first = next((number for number, _ in enumerate(self._anchors) if self._starts_at(number)), _CENTER)
+
+    def _tails_and_poles(self) -> Iterator[Anchor]:
+        """The tails come first, in their own order, which is how a kernel knows them."""
+        import gmpy2
+
+        lines = self.system.lines
+        for tail in self.system.tails:
+            yield Anchor((tail.line + 1) % len(lines), evaluate(tail.level, self._values, multiprecision()))
+        rounded = {key: complex(value) for key, value in self._values.items()}
+        for number, line in enumerate(lines) if self.system.passes_infinity else ():
+            if not cmath.isfinite(value_of(line, {**rounded, "z": 0})):
+                yield Anchor(number, gmpy2.mpc(0), is_pole=True)
+
+    def _bits(self, degree: float = 1) -> int:
+        return WORD_BITS * math.ceil((degree * (self.depth + SPARE_DEPTH) - SPARE_DEPTH + _GUARD_BITS) / WORD_BITS)
+
+    def _add_anchors(self, guess: Any, lines: range) -> bool:
+        trees, before = self.system.lines, len(self._anchors)
+        bits = self._bits(2 if self.system.has_no_c else 1)
+        found = {tree: critical_point(tree, guess, self._values, bits) for tree in {trees[line] for line in lines}}
+        for line in lines:
+            if (each := found[trees[line]]) and not any(anchor.is_at(line, each[0]) for anchor in self._anchors):
+                self._anchors.append(Anchor(line, *each))
+        return len(self._anchors) > before
+
+    def _starts_at(self, number: int) -> bool:
+        """If the two are one as far as any view can tell, the anchor becomes the very seed."""
+        anchor = self._anchors[number]
+        is_same = (
+            anchor.line == 0
+            and not anchor.is_pole
+            and log2_size(anchor.point - self._start) < -self.depth - SPARE_DEPTH
         )
+        if is_same and not self.system.julia:
+            self._anchors[number] = anchor._replace(point=self._start)
+        return is_same and not self.system.julia
 
+    def _power(self, number: int) -> float:
+        """With no c to drive them, the offsets along an anchor's orbit are the view's to this power."""
+        return max(2, self._anchors[number].degree) if self.system.has_no_c and number != self._first else 1
 
-def reference_followers(power_map: PowerMap, frame: Frame) -> tuple["Follower", ...]:
-    """For the critical orbit, and for a Julia set that of the view's centre too."""
-    depth = max(0, math.ceil(-log2(frame.spacing)))
-    if power_map.c is None:
-        return (Follower(power_map, _ORIGIN, frame.center, depth, frame.log2_radius),)
-    # A pass by the critical point raises a Julia view's offsets to the power d.
-    bits = depth * power_map.degree
-    return tuple(Follower(power_map, start, power_map.c, bits, -math.inf) for start in (_ORIGIN, frame.center))
+    def _follower(self, number: int) -> Follower:
+        if number not in self._followers:
+            system, base = self.system, self._bits(self._power(number))
+            most = self._bits(max([2, *(anchor.degree for anchor in self._anchors)]) if system.has_no_c else 2)
+            precision = Precision(most, _LEAST_BITS, base)
+            if number == self._first:
+                rough = {key: complex(value) for key, value in self._values.items()}
+                moved = 1 if system.seed is None else value_of(derivative(system.seed, C), rough)
+                start = Start(self._start, 0, moved if number == _CENTER or system.has_no_c else 0, False, precision)
+            else:
+                start = Start(self._anchors[number].point, self._anchors[number].line, 0, system.has_no_c, precision)
+            self._followers[number] = Follower(system, self._values, self._anchors, start)
+        return self._followers[number]
 
+    def orbits(self, log2_radius: float, log2_spacing: float, max_iter: int) -> Orbits:
+        """Each is followed as far as this view needs, and all start again if a new anchor is found."""
+        while (found := self._followed(log2_radius, log2_spacing, max_iter)) is None:
+            self._followers.clear()
+        numbers = {number: place for place, number in enumerate(found) if number != _CENTER and found[number].end}
+        return Orbits(tuple(found.values()), tuple(self._anchors), numbers, self._doubt(found, log2_radius))
 
-def _fixed(value: Decimal, bits: int) -> Any:
-    import gmpy2
+    def _followed(self, log2_radius: float, log2_spacing: float, max_iter: int) -> dict[int, Orbit] | None:
+        found: dict[int, Orbit] = {}
+        while (number := next(self._needed(found), None)) is not None:
+            follower, power = self._follower(number), self._power(number)
+            radius = log2_radius if power == 1 else power * min(0, log2_spacing)
+            has_reported = False
+            while (end := follower.last_point(radius, max_iter)) >= follower.length:
+                report("reference", follower.length, follower.likely_length(radius, max_iter))
+                self._require_memory(follower)
+                follower.advance()
+                has_reported = True
+                if self._finds_anchor(follower, follower.last_point(radius, max_iter)):
+                    return None
+            if self._finds_anchor(follower, end):
+                return None
+            if has_reported:
+                report("reference", follower.length, follower.length)
+            found[number] = Orbit(follower, end, is_whole=end < max_iter)
+        return found
 
-    top, bottom = value.as_integer_ratio()
-    return (gmpy2.mpz(top) << bits) // bottom
+    def _needed(self, found: dict[int, Orbit]) -> Iterator[int]:
+        """A sample comes very near an anchor only by chance, unless one of the orbits does."""
+        everything = self.system.has_no_c or len(self.system.lines) == 1
+        visited = {
+            number for orbit in found.values() for number, place in orbit.follower.visits.items() if place <= orbit.end
+        }
+        wanted = [self._first, *(number for number in range(len(self._anchors)) if everything or number in visited)]
+        poles = {number for number, anchor in enumerate(self._anchors) if anchor.is_pole}
+        return (number for number in wanted if number not in found and number not in poles)
 
+    def _require_memory(self, follower: Follower) -> None:
+        values = follower.chunks[0].rows.mantissa.shape[1] if follower.chunks else 0
+        needed = follower.length * (_BYTES_PER_STEP + _BYTES_PER_VALUE * values)
+        require_memory(needed, f"a reference orbit of over {follower.length} steps", "lower max_iter")
 
-def _power_step(power_map: PowerMap) -> Callable[[Any, Any, int], tuple[Any, Any]]:
-    """The formula less its c, on integers with `bits` binary places."""
+    def _unexplained(self, follower: Follower, end: int) -> list[Dip]:
+        return sorted(dip for dip in follower.dips if dip.place <= end)
 
-    def square(x: Any, y: Any, bits: int) -> tuple[Any, Any]:
-        return (x + y) * (x - y) >> bits, x * y >> bits - 1
+    def _finds_anchor(self, follower: Follower, end: int) -> bool:
+        import gmpy2
 
-    def power(x: Any, y: Any, bits: int) -> tuple[Any, Any]:
-        u, v = x, y
-        for digit in bin(power_map.degree)[3:]:
-            u, v = square(u, v, bits)
-            if digit == "1":
-                u, v = u * x - v * y >> bits, u * y + v * x >> bits
-        return u, v
+        for dip in self._unexplained(follower, end) if len(self._searched) < _MOST_SEARCHES else ():
+            if (dip.line, dip.point) not in self._searched and len(self._searched) < _MOST_SEARCHES:
+                self._searched.add((dip.line, dip.point))
+                if self._add_anchors(gmpy2.mpc(dip.point), range(dip.line, dip.line + 1)):
+                    return True
+        return False
 
-    if power_map.ship:
-        return lambda x, y, bits: square(abs(x), abs(y), bits)
-    return square if power_map.degree == 2 else power
-
-
-def _rounded(x: Any, y: Any, bits: int) -> tuple[complex, int]:
-    length = max(x.bit_length(), y.bit_length())
-    cut = max(0, length - 1000)
-    return complex(x >> cut, y >> cut) * 2.0 ** (cut - length), length - bits if length else ZERO_EXPONENT
-
-
-class Follower:
-    """Iterates one orbit in fixed point, and goes on from there when more is asked for.
-
-    An error in Z_m moves C by that error over dZ_m/dC, so the precision tapers as the derivative grows.
-    """
-
-    def __init__(
-        self, power_map: PowerMap, start: ExactComplex, c: ExactComplex, depth: int, log2_radius: float
-    ) -> None:
-        self._map, self._log2_radius = power_map, log2_radius
-        self._far = math.log2(power_map.reference_radius) + 1.5  # an exponent above this is surely outside
-        self._bits = self._full = depth + _GUARD_BITS
-        self._x, self._y, *self._c = (_fixed(part, self._full) for part in (start.real, start.imag, c.real, c.imag))
-        self._derivative, self._shift = 0j, 0  # dZ/dC = derivative * 2^shift
-        z, exponent = _rounded(self._x, self._y, self._bits)
-        self._chunks = [(np.array([z]), np.array([exponent], np.int32), np.array([np.inf]))]
-        self._steps, self._ended, self._attracted = 0, False, False
-        self._stretch = self._log2_slopes(*self._chunks[0][:2])[0] if z else 0.0  # log2 of the product of every abs(f')
-
-    def orbit(self, max_iter: int) -> Orbit:
-        """At least this far, unless it ends sooner."""
-        chunk_steps = max(16, min(4096, _WORK_PER_REPORT // (self._full * self._map.degree)))
-        if not self._ended and self._steps < max_iter:
-            while not self._ended and self._steps < max_iter:
-                report("reference", self._steps, self._likely_length(max_iter))
-                require_memory(
-                    self._steps * _BYTES_PER_STEP, f"a reference orbit of over {self._steps} steps", "lower max_iter"
-                )
-                self._take(*self._advance(min(chunk_steps, max_iter - self._steps)), may_settle=max_iter >= _LONG)
-            report("reference", self._steps, self._steps)
-        mantissas, exponents, reach = map(np.concatenate, zip(*self._chunks, strict=True))
-        self._chunks = [(mantissas, exponents, reach)]
-        return Orbit(mantissas, exponents, reach, self._ended, self._attracted).enough_for(self._log2_radius)
-
-    def _likely_length(self, max_iter: int) -> int:
-        """If the derivative goes on growing as it has."""
-        growth = (self._stretch if self._map.julia or self._map.ship else self._shift) / max(1, self._steps)
-        return min(max_iter, max(self._steps + 1, int(self._full / growth))) if growth > 0 else max_iter
-
-    def _log2_slopes(self, mantissas: np.ndarray, exponents: np.ndarray) -> np.ndarray:
-        log2_sizes = np.log2(np.maximum(np.abs(mantissas), 0.5)) + np.maximum(exponents, -self._full)
-        return np.asarray(math.log2(self._map.degree) + (self._map.degree - 1) * log2_sizes)
-
-    def _take(self, mantissas: np.ndarray, exponents: np.ndarray, reach: np.ndarray, may_settle: bool) -> None:
-        """Keep new points, as far as any sample can need them. Rebasing serves for the rest, at no cost in accuracy."""
-        stretch = self._stretch + np.cumsum(self._log2_slopes(mantissas, exponents))
-        spent = stretch > self._full + _GUARD_BITS  # every offset has grown large, and Z has no true digit left
-        # An attracted orbit may end where it is nearest 0, since an offset added to that point keeps its digits.
-        attracted = (stretch < -self._full) & may_settle
-        if attracted.any():
-            so_far = np.concatenate([*(chunk[1] for chunk in self._chunks), exponents])
-            attracted &= exponents <= so_far[len(so_far) // 2 :].min() + 1
-        ends = np.flatnonzero((exponents > self._far) | spent | attracted)
-        kept = int(ends[0]) + 1 if ends.size else len(mantissas)
-        self._chunks.append((mantissas[:kept], exponents[:kept].astype(np.int32), reach[:kept]))
-        self._steps, self._stretch = self._steps + kept, float(stretch[-1])
-        self._attracted = bool(attracted[kept - 1])
-        self._ended = bool(ends.size) or bool((reach < self._log2_radius).any())
-
-    def _advance(self, steps: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Mantissas, exponents and reach."""
-        advance, degree, far, full = _power_step(self._map), self._map.degree, self._far, self._full
-        tapers = not (self._map.ship or self._map.julia)
-        x, y, bits, derivative, shift = self._x, self._y, self._bits, self._derivative, self._shift
-        (cx, cy), unit = (part >> full - bits for part in self._c), 2.0**-shift
-        z, exponent = _rounded(x, y, bits)
-        rows = []
-        for _ in range(steps):
-            if tapers:
-                derivative *= degree * z ** (degree - 1)
-                growth = exponent * (degree - 1)
-                modest = abs(growth) < _LARGEST_GROWTH
-                if modest:
-                    derivative = derivative * 2.0**growth + unit
-                if not (modest and 1e-9 < abs(derivative) < 1e9):
-                    derivative, shift = _rescaled(derivative, shift, growth)
-                    unit = 2.0**-shift
-                    old, bits = bits, max(_GUARD_BITS, full - shift)
-                    x, y = (part << bits >> old for part in (x, y))
-                    cx, cy = (part >> full - bits for part in self._c)
-            x, y = advance(x, y, bits)
-            x, y = x + cx, y + cy
-            z, exponent = _rounded(x, y, bits)
-            rows.append((z, exponent, derivative, shift))
-            if exponent > far:
-                break
-        self._x, self._y, self._bits, self._derivative, self._shift = x, y, bits, derivative, shift
-        mantissas, exponents, derivatives, shifts = map(np.array, zip(*rows, strict=True))
-        with np.errstate(all="ignore"):
-            return (
-                mantissas,
-                exponents,
-                np.log2(np.maximum(np.abs(mantissas), 0.5) / np.abs(derivatives)) + exponents - shifts,
-            )
-
-
-def _rescaled(derivative: complex, shift: int, growth: int) -> tuple[complex, int]:
-    """Bring the derivative back near 1, first finishing its step if `growth` was too large to apply."""
-    if abs(growth) >= _LARGEST_GROWTH:
-        top = max(0, shift + growth)
-        derivative, shift = derivative * 2.0 ** (shift + growth - top) + 2.0**-top, top
-    by = max(-shift, math.frexp(abs(derivative))[1])
-    return derivative * 2.0**-by, shift + by
+    def _doubt(self, found: dict[int, Orbit], log2_radius: float) -> str:
+        equations = equations_of(self.system)
+        if self.system.julia and self.system.tails and abs(complex(self.center)) + 2**log2_radius > _FAR_OUT:
+            return "it lies far out, where the formula levels off"
+        for number, orbit in found.items():
+            if any(dip.log2_slope < _HARMLESS_DIP for dip in self._unexplained(orbit.follower, orbit.end)):
+                return "its orbits pass near a pole or an asymptotic value, where no reference can start"
+            overflows = self.system.passes_infinity and orbit.end == orbit.follower.end and not orbit.is_attracted
+            if overflows or orbit.follower.pole <= orbit.end:
+                return "its orbits pass too near a pole"
+            anchor = self._anchors[number] if number != _CENTER else None
+            if anchor and anchor.point != 0 and anchor.degree > 2 and not equations[anchor.line].is_recentred:
+                return "its orbits pass near a multiple critical point"
+        return ""

@@ -1,93 +1,156 @@
-"""The tables that the perturbation kernel reads: a reference orbit and its BLA steps, in the kernel's number type."""
+"""The tables that kernels_cuda/orbit/escape/reference.cuh reads, for one view and in the kernel's number type."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from gpufractal.deep.bla import NEVER, SHORTEST_BLA_STEP, bla_table
-from gpufractal.deep.power_map import PowerMap
-from gpufractal.deep.reference import Orbit
-from gpufractal.memory import aligned
-from gpufractal.plan.frame import Frame
-from gpufractal.spec.numbers import log2
+from gpufractal.deep.accuracy import RANGES, Accuracy
+from gpufractal.deep.anchors import EXPANDING
+from gpufractal.deep.orbit import Chunk, anchors_are_at_zero
+from gpufractal.deep.reference import Orbits
+from gpufractal.deep.scaled import Scaled, complex_type
+from gpufractal.deep.skips import SkipTables, skip_tables
+from gpufractal.deep.system import System
+from gpufractal.memory import aligned, aligned_empty
+from gpufractal.spec.numbers import ExactComplex
+
+_DIRECT = (1 << 31) - 1
+_READ_AHEAD = 2  # points past the end that a kernel may read, and not use
+_LARGEST_EXPONENT_OFFSET = 4
+_APPROACH = np.dtype([("haste", np.float32), ("anchor", np.int32)])
 
 
-class _Range(NamedTuple):
-    """Binary exponents that leave room to spare within a number type's range."""
+class Extent(NamedTuple):
+    """Of a view's offsets, as log2."""
 
-    finest_spacing: int  # below it, offsets and their squares could underflow without floatexp
-    smallest_power: int  # an offset to the formula's power must stay above it
-    largest_factor: int  # of a BLA step that may be taken without floatexp
-    largest_entry: int  # kept in the table for steps that are never taken, in place of infinity
-
-
-_RANGES = {"float32": _Range(-45, -100, 90, 120), "float64": _Range(-400, -900, 700, 1000)}
-_SHORT_CYCLE = 64  # steps in a reference that is worth watching for cycles even with no BLA step to take
-_RESTART_REACH = 2.0**-20  # the squared offset below which a sample that restarts the reference may be periodic
+    spacing: float
+    radius: float
 
 
 @dataclass(frozen=True, eq=False)
 class Reference:
-    """The critical orbit from index 0 and, for a Julia set, the centre's orbit after it."""
+    """The orbits lie end to end, from the one on which samples start."""
 
-    extended: bool  # offsets may leave the range of the number type, so they are floatexp
-    tiny: float  # below this they keep their exponent
-    uses_bla: bool
-    start: int
-    critical_end: int
-    points: np.ndarray  # [m] x, y, the squared offset below which a BLA step may start, and padding
-    mantissas: np.ndarray  # [m] x, y
-    exponents: np.ndarray  # [m]
-    matrices: np.ndarray  # [step] A and B, each 2 x 2 by rows
-    bla_steps: np.ndarray  # [step] the exponents of A, B and the largest offset allowed; steps
+    system: System
+    center: ExactComplex
+    accuracy: Accuracy
+    doubt: str  # see Orbits
+    tiny: float  # below this an offset is floatexp; 0 if none need be
+    anchors_at_zero: bool
+    ends: tuple[int, ...]  # the last point of each orbit
+    values: np.ndarray  # [point][Z, Z less its anchor unless all are at 0, the stored values], complex
+    fine: Scaled | None  # the same, if some are out of range
+    approaches: np.ndarray | None  # None if a sample is never without a reference
+    anchor_discs: np.ndarray  # [anchor] x, y, and the squared radius within which samples join its orbit
+    anchor_orbits: np.ndarray  # [anchor] the first point of that orbit, and its line
+    skips: SkipTables
+
+    @property
+    def extended(self) -> bool:
+        return self.tiny > 0
+
+    @property
+    def uses_bla(self) -> bool:
+        return self.skips.largest_reach > 0
 
     @cached_property
     def steps_to_minimum(self) -> np.ndarray:
-        """[m] From each point to the next that is nearer 0 than any before it, or else past the end."""
-        with np.errstate(divide="ignore"):
-            size = np.log2(np.hypot(*self.mantissas[1:].T)) + self.exponents[1:]
-        minima = np.r_[1 + np.flatnonzero(size < np.minimum.accumulate(np.r_[np.inf, size[:-1]])), len(self.points)]
-        places = np.arange(len(self.points))
-        return np.asarray(minima[np.searchsorted(minima, places, "right")] - places, np.int32)
+        """[point] To the next that is nearer an anchor than any before it on its orbit, or else to the end."""
+        gaps = (self.fine or Scaled(self.values, np.zeros((1, 2), int))).at(slice(None), 1 - self.anchors_at_zero)
+        sizes, minima = gaps.log2_size, [np.array(self.ends) + 1]
+        for first, end in zip((0, *minima[0][:-1]), minima[0], strict=True):
+            own = sizes[first + 1 : end]
+            minima.append(first + 1 + np.flatnonzero(own < np.minimum.accumulate(np.r_[np.inf, own[:-1]])))
+        stops, places = np.sort(np.concatenate(minima)), np.arange(self.ends[-1] + 1)
+        return np.asarray(stops[np.searchsorted(stops, places, "right")] - places, np.int32)
 
 
 def build_reference(
-    power_map: PowerMap, orbits: tuple[Orbit, ...], frame: Frame, real: str, tolerance: float
+    system: System, center: ExactComplex, orbits: Orbits, extent: Extent, real: str, accuracy: Accuracy
 ) -> Reference:
-    """`tolerance` is the relative error allowed in a skipped step; 0 means no BLA."""
-    mantissa = np.concatenate([orbit.mantissa for orbit in orbits])
-    exponent = np.concatenate([orbit.exponent for orbit in orbits])
-    parts, critical_end, limits = mantissa[:, None].view(float), len(orbits[0]) - 1, _RANGES[real]
-    extended = power_map.julia or log2(frame.spacing) < limits.finest_spacing
-    tiny = 2.0 ** int(limits.smallest_power / power_map.degree) if extended else 0.0
-    log2_c = -np.inf if power_map.julia else frame.log2_radius
+    limits, ends = RANGES[real], np.cumsum([orbit.end + 1 for orbit in orbits.each]) - 1
+    firsts = [0, *(ends[:-1] + 1).tolist()]
+    degree = max([2, *(anchor.degree for anchor in orbits.anchors)])
+    is_extended = system.has_no_c or extent.spacing < limits.finest_spacing
+    tiny = 2.0 ** int(limits.smallest_power / degree) if is_extended else 0.0
+    at_zero = anchors_are_at_zero(orbits.anchors)
     with np.errstate(all="ignore"):
-        matrices, bla_steps = bla_table(power_map, mantissa, exponent, critical_end, log2_c, tolerance)
-        if not extended:
-            bla_steps[bla_steps[:, :2].max(axis=1) > limits.largest_factor, 2] = NEVER
-            exponents = np.repeat(bla_steps[:, :2], 4, axis=1).clip(max=limits.largest_entry)
-            matrices = np.nan_to_num(matrices * np.exp2(exponents))
-        points = np.zeros((len(mantissa), 4))
-        points[:, :2] = parts * np.exp2(exponent.astype(float))[:, None]
-        reach, shortest = points[:, 2], bla_steps[::2, 2]
-        reach[1 : SHORTEST_BLA_STEP * len(shortest) : SHORTEST_BLA_STEP] = np.exp2(2.0 * (shortest + 1))
-        cut_short = orbits[0].attracted  # so the orbits inside restart it, at any offset
-        uses_bla = bool(tolerance and (reach.max() > tiny**2 or len(points) <= _SHORT_CYCLE or cut_short))
-        reach[0] = _RESTART_REACH if uses_bla else 0
-        if uses_bla and cut_short:
-            reach[:2] = np.inf
-        np.maximum(reach, tiny**2, out=reach)
-        return Reference(
-            extended,
-            tiny,
-            uses_bla,
-            start=len(mantissa) - len(orbits[-1]),
-            critical_end=critical_end,
-            points=aligned(points, real),
-            mantissas=aligned(parts, real),
-            exponents=aligned(exponent),
-            matrices=aligned(matrices, real),
-            bla_steps=aligned(bla_steps.clip(NEVER, -NEVER), np.int32),
+        values, fine = _values(orbits, int(ends[-1]) + 1 + _READ_AHEAD, real, is_extended)
+        skips = skip_tables(system, orbits, extent.radius, accuracy, real, is_extended)
+        approaches = (
+            None
+            if _is_unicritical(system, orbits)
+            else _approaches(system, orbits, *values[:-_READ_AHEAD, [0, 1 - at_zero]].T)
         )
+    discs, starts = [], []
+    for number, anchor in enumerate(orbits.anchors):
+        orbit, point = orbits.of_anchor.get(number), complex(anchor.point)
+        discs.append((point.real, point.imag, 0 if orbit is None else 4 ** anchor.log2_radius(EXPANDING)))
+        starts.append((_DIRECT if orbit is None else firsts[orbit], anchor.line))
+    anchors = aligned(np.array(discs), real), aligned(np.array(starts), np.int32)
+    return Reference(
+        system,
+        center,
+        accuracy,
+        orbits.doubt,
+        tiny,
+        at_zero,
+        tuple(ends.tolist()),
+        values,
+        fine,
+        approaches,
+        *anchors,
+        skips,
+    )
+
+
+def _is_unicritical(system: System, orbits: Orbits) -> bool:
+    """Whether there is one anchor, at 0, to which a sample can always go back."""
+    is_alone = len(orbits.anchors) == len(system.lines) == 1 and orbits.anchors[0].point == 0
+    return is_alone and system.is_polynomial and 0 in orbits.of_anchor
+
+
+def _chunks(orbits: Orbits) -> Iterator[tuple[slice, Chunk]]:
+    """Each that is needed, with the places that its first points take in the tables."""
+    at = 0
+    for orbit in orbits.each:
+        stop = at + orbit.end + 1
+        for chunk in orbit.follower.chunks:
+            if (count := min(len(chunk.nearest), stop - at)) > 0:
+                yield slice(at, at + count), chunk
+                at += count
+
+
+def _values(orbits: Orbits, count: int, real: str, is_extended: bool) -> tuple[np.ndarray, Scaled | None]:
+    shape, kind = (count, orbits.each[0].follower.chunks[0].rows.mantissa.shape[1]), complex_type(real)
+    values, is_in_range = aligned_empty(shape, kind), True
+    values[-_READ_AHEAD:] = 0
+    for to, chunk in _chunks(orbits):
+        rows = chunk.rows.at(slice(to.stop - to.start))
+        values[to] = np.nan_to_num(rows.rounded)
+        is_in_range &= not is_extended or rows.is_within(-RANGES[real].smallest_power)
+        if real == "float64" and np.array_equal(values[to], chunk.rows.mantissa):  # so one copy will do
+            chunk.rows = Scaled(values[to], chunk.rows.exponent)
+    if is_in_range:
+        return values, None
+    fine = Scaled(aligned_empty(shape, kind), aligned_empty(shape, np.int32))
+    fine.mantissa[-_READ_AHEAD:] = fine.exponent[-_READ_AHEAD:] = 0
+    for to, chunk in _chunks(orbits):
+        fine.mantissa[to], fine.exponent[to] = chunk.rows.at(slice(to.stop - to.start)).normalised()
+    return values, fine
+
+
+def _approaches(system: System, orbits: Orbits, points: np.ndarray, gaps: np.ndarray) -> np.ndarray:
+    """Where a line has no anchor, an offset is large by the scale of Z itself. With exp or sin, so is one of a few."""
+    approaches = aligned_empty(points.shape, _APPROACH)
+    for to, chunk in _chunks(orbits):
+        approaches["anchor"][to] = chunk.nearest[: to.stop - to.start]
+    approaches["haste"] = np.where(approaches["anchor"] < 0, (abs(gaps) / np.maximum(1, abs(points))) ** 2, 1)
+    if system.applies("exp", "sin", "cos", "tan"):
+        approaches["haste"] = np.maximum(approaches["haste"], (abs(gaps) / _LARGEST_EXPONENT_OFFSET) ** 2).clip(
+            max=2.0**120
+        )
+    return approaches

@@ -11,7 +11,7 @@ from gpufractal.engine.run import compute_fields
 from gpufractal.errors import SpecError, warn
 from gpufractal.families.catalogue import AnyFamily, family_of
 from gpufractal.plan.arithmetic import FLOAT32, FLOAT64, PAIRED_FLOAT32, PAIRED_FLOAT64, TRIPLED_FLOAT32, Arithmetic
-from gpufractal.plan.field import ITERATIONS, including
+from gpufractal.plan.field import ITERATIONS, SMOOTH, including
 from gpufractal.plan.plan import Plan
 from gpufractal.plan.precision import NAMED_TYPES, USE_AUTO, can_resolve
 from gpufractal.plan.request import Request
@@ -19,6 +19,7 @@ from gpufractal.spec.fractals import Fractal
 
 _SAMPLES, _SHARED_SAMPLES, _SAMPLES_IN_BIG_NUMBERS = 4096, 8192, 128
 _NUDGES = 1e-3 * np.array([1, -1, 1j, -1j])  # in samples: a count that survives these is stable
+_BANDS_PER_STEP = 16.0
 _MOST_NUDGED = 1 / 4  # of the samples, which costs as much again as the rest of the judge's work
 # Shares of the stable samples that may be wrong. The first two are a quarter of what is promised, so that a
 # type which would break the promise is most unlikely to pass.
@@ -65,7 +66,8 @@ def after_trial(device: Device, family: AnyFamily, request: Request) -> Plan:
     if not (vouched.big_number_bits and device.backends):
         return plan_in(vouched)
     if wrong > _GROSS:
-        raise SpecError(f"even {complaint}, as its orbits pass too near a critical point; widen it", "view.width")
+        reason = plan.doubt or "its orbits pass too near a critical point"
+        raise SpecError(f"even {complaint}, as {reason}; widen it", "view.width")
     warn(f"even {complaint}, and there is no wider type")
     return plan
 
@@ -89,12 +91,14 @@ class _Trial:
 
     def share_wrong(self, plan: Plan) -> float:
         """Of the stable samples. Only those that differ are nudged: the others are taken to be stable."""
-        differing = np.flatnonzero((_counts(self._device, plan, self._samples) != self._truth).any(axis=0))
+        rows = slice(None if plan.doubt else -1)
+        truth = self._truth[rows]
+        differing = np.flatnonzero((_counts(self._device, plan, self._samples)[rows] != truth).any(axis=0))
         if not differing.size:
             return 0.0
         tried = differing[:: 1 + differing.size // (1 + int(_MOST_NUDGED * len(self._samples)))]
-        nudged = _counts(self._bench, self._judge, (self._samples[tried, None] + _NUDGES).ravel())
-        stable = (nudged.reshape(-1, len(tried), len(_NUDGES)) == self._truth[:, tried, None]).all(axis=(0, 2))
+        nudged = _counts(self._bench, self._judge, (self._samples[tried, None] + _NUDGES).ravel())[rows]
+        stable = (nudged.reshape(-1, len(tried), len(_NUDGES)) == truth[:, tried, None]).all(axis=(0, 2))
         wrong = differing.size * float(stable.mean())
         return wrong / max(1.0, len(self._samples) - differing.size + wrong)
 
@@ -108,7 +112,11 @@ def _judging_device(device: Device, request: Request) -> Device:
 
 
 def _counts(device: Device, plan: Plan, samples: np.ndarray) -> np.ndarray:
-    """A row for each field that counts or labels. The other fields stay, so that the picture's kernel serves."""
+    """A row for each field that counts or labels. The other fields stay, so that the picture's kernel serves.
+
+    The last row is the smooth count, if there is one, since a view beside a pole can have only that wrong.
+    """
     fields = including(plan.fields, ITERATIONS)
     found = compute_fields(device, replace(plan, fields=fields, chosen=samples), stage="trial")
-    return np.concatenate([found[field.name].astype(np.int64) for field in fields if field.is_count])
+    smooth = _BANDS_PER_STEP * found[SMOOTH.name if SMOOTH.name in found else ITERATIONS.name]
+    return np.concatenate([*(found[field.name] for field in fields if field.is_count), smooth]).astype(np.int64)

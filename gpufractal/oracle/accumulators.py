@@ -82,7 +82,8 @@ class Settling:
 
     def __init__(self, plan: EscapePlan, orbits: Orbits, c: np.ndarray) -> None:
         self._orbits, self._lines, self._first = orbits, len(plan.dynamics.formula.lines), int(not plan.dynamics.julia)
-        self._slope, self._steps, self._at_mark = np.zeros((3, len(c)))
+        self._log2_slope, self._steps, self._at_mark = np.zeros((3, len(c)))
+        self._range = np.inf if plan.arithmetic.perturbed else 1000  # of that logarithm
         self._mark, self._mark_n, self._converged = orbits.z.copy(), 0, np.zeros(len(c), bool)
         if plan.dynamics.julia:
             self.see(np.arange(len(c)), orbits.z, 0)
@@ -91,15 +92,16 @@ class Settling:
         going = ~self._converged[index]
         z, index, stretch = z[going], index[going], self._orbits.stretch()[going]
         size, mark = 1 + np.abs(z) ** 2, self._mark[index]
-        slope = size if n == self._first else self._slope[index]
-        derivative = slope / size
+        slope = np.log2(size) if n == self._first else self._log2_slope[index]
+        derivative = np.exp2(slope.clip(-1000, 1000)) / size
         self._steps[index] += derivative / (derivative + 1e-2)
         gap = np.abs(z - mark) / np.sqrt(size) / np.hypot(1, np.abs(mark))
         if (n - self._mark_n) % self._lines == 0:
             self._converged[index] = (gap < 1e-6) & (derivative < 1e-7) & (derivative <= self._at_mark[index])
         if n > 1.25 * self._mark_n:
             self._mark[index], self._at_mark[index], self._mark_n = z, derivative, n
-        self._slope[index] = np.where(stretch < 2.0**500, slope * stretch, slope).clip(2.0**-1000, 2.0**1000)
+        slope = np.where(stretch < 2.0**500, slope + np.log2(stretch), slope)
+        self._log2_slope[index] = slope.clip(-self._range, self._range)
 
     def fields(self, ends: Ends) -> dict[str, np.ndarray]:
         """The counts of escaped orbits are filled in afterwards."""

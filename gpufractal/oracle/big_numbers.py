@@ -1,12 +1,14 @@
 """Arrays of MPFR numbers: the twin of the kernels' types of several limbs."""
 
 import contextlib
+import math
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from gpufractal.formula.analysis import Formula
+from gpufractal.formula.conditioning import conditioning
 from gpufractal.formula.evaluate import EXACT_OPERATIONS, big_number, evaluate, multiprecision
 from gpufractal.formula.magnitude import kept_in_range
 from gpufractal.formula.tree import Node
@@ -19,21 +21,24 @@ _EXPONENTS = 1100  # about float64's; MPC slows to a halt on a number whose part
 
 
 def needs_big_numbers(plan: Plan) -> bool:
-    return plan.arithmetic.limbs > 1 or plan.arithmetic.big_number_bits > 0
+    return plan.arithmetic.limbs > 1 or plan.arithmetic.big_number_bits > 0 or plan.arithmetic.perturbed
 
 
 class BigNumbers:
     def __init__(self, plan: Plan, formula: Formula) -> None:
         import gmpy2
 
-        self._plan, self._gmpy2 = plan, gmpy2
+        self._plan, self._gmpy2, self._bits = plan, gmpy2, plan.arithmetic.bits + _GUARD_BITS
+        if plan.arithmetic.perturbed:  # a pass by a critical point raises a Julia view's offsets to its degree
+            degree = conditioning(formula).degree if "c" in formula.exact else 1
+            self._bits += _GUARD_BITS + math.ceil(degree * plan.frame.bits_needed())
         self._arithmetic = {name: _elementwise(operation) for name, operation in multiprecision().items()}
         self._arithmetic |= {name: EXACT_OPERATIONS[name] for name in ("add", "sub", "neg", "mul", "power")}
         with self.precision():
             self._constants = {key: big_number(value) for key, value in formula.exact.items()}
 
     def precision(self) -> contextlib.AbstractContextManager[object]:
-        bits = self._plan.arithmetic.bits + _GUARD_BITS
+        bits = self._bits
         context: contextlib.AbstractContextManager[object]
         context = self._gmpy2.context(precision=bits, emin=-bits - _EXPONENTS, emax=_EXPONENTS)
         return context

@@ -1,4 +1,4 @@
-"""Orbits by perturbation with rebasing, one step at a time."""
+"""Orbits of z^d + c and the burning ship by perturbation with rebasing, one step at a time."""
 
 from __future__ import annotations
 
@@ -47,13 +47,14 @@ class PerturbedOrbits(Orbits):
     """z is reference[m] + offset. Plain arrays are used for the offsets where their range is enough."""
 
     def __init__(self, plan: PerturbedPlan, offsets: np.ndarray, with_derivatives: bool) -> None:
-        power_map, frame = plan.power_map, plan.frame
+        power_map, frame = plan.dynamics.power_map, plan.frame
+        assert power_map, "any other formula is iterated in big numbers"
         super().__init__(plan.dynamics, complex(frame.center) + float(frame.spacing) * offsets, with_derivatives)
         self._degree, self._ship, self._julia = power_map.degree, power_map.ship, power_map.julia
         depth, origin = max(0, math.ceil(-log2(frame.spacing))), ExactComplex(Decimal(0))
         c, starts = (frame.center, [origin]) if power_map.c is None else (power_map.c, [origin, frame.center])
         bits = 128 + depth * (self._degree if self._julia else 1)
-        radius = max(256.0, power_map.bailout)
+        radius = max(256.0, plan.dynamics.bailout)
         orbits = [_reference(start, c, self._degree, self._ship, bits, plan.max_iter, radius) for start in starts]
         self._ends = np.cumsum([len(orbit.mantissa) for orbit in orbits]) - 1
         reference = FloatExp(np.concatenate([o.mantissa for o in orbits]), np.concatenate([o.exponent for o in orbits]))
@@ -75,7 +76,7 @@ class PerturbedOrbits(Orbits):
             for derivative, direction in zip(self.derivatives, self.directions, strict=True)
         ]
         self._offset = self._difference(self._reference[self._m], offset) + self._dc
-        self._m = self._m + 1
+        self._m, self.n = self._m + 1, self.n + 1
         self.z = rounded(self._reference[self._m] + self._offset)
 
     def _carried(self, point: Any, derivative: Any) -> Any:

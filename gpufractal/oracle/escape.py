@@ -9,6 +9,8 @@ import numpy as np
 
 from gpufractal.control import check_stop
 from gpufractal.families.escape.dynamics import Dynamics
+from gpufractal.families.escape.fields import MANDELBROT_PERIOD, PERTURBED_PERIOD
+from gpufractal.families.escape.orbit_fields import CYCLE_START
 from gpufractal.oracle import grid
 from gpufractal.oracle.accumulators import Accumulator, accumulators_for
 from gpufractal.oracle.big_numbers import needs_big_numbers
@@ -38,6 +40,8 @@ def escape_fields(plan: EscapePlan, tile: Tile) -> Fields:
 
 
 def perturbed_fields(plan: PerturbedPlan, tile: Tile) -> Fields:
+    if not plan.dynamics.power_map:
+        return escape_fields(plan, tile)
     orbits = PerturbedOrbits(plan, grid.offsets(plan, tile), Needs.DERIVATIVE in plan.needs)
     return _fields_of(plan, tile, orbits, grid.points(plan, tile))
 
@@ -60,9 +64,11 @@ def _fields_of(plan: EscapePlan, tile: Tile, orbits: Orbits, c: np.ndarray) -> F
     if "normal" in wanted:
         gradient = gradient_along(np.exp(1j * np.angle(ends.z)), ends.derivatives)
         fields["normal"] = np.where(ends.escaped, picture_direction(plan.frame, gradient), 0)
-    if {"multiplier", "cycle_period"} & wanted:
+    if CYCLE_START in (field.piece for field in plan.fields):
         fields |= cycle_fields(plan, tile, ends)
-    if "period" in wanted and not plan.dynamics.julia:
+    if PERTURBED_PERIOD in plan.fields:
+        fields["period"] = fields["cycle_period"]
+    if MANDELBROT_PERIOD in plan.fields:
         fields["period"] = _periods(plan.dynamics, ends, c)
     return fields
 
@@ -94,6 +100,7 @@ def _follow(plan: EscapePlan, orbits: Orbits, accumulators: list[Accumulator]) -
         for accumulator in accumulators:
             accumulator.see(index, orbits.z, n + 1)
     ends.z[index], ends.z_step[index] = orbits.z, plan.max_iter
+    ends.bounded_exactly = orbits.exactly
     return ends
 
 

@@ -95,6 +95,10 @@ class Orbits:
         ways = (1,) if self.formula.holomorphic else (1, 1j)
         return np.asarray(np.max([np.abs(self._tangent_at(dz=way)) for way in ways], axis=0))
 
+    @property
+    def exactly(self) -> np.ndarray:
+        return self.z
+
     def _stepped(self) -> np.ndarray:
         return advanced(self.dynamics, self.n, self.z, self.c, self.previous)
 
@@ -124,6 +128,10 @@ class BigOrbits(Orbits):
         start = self._big.apply(Z if plan.dynamics.julia else plan.dynamics.seed, {"z": samples, "c": samples})
         self._exact = {"z": start, "c": samples, PREVIOUS_NAME: self._big.of(self.previous)}
         self._exact["z"] = self._in_range(start, self.z)
+
+    @property
+    def exactly(self) -> np.ndarray:
+        return np.asarray(self._exact["z"])
 
     def _in_range(self, z: np.ndarray, stand_in: np.ndarray) -> np.ndarray:
         """An orbit that passes through infinity goes where it does in float64."""

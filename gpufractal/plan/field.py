@@ -13,8 +13,8 @@ class Needs(enum.Flag):
     NOTHING = 0
     DERIVATIVE = enum.auto()  # of z, by the sample's position
     DIRECTION = enum.auto()  # that derivative's, and not only its modulus
-    EVERY_STEP = enum.auto()  # so BLA may skip none
-    MOST_STEPS = enum.auto()  # of an orbit that escapes. For those that BLA skips, the reference's own will do
+    EVERY_STEP = enum.auto()  # so a perturbed orbit may skip none
+    MOST_STEPS = enum.auto()  # of an orbit that escapes. For those that are skipped, the reference's own will do
     LAST_POINT = enum.auto()  # so the step that escapes must not overflow
     FLOAT64 = enum.auto()
     CYCLES = enum.auto()  # orbits inside the set matter, so they are neither cut short nor perturbed

@@ -62,6 +62,11 @@ class Plan(abc.ABC):
         return self.cost * self.arithmetic.slowdown
 
     @property
+    def doubt(self) -> str:
+        """Why its number type may fail on this view, if some reason is known."""
+        return ""
+
+    @property
     def most_work(self) -> float:
         """A bound on that of a whole sample."""
         return math.inf

@@ -23,7 +23,6 @@ from gpufractal.spec.numbers import ROUGH, log2
 
 NAMED_TYPES = {"float32": FLOAT32, "float64": FLOAT64}
 USE_AUTO = 'use precision = "auto"'
-ONLY_POWERS_GO_DEEP = "only z^d + c and the burning ship, started at 0, can go deeper"
 MOST_FLOAT32_DEGREE = 4  # a higher power of an escaping point overflows
 
 _PLAIN_TYPES = (FLOAT64, PAIRED_FLOAT64, Arithmetic(limbs=4))
@@ -70,9 +69,12 @@ def plain_ladder(request: Request, bits: float, needed: float, mend: str) -> Lad
     usable = [each for each in _PLAIN_TYPES if each.bits >= bits + _WORTH_A_TRIAL]
     doubtful = [each for each in usable if each.bits < needed]
     if len(doubtful) == len(usable):
-        judge = Arithmetic(big_number_bits=math.ceil(needed) + _JUDGES_MARGIN)
-        return (*(doubtful[-1:] if request.precision == "exact" else doubtful), judge)
+        return (*(doubtful[-1:] if request.precision == "exact" else doubtful), judge_with(needed))
     return (*(() if request.precision == "exact" else doubtful), usable[len(doubtful)])  # a trial cannot vouch for all
+
+
+def judge_with(needed: float) -> Arithmetic:
+    return Arithmetic(big_number_bits=math.ceil(needed) + _JUDGES_MARGIN)
 
 
 def named_ladder(request: Request, bits: float, needed: float, automatic: Callable[[], Ladder]) -> Ladder:

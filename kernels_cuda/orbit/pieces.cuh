@@ -11,8 +11,11 @@ template <class Self> struct Piece {
     template <class Arguments, class Derivative>
     INLINE void see_with_derivative(const Arguments&, Complex, ints, const Derivative&) {}
 
-    // A BLA step from the reference's point m: the points between that and its landing are never seen.
+    // A skip from the reference's point m: the points between that and its landing are never seen.
     template <class Arguments> INLINE void skip(const Arguments&, ints, ints) {}  // m and the steps
+
+    // A perturbed step is about to take a small change along `way` to f(way), as a FloatExp.
+    template <class F> INLINE void stretch(F) {}
 
     // A copy runs on in every lane, and the lanes that count take() its values.
     INLINE void take(mask, const Self&) {}
@@ -26,6 +29,8 @@ template <class Self> struct Piece {
 };
 
 template <class... Pieces> struct AllOf : Pieces... {
+    static constexpr bool WATCHES = (Pieces::WATCHES || ...);
+
     template <class Arguments> INLINE void start(const Arguments& a, Complex z, Complex c) {
         (Pieces::start(a, z, c), ...);
     }
@@ -39,9 +44,10 @@ template <class... Pieces> struct AllOf : Pieces... {
     template <class Arguments> INLINE void skip(const Arguments& a, ints m, ints steps) {
         (Pieces::skip(a, m, steps), ...);
     }
+    template <class F> INLINE void stretch(F f) { (Pieces::stretch(f), ...); }
     INLINE void take(mask active, const AllOf& other) { (Pieces::take(active, other), ...); }
     INLINE mask satisfied() const {
-        if constexpr ((Pieces::WATCHES || ...)) return (Pieces::satisfied() & ...);
+        if constexpr (WATCHES) return (Pieces::satisfied() & ...);
         else return false;
     }
     template <class F> INLINE void each_word(F& f) { (Pieces::each_word(f), ...); }

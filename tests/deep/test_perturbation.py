@@ -2,7 +2,6 @@
 
 import dataclasses
 import functools
-import json
 from decimal import Context, Decimal
 from pathlib import Path
 
@@ -12,16 +11,14 @@ import pytest
 
 import gpufractal as gf
 from gpufractal.deep import cache
+from gpufractal.deep.accuracy import Accuracy
 from gpufractal.engine.compose import resolve_and_compose
 from gpufractal.engine.device import open_device
 from gpufractal.engine.run import compute_fields
-from tests.conftest import DATA
+from tests.support.deep_views import BENCHMARKS, OWN, PROBED, PUBLIC, assert_has_probes, spec_of
 from tests.support.direct import direct_counts, ship
 from tests.support.parity import assert_matches_oracle, tolerance_for
 
-PROBED = {view["name"]: view for view in json.loads((DATA / "deep-probes.json").read_text())}
-PUBLIC = {view["name"]: view for view in json.loads((DATA / "public-locations.json").read_text())}
-OWN = json.loads((DATA / "own-views.json").read_text())
 STEPS = {
     "z^2 + c": lambda z, c: z * z + c,
     "z^3 + c": lambda z, c: z * z * z + c,
@@ -30,21 +27,11 @@ STEPS = {
 }
 
 
-def probed(name, **keys):
-    view = PROBED[name]
-    return gf.Spec(
-        size=view["size"],
-        max_iter=view["max_iter"],
-        view=gf.View(center=(view["re"], view["im"]), width=view["width"]),
-        **keys,
-    )
-
-
 @pytest.mark.parametrize("precision", ["auto", "exact"])
 @pytest.mark.parametrize("name", PROBED)
 def test_probes(name, precision, kernel_device):
-    counts = gf.compute(probed(name, precision=precision), "iterations", kernel_device)["iterations"]
-    assert [[row, column, counts[row, column]] for row, column, _ in PROBED[name]["probes"]] == PROBED[name]["probes"]
+    counts = gf.compute(spec_of(PROBED[name], precision=precision), "iterations", kernel_device)["iterations"]
+    assert_has_probes(counts, PROBED[name])
 
 
 @pytest.mark.parametrize("name", PUBLIC)
@@ -105,10 +92,7 @@ def test_offsets_that_cross_the_edge_of_the_exponent_range():
 
 def test_the_inside_of_a_deep_minibrot_is_recognised():
     """Without interior detection these two billion iterations would not end in a test's time."""
-    view = json.loads((DATA.parents[1] / "benchmarks/data/deep-views.json").read_text())[0]
-    spec = gf.Spec(
-        size=(16, 9), max_iter=view["max_iter"], view=gf.View(center=(view["re"], view["im"]), width=view["width"])
-    )
+    spec = spec_of(BENCHMARKS["mini-e32"])
     plan = resolve_and_compose(spec.replace(coloring={"kind": "parity"}), open_device("cpu")).picture.source
     endless = compute_fields(open_device("cpu"), dataclasses.replace(plan, max_iter=2_000_000_000))["iterations"]
     exact = gf.compute(spec.replace(precision="exact"), "escaped", "cpu")["escaped"]
@@ -125,7 +109,7 @@ def test_auto_gives_up_on_a_view_that_is_all_inside(center, width):
 
 
 def test_auto_finds_enough_iterations():
-    spec = probed("nested-e134")
+    spec = spec_of(PROBED["nested-e134"])
     found = gf.compute(spec.replace(max_iter="auto"), "escaped", "cpu")
     assert (found["escaped"] == gf.compute(spec, "escaped", "cpu")["escaped"]).mean() > 0.995
     assert gf.compute({"size": "8x8"}, "escaped", "cpu").max_iter == 1000
@@ -133,20 +117,23 @@ def test_auto_finds_enough_iterations():
 
 @pytest.mark.cuda
 def test_float32_is_tried_and_dropped_where_it_fails(card, monkeypatch):
-    assert gf.compute(probed("nested-e28"), "iterations", "cuda").precision == "float32 perturbation"
+    spec = spec_of(PROBED["nested-e28"])
+    assert gf.compute(spec, "iterations", "cuda").precision == "float32 perturbation"
     build = cache.build_reference
 
-    def spoiled(dynamics, orbits, frame, real, tolerance):
-        return build(dynamics, orbits, frame, real, 0.05 if real == "float32" else tolerance)
+    def spoiled(system, center, orbits, extent, real, accuracy):
+        return build(
+            system,
+            center,
+            orbits,
+            extent,
+            real,
+            Accuracy(0.5, 9, 0) if real == "float32" else accuracy,
+        )
 
+    cache.forget()
     monkeypatch.setattr(cache, "build_reference", spoiled)
-    assert gf.compute(probed("nested-e28"), "iterations", "cuda").precision == "float64 perturbation"
-
-
-def test_a_reference_that_outgrows_memory_is_refused(monkeypatch):
-    monkeypatch.setattr("gpufractal.machine.free_memory", lambda: 1 << 20)
-    with pytest.raises(gf.OutputError, match=r"reference orbit of over \d+ steps needs .* lower max_iter"):
-        gf.compute({"size": (4, 4), "max_iter": 10**9, "view": {"center": 0.25, "width": "1e-70"}}, device="cpu")
+    assert gf.compute(spec, "iterations", "cuda").precision == "float64 perturbation"
 
 
 @pytest.mark.parametrize("width", ["1e-290", "1e-312", "1e-400"])
@@ -174,29 +161,10 @@ def test_ten_thousand_digits_survive():
         assert digits.encode() in Path(name).read_bytes()
 
 
-def test_a_long_reference_reports_and_can_be_stopped():
-    def progress(state):
-        if state.done:
-            raise KeyboardInterrupt(state.stage)
-
-    with pytest.raises(KeyboardInterrupt, match="reference"):
-        gf.compute(
-            gf.Spec(max_iter=1_000_000, view=gf.View(center=0.2, width="1e-5000")), "escaped", "cpu", progress=progress
-        )
-
-
-@pytest.mark.parametrize(
-    ("keys", "message"),
-    [
-        (
-            {"fractal": {"formula": "sin"}},
-            r"float64x4 .* down to a width of about \d\.\de-55; only z\^d \+ c and the burning ship",
-        ),
-        ({"fractal": {"formula": "z^3 + z + c"}}, "down to a width"),
-        ({"fractal": "newton"}, "down to a width"),
-        ({"coloring": {"inside": "period"}}, "the field period cannot go deeper"),
-    ],
-)
-def test_limits_are_named(keys, message):
-    with pytest.raises(gf.Error, match=message):
-        gf.render({"view": {"center": "1i", "width": "1e-70"}, **keys}, "cpu")
+def test_skips_through_a_parabolic_gate():
+    """Each step there bends an offset the same way, so thousands of them bend it thousands of times as much."""
+    view = {"center": "0.250009963248852048335227947937+0.0000000499672254399048484999375i", "width": "7.597e-25"}
+    spec = gf.Spec(size=(8, 6), max_iter=110_000, view=view)
+    skipping, stepping = (gf.compute(spec.replace(shortcuts=on), "smooth", "cpu") for on in (True, False))
+    assert np.ptp(stepping["smooth"]) > 5
+    assert np.median(abs(skipping["smooth"] - stepping["smooth"])) < 1e-9

@@ -1,6 +1,5 @@
 """The promise: `auto` is right at 99.7% of the stable samples, or 99% beyond float64, and `exact` at all."""
 
-import json
 import random
 from decimal import Decimal
 
@@ -13,7 +12,6 @@ from gpufractal.engine.framing import frame_of
 from gpufractal.formula.evaluate import evaluate, multiprecision
 from gpufractal.formula.named import read_formula
 from gpufractal.spec.numbers import ROUGH
-from tests.conftest import ROOT
 from tests.support.delicate import MAPS, counts_at, delicate_view, spec_of, stable_and_wrong
 from tests.support.parity import assert_matches_oracle
 
@@ -130,8 +128,10 @@ def test_a_card_agrees_with_the_proofs_in_a_long_julia_set():
     assert np.array_equal((counts < spec.max_iter)[proved != 0], proved[proved != 0] < 0)
 
 
-@pytest.mark.parametrize(("width", "name"), [("1e-20", "float64x2"), ("1e-45", "float64x4")])
-def test_every_function_in_limbs(width, name, kernel_device):
+@pytest.mark.parametrize(
+    ("width", "name"), [("1e-20", "float64x2"), ("1e-45", "float64x4"), ("1e-70", "float64 perturbation")]
+)
+def test_every_function_in_the_wide_types(width, name, kernel_device):
     """The formula takes away the functions' sum at the centre, so that only what they make of the offset is left."""
     functions = ["exp", "log", "sin", "cos", "tan", "sqrt", "asin", "acos", "atan", "asinh", "acosh", "atanh", "abs"]
     total = " + ".join(f"{function}(z)" for function in functions) + " + z^c + 1/z"
@@ -142,7 +142,8 @@ def test_every_function_in_limbs(width, name, kernel_device):
             evaluate(tree, {"z": z, "c": c}, multiprecision()) for z in (point, point + gmpy2.mpfr(width) / 4)
         )
         params = {"p": [format(part, ".90f") for part in (at_center.real, at_center.imag)]}
-    fractal = gf.Julia(formula=f"{total} - p", c="0.5+2i", params=params)
+    unperturbed = "" if "perturbation" in name else " + 0 zprev"
+    fractal = gf.Julia(formula=f"{total} - p{unperturbed}", c="0.5+2i", params=params)
     spec = gf.Spec(size=(2, 1), max_iter=1, fractal=fractal, view=gf.View(center=center, width=width))
     found = gf.compute(spec, "least_modulus", kernel_device)
     assert found.precision == name
@@ -159,7 +160,9 @@ def test_every_function_in_limbs(width, name, kernel_device):
     ids=["newton", "zprev", "convergent"],
 )
 def test_other_fields_in_limbs(fractal, center, fields, kernel_device):
-    spec = gf.Spec(size=(10, 6), max_iter=160, fractal=fractal, view=gf.View(center=center, width="1e-17"))
+    spec = gf.Spec(
+        size=(10, 6), max_iter=160, fractal=fractal, view=gf.View(center=center, width="1e-17"), precision="exact"
+    )
     assert assert_matches_oracle(spec, fields, kernel_device).precision.startswith("float64x")
 
 
@@ -180,7 +183,7 @@ def test_a_named_type_that_is_far_too_coarse_says_so():
 
 def test_a_view_that_no_type_can_draw_is_refused():
     """The critical point falls onto a repelling fixed point, and offsets of 1e-20 from it become 1e-320."""
-    spec = julia("z^16 (1 + z / 100) + c", "0", 0, "1e-20", (8, 6))
+    spec = julia("z^16 (1 + z / 100) + c + 0 zprev", "0", 0, "1e-20", (8, 6))
     with gmpy2.context(precision=2000):
         c = gmpy2.mpc(1.07, 0.2)
         for _ in range(40):  # Newton's method on f(c) = f(f(c)) with f(c) != c
@@ -205,13 +208,6 @@ def test_a_high_limit_costs_only_the_reference_that_is_needed(kernel_device):
     assert gf.compute(basilica, "escaped", kernel_device)["escaped"].tolist() == [[False] * 8 + [True] * 8]
     inside = gf.Spec(size=(8, 6), max_iter=2 * 10**9, view=gf.View(center="-0.1+0.1i", width="1e-300"))
     assert not gf.compute(inside, "escaped", kernel_device)["escaped"].any()
-
-
-def test_so_does_one_near_a_minibrot():
-    view = json.loads((ROOT / "benchmarks/data/deep-views.json").read_text())[0]
-    spec = gf.Spec(size=(16, 9), view=gf.View(center=(view["re"], view["im"]), width=view["width"]))
-    usual, high = (gf.compute(spec.replace(max_iter=n), "escaped", "cpu") for n in (view["max_iter"], 2 * 10**8))
-    assert (usual["escaped"] != high["escaped"]).sum() <= 2
 
 
 def test_plain_iteration_stands_in_for_a_reference_that_never_ends(monkeypatch):

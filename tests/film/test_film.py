@@ -61,8 +61,8 @@ def test_colours_do_not_flicker():
 
 
 def test_a_deep_zoom_follows_one_reference(monkeypatch):
-    followed, follow = [], cache.reference_followers
-    monkeypatch.setattr(cache, "reference_followers", lambda *args: followed.append(args) or follow(*args))
+    followed, follow = [], cache.References
+    monkeypatch.setattr(cache, "References", lambda *args: followed.append(args) or follow(*args))
     gf.animate(
         ZOOM.replace(view=gf.View(center=1j, width="1e-30")), "f%d.png", "cpu", start_width="1e-28", seconds=4, fps=10
     )

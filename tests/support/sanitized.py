@@ -15,6 +15,7 @@ from gpufractal import memory
 from gpufractal.devices import compiler
 from gpufractal.engine.device import open_exactly
 from gpufractal.spec.pictures import embedded_picture
+from tests.support.deep_views import FORMULA_PROBES, OWN_FORMULAS, spec_of
 from tests.support.scenes import COUNTS, SEAHORSE
 
 # No multiple of any number of lanes, and tall enough for a card's square blocks.
@@ -42,6 +43,8 @@ FIELDS = [
     (deep(SEAHORSE["center"], "1e-13"), COUNTS),
     (deep("1i", "1e-400", fractal={"c": "1i"}), [*COUNTS, "distance_px"]),
     (deep(-2, "1e-30", fractal={"formula": "burning-ship"}), [*COUNTS, "distance", "trap"]),
+    (spec_of(FORMULA_PROBES["mandel-ship"], size=(11, 3), max_iter=1800), [*COUNTS, "period"]),
+    (gf.load(OWN_FORMULAS["tan"]).replace(max_iter=200), ["settle_steps"]),
     (deep("1i", "1e-150"), ["curvature", "triangle", "multiplier"]),
     (spec(fractal={"formula": "c (z + 1/z)"}), ["settled", "settle_steps"]),
     (deep("1i", "1e-20", fractal={"formula": "z^2 + c + 0 atan(zprev)"}).replace(max_iter=9), ["distance"]),

@@ -6,20 +6,26 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpufractal.deep.power_map import PowerMap
+from gpufractal.deep.system import System
 from gpufractal.families.escape.infinity import Infinity, behaviour_at_infinity
+from gpufractal.families.escape.power_map import PowerMap
 from gpufractal.families.escape.seed import Seed, find_seed
 from gpufractal.formula import rational
 from gpufractal.formula.analysis import Formula, analyse_lines
+from gpufractal.formula.conditioning import conditioning
 from gpufractal.formula.critical import CriticalOrbits
 from gpufractal.formula.evaluate import precise_value, value_of
 from gpufractal.formula.named import read_formula
 from gpufractal.formula.operations import OPERATIONS
-from gpufractal.formula.tree import ONE, ZERO, C, Node, Z, walk
+from gpufractal.formula.tree import ONE, PREVIOUS, ZERO, C, Node, Z, substitute, walk
 from gpufractal.spec.fractals import Julia, Mandelbrot
+from gpufractal.spec.numbers import ExactComplex
 
 _SHIP = read_formula("burning-ship", {"z", "c"}, {})
 _ANY_REAL_C = 0.3
+_LEAST_RADIUS = 256.0  # a reference runs at least this far out, so that a sample beside it has no digits left to lose
+_FURTHEST = 2.0**200  # and this far, if it need not escape there
+_MOST_CRITICAL_POINTS = 8  # that each get a reference unasked
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +33,7 @@ class Dynamics:
     formula: Formula
     julia: bool  # the sample is z, not c
     seed: Node  # z_0, for a Mandelbrot set
-    power_map: PowerMap | None  # if it can be perturbed
+    power_map: PowerMap | None  # if it is one
     infinity: Infinity
     bailout: float
     seed_is_guess: bool = False
@@ -68,6 +74,30 @@ class Dynamics:
         return CriticalOrbits(self.formula.tree, self.formula.values, self.escape_measure, limit, bool(self.power_map))
 
     @functools.cached_property
+    def system(self) -> System:
+        """What perturbation needs of it."""
+        formula, by_radius = self.formula, self.infinity.always_attracts and not self.infinity.growth
+        has_few = self.julia and not (formula.is_hybrid or self.power_map)
+        return System(
+            formula.lines,
+            None if self.julia else self.seed,
+            tuple((key, ExactComplex(value.real, value.imag)) for key, value in sorted(formula.exact.items())),
+            self.power_map.degree if self.power_map else conditioning(formula).degree,
+            formula.cost,
+            self.escape_measure,
+            self.escape_limit if self.infinity.always_attracts else _FURTHEST**2,
+            far=max(_LEAST_RADIUS, self.bailout) if by_radius else _FURTHEST,
+            passes_infinity=not self.infinity.always_attracts,
+            ends_at_escape=not by_radius,
+            critical_points=self.critical_orbits.points[:_MOST_CRITICAL_POINTS] if has_few else (),
+        )
+
+    @functools.cached_property
+    def less_c(self) -> Node:
+        """z - c, in z and the point before. Subtracting c again would lose a small power."""
+        return substitute(self.formula.tree, {Z: PREVIOUS, C: ZERO}) if self.power_map else Z - C
+
+    @functools.cached_property
     def stays_out(self) -> bool:
         """Whether an orbit that has escaped can never come back."""
         formula = self.formula
@@ -100,7 +130,7 @@ def analyse(fractal: Mandelbrot | Julia) -> Dynamics:
         and _is_zero(seed, formula)
         and (ship or _is_unicritical(formula.tree))
     ):
-        power_map = PowerMap(int(infinity.degree), ship, c, fractal.bailout)
+        power_map = PowerMap(int(infinity.degree), ship, c)
     return Dynamics(formula, c is not None, seed, power_map, infinity, fractal.bailout, is_guess)
 
 

@@ -1,6 +1,7 @@
 """Mandelbrot and Julia sets, as the engine sees them."""
 
 import functools
+import math
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import Any
@@ -8,13 +9,22 @@ from typing import Any
 import numpy as np
 from attrs import evolve
 
-from gpufractal.deep.accuracy import bla_tolerance
+from gpufractal.deep.accuracy import Skipping
 from gpufractal.deep.cache import ReferenceCache
+from gpufractal.deep.reference import Orbits
 from gpufractal.errors import SpecError, warn
 from gpufractal.families.escape.cycles import Cycle, find_captures, find_cycles
 from gpufractal.families.escape.dynamics import Dynamics, analyse
 from gpufractal.families.escape.featureless import why_featureless
-from gpufractal.families.escape.fields import ATTRACTOR, JULIA_FIELDS, MANDELBROT_FIELDS, SETTLE_STEPS, SETTLED
+from gpufractal.families.escape.fields import (
+    ATTRACTOR,
+    JULIA_FIELDS,
+    MANDELBROT_FIELDS,
+    MANDELBROT_PERIOD,
+    PERTURBED_PERIOD,
+    SETTLE_STEPS,
+    SETTLED,
+)
 from gpufractal.families.escape.framing import whole_set
 from gpufractal.families.escape.limit import limit_search
 from gpufractal.families.escape.orbit_fields import HIT, MULTIPLIER
@@ -37,6 +47,8 @@ from gpufractal.spec.fractals import Julia, Mandelbrot, lines_of
 from gpufractal.spec.load import SpecLike, load
 
 _TINY = Decimal("1e-300")  # a length that float64 barely holds
+# A critical point's error counts squared, so float64's serves a view of this many bits. More come in steps.
+_SHALLOW_BITS, _SEED_BITS = 40, 192
 _MOST_DEGREE_WITH_BASINS = 16  # above it the search for cycles is too slow to be made unasked
 
 
@@ -75,7 +87,8 @@ class EscapeFamily(Family[Mandelbrot | Julia]):
             return self.fractal
         if self.fractal.z0 is None and self.dynamics.seed_is_guess:
             warn(f"fractal.z0: {ASK_FOR_Z0}, so orbits start at 0 and the set may be distorted; give z0")
-        return _with_seed(self.fractal)
+        bits = max(frame.bits_needed() for frame in frames)
+        return _with_seed(self.fractal, 0 if bits < _SHALLOW_BITS else _SEED_BITS * (math.ceil(bits / _SEED_BITS) + 1))
 
     def default_coloring(self) -> tuple[str, str]:
         if not self.dynamics.convergent:
@@ -115,12 +128,10 @@ class EscapeFamily(Family[Mandelbrot | Julia]):
         return OrbitSurvey(self.surest_plan, request, search, run)
 
     def ladder(self, request: Request) -> Ladder:
-        def reference_ends(steps: int) -> bool:
-            power_map = self.dynamics.power_map
-            assert power_map, "only those are perturbed"
-            return request.max_iter <= steps or self._references.end_within(power_map, request.frame, steps)
+        def orbits(steps: int) -> Orbits:
+            return self._references.orbits(self.dynamics.system, request.frame, steps, request.precision == "exact")
 
-        return escape_ladder(self.dynamics, request, reference_ends)
+        return escape_ladder(self.dynamics, request, orbits)
 
     def shared_trial_frame(self, frame: Frame) -> Frame | None:
         return whole_julia_set(self.dynamics, frame)
@@ -136,14 +147,15 @@ class EscapeFamily(Family[Mandelbrot | Julia]):
         arithmetic = request.arithmetic
         keys: dict[str, Any] = request.plan_keys() | {"offered": self.fields}
         keys |= {"dynamics": dynamics, "trap": request.trap, "averages": request.averages, "captures": captures}
-        if not (arithmetic.perturbed and dynamics.power_map):
+        if not arithmetic.perturbed:
             return PlainPlan(**keys)
-        exact = request.precision == "exact"
-        tolerance = bla_tolerance(request.frame, exact) if _may_skip(request) else 0.0
+        fields = tuple(PERTURBED_PERIOD if field == MANDELBROT_PERIOD else field for field in request.fields)
+        exact, skipping = request.precision == "exact", _skipping(request._replace(fields=fields))
         reference = self._references.reference(
-            dynamics.power_map, request.frame, request.max_iter, arithmetic.real, tolerance
+            dynamics.system, request.frame, request.max_iter, arithmetic.real, exact, skipping
         )
-        return PerturbedPlan(**keys, power_map=dynamics.power_map, reference=reference, exact=exact)
+        keys["fields"] = fields
+        return PerturbedPlan(**keys, reference=reference)
 
     def why_featureless(self, found: Mapping[str, np.ndarray], max_iter: int) -> str:
         return why_featureless(self.dynamics, found, max_iter)
@@ -152,17 +164,19 @@ class EscapeFamily(Family[Mandelbrot | Julia]):
         return _certificate(self.fractal)
 
 
-def _may_skip(request: Request) -> bool:
-    """Where BLA skips, a trap's image is far larger than the view. So a trap that thins away loses no hit."""
-    watchful = {field.piece for field in request.fields if Needs.EVERY_STEP in field.needs}
-    return request.shortcuts and watchful <= ({HIT} if request.trap.largest else set())
+def _skipping(request: Request) -> Skipping:
+    """Where steps are skipped, a trap's image is far larger than the view. So a trap that thins away loses no hit."""
+    watchful = {field.piece for field in request.fields if field.needs & (Needs.EVERY_STEP | Needs.CYCLES)}
+    if not (request.shortcuts and watchful <= ({HIT} if request.trap.largest else set())):
+        return Skipping.NONE
+    return Skipping.CLOSE if watchful or Needs.MOST_STEPS in request.needs else Skipping.FREE
 
 
 @functools.lru_cache(maxsize=64)
-def _with_seed(fractal: Mandelbrot) -> Mandelbrot:
+def _with_seed(fractal: Mandelbrot, bits: int) -> Mandelbrot:
     if fractal.z0 is not None:
         return fractal
-    text = seed_text(analyse(fractal).seed)
+    text = seed_text(analyse(fractal).seed, analyse(fractal).formula, bits)
     try:
         return evolve(fractal, z0=text)
     except SpecError:  # too long for a formula; it depends on no view or device, so it is simply found again

@@ -8,7 +8,7 @@ import numpy as np
 
 from gpufractal.families.escape.bounds import LEAST_BAILOUT, why_no_bounds, widening
 from gpufractal.families.escape.dynamics import Dynamics
-from gpufractal.families.escape.orbit_fields import ORBIT_FIELDS
+from gpufractal.families.escape.orbit_fields import CYCLE_START, ORBIT_FIELDS
 from gpufractal.families.escape.settings import (
     axes_settings,
     smooth_settings,
@@ -149,7 +149,9 @@ _IN_BOTH_PLANES = (
     LAST_POINT,
     *ORBIT_FIELDS,
 )
-MANDELBROT_FIELDS = (*_IN_BOTH_PLANES, PERIOD.written_by(_PERIOD))
+MANDELBROT_PERIOD = PERIOD.written_by(_PERIOD)
+PERTURBED_PERIOD = PERIOD._replace(piece=CYCLE_START, needs=Needs.FLOAT64)  # offsets cannot wait for a cycle to close
+MANDELBROT_FIELDS = (*_IN_BOTH_PLANES, MANDELBROT_PERIOD)
 JULIA_FIELDS = (
     *_IN_BOTH_PLANES,
     PERIOD.written_by(ATTRACTOR),

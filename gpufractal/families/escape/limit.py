@@ -22,6 +22,7 @@ Follow = Callable[[Request], dict[str, np.ndarray]]
 _FIRST_LIMIT = 1000  # enough for any whole set; a costly formula gets more only for a slow critical orbit
 _PATIENCE_PER_OCTAVE = 300  # steps that a deep view may take before its first sample escapes
 _NESTED_GROWTH = 1.5  # the power of the depth with which that grows past minibrots, where perturbation goes
+_PLAIN_OCTAVES = 64  # beyond which even a survey of another formula is perturbed
 _SHALLOW_CEILING = 16_000
 _CEILING_OCTAVES = 8  # the ceiling grows as the square of the depth in these units
 _CEILING_PER_PATIENCE = 16  # which leaves two more tries after the first samples escape
@@ -41,11 +42,16 @@ def limit_search(
     return search
 
 
+def longest_worth_following(dynamics: Dynamics, frame: Frame) -> int:
+    return max(_SHALLOW_CEILING, int(_by_depth(dynamics, frame).ceiling))
+
+
 def _by_depth(dynamics: Dynamics, frame: Frame) -> LimitSearch:
-    if dynamics.formula.costly:
-        return LimitSearch(_FIRST_LIMIT, ceiling=_FIRST_LIMIT)
     first, octaves = _FIRST_LIMIT, max(0.0, -log2(frame.width))
-    depth = octaves**_NESTED_GROWTH if dynamics.power_map else octaves
+    is_perturbed = dynamics.power_map or (octaves > _PLAIN_OCTAVES and not dynamics.formula.uses_zprev)
+    if dynamics.formula.costly and not is_perturbed:
+        return LimitSearch(_FIRST_LIMIT, ceiling=_FIRST_LIMIT)
+    depth = octaves**_NESTED_GROWTH if is_perturbed else octaves
     patience = _FIRST_LIMIT + _PATIENCE_PER_OCTAVE * depth
     ceiling = _SHALLOW_CEILING * (1 + octaves / _CEILING_OCTAVES) ** 2 + _CEILING_PER_PATIENCE * patience
     if dynamics.power_map:  # no step parts neighbours by more than a factor of 2 d

@@ -7,9 +7,8 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from gpufractal.deep.kernel import deep_switches
-from gpufractal.deep.power_map import PowerMap
 from gpufractal.devices.backend import Backend
-from gpufractal.families.escape.header import formula_header
+from gpufractal.families.escape.header import formula_header, perturbed_header
 from gpufractal.families.escape.orbit_fields import MULTIPLIER, longest_return
 from gpufractal.plan.arithmetic import FLOAT64
 from gpufractal.plan.orbit_plan import Kernel, OrbitPlan
@@ -19,7 +18,13 @@ if TYPE_CHECKING:
     from gpufractal.families.escape.plan import EscapePlan
 
 _STEP_COST = 8  # with its derivative and its exponents, in plain ones
-_NOT_PERTURBED = {"POWER": 2, "SHIP": False, "EXTENDED": False, "BLA": False}
+_NOT_PERTURBED = {
+    "EXTENDED": False,
+    "ONE_ORBIT": True,
+    "ROW_VALUES": 1,
+    "ANCHORS_AT_ZERO": True,
+    "HAS_DIRECT_STEPS": False,
+}
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -42,7 +47,7 @@ class MultiplierPlan(OrbitPlan):
         )
 
     @property
-    def _perturbation(self) -> tuple[PowerMap, Reference] | None:
+    def _perturbation(self) -> Reference | None:
         return self.escape.perturbation if self.arithmetic.perturbed else None
 
     @property
@@ -58,19 +63,18 @@ class MultiplierPlan(OrbitPlan):
         return self.escape.grid
 
     def kernel(self) -> Kernel:
-        dynamics, perturbation = self.escape.dynamics, self._perturbation
-        switches = self.escape.shared_switches() | (deep_switches(*perturbation) if perturbation else _NOT_PERTURBED)
+        dynamics, reference = self.escape.dynamics, self._perturbation
+        switches = self.escape.shared_switches() | (deep_switches(reference) if reference else _NOT_PERTURBED)
         switches |= {
             "TANGENTS": 0,
             "EVERY_STEP": False,
-            "PERTURBED": perturbation is not None,
             "FROM_CRITICAL_POINT": dynamics.power_map is not None and not dynamics.julia,
         }
-        return Kernel("orbit/escape/multiplier", formula_header(dynamics), switches, vectors=1)
+        header = perturbed_header(dynamics, reference) if reference else formula_header(dynamics)
+        return Kernel("orbit/escape/multiplier", header, switches, vectors=1)
 
     def own_arguments(self, backend: Backend) -> dict[str, Any]:
         arguments = self.escape.own_arguments(backend) | {"longest_return": longest_return(self.max_iter)}
-        if self._perturbation:
-            _, reference = self._perturbation
+        if reference := self._perturbation:
             arguments["steps_to_minimum"] = backend.table(reference, "steps to minimum", reference.steps_to_minimum)
         return arguments

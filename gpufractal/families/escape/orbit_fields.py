@@ -32,12 +32,11 @@ def _average_settings(name: str, terms: averages.Terms, plan: EscapePlan, backen
     memory, keep = (0, 1) if given == "all" else (given, 1 - 1 / given)
     settings = {"memory": memory, "keep": keep, "log_keep": math.log(keep), "count": smooth_settings(plan, backend)}
     settings |= {"further_steps": plan.further_steps(name), "bailout": plan.dynamics.bailout}
-    if plan.perturbation and plan.perturbation[1].uses_bla:
-        power_map, reference = plan.perturbation
-        key = (name, getattr(plan.averages, name))
-        totals = backend.once(
-            reference, key, lambda: averages.reference_totals(reference, power_map, terms, memory, keep)
-        )
+    if (reference := plan.perturbation) and reference.uses_bla:
+        key, formula = (name, getattr(plan.averages, name)), plan.dynamics.formula
+        values = {"c": complex(reference.center), **formula.values}
+        f = averages.Map(None if formula.is_hybrid else formula.tree, plan.dynamics.less_c, values)
+        totals = backend.once(reference, key, lambda: averages.reference_totals(reference, f, terms, memory, keep))
         settings["reference_totals"] = backend.table(reference, key, totals)
     return {"average": settings}
 
@@ -127,5 +126,5 @@ ORBIT_FIELDS = (
     _of_hit("hit_point", "complex128", "That point, in the trap's own axes and in units of its radius"),
     _of_hit("hit_normal", "complex128", "Right + i up of the unit normal there, with the trap as a tube or a ball"),
     MULTIPLIER,
-    _of_cycle("cycle_period", "int32", "Of that cycle. Unlike `period`, it is found at any depth and up to the rim"),
+    _of_cycle("cycle_period", "int32", "Of that cycle. Unlike `period`, it is found up to the rim in a wide view too"),
 )

@@ -5,10 +5,9 @@ from functools import cached_property
 from typing import Any, ClassVar
 
 from gpufractal.deep.kernel import STEP_COST, deep_arguments, deep_switches, offset_grid
-from gpufractal.deep.power_map import PowerMap
 from gpufractal.deep.tables import Reference
 from gpufractal.devices.backend import Backend
-from gpufractal.families.escape.header import formula_header
+from gpufractal.families.escape.header import perturbed_header
 from gpufractal.families.escape.plan import EscapePlan
 from gpufractal.plan.orbit_plan import Kernel
 
@@ -17,13 +16,15 @@ from gpufractal.plan.orbit_plan import Kernel
 class PerturbedPlan(EscapePlan):
     twin: ClassVar[str] = "perturbed"
     memory_advice: ClassVar[str] = "the reference orbit does not fit, so free some, or lower max_iter"
-    power_map: PowerMap
     reference: Reference
-    exact: bool
 
     @property
-    def perturbation(self) -> tuple[PowerMap, Reference]:
-        return self.power_map, self.reference
+    def perturbation(self) -> Reference:
+        return self.reference
+
+    @property
+    def doubt(self) -> str:
+        return self.reference.doubt
 
     @property
     def cost(self) -> int:
@@ -34,10 +35,10 @@ class PerturbedPlan(EscapePlan):
         return offset_grid(self.reference, self.frame, self.arithmetic.real)
 
     def kernel(self) -> Kernel:
-        switches = self.shared_switches() | deep_switches(self.power_map, self.reference)
-        # More lanes would mostly wait for each other's BLA steps.
-        return Kernel("orbit/escape/deep", formula_header(self.dynamics), switches, vectors=1)
+        switches = self.shared_switches() | deep_switches(self.reference) | self.stepping_switches()
+        # A second vector would spill from the registers, and take four times as long to compile.
+        return Kernel("orbit/escape/deep", perturbed_header(self.dynamics, self.reference), switches, vectors=1)
 
     def own_arguments(self, backend: Backend) -> dict[str, Any]:
-        deep = deep_arguments(backend, self.reference, self.frame, self.exact)
+        deep = deep_arguments(backend, self.reference, self.frame)
         return super().own_arguments(backend) | {"reference": deep}

@@ -7,7 +7,7 @@ from functools import cached_property
 
 from gpufractal.devices.backend import Array, Backend
 from gpufractal.families.escape.bounds import why_no_bounds
-from gpufractal.families.escape.fields import DISTANCE_LOWER, DISTANCE_PX, SETTLE_STEPS, SETTLED
+from gpufractal.families.escape.fields import DISTANCE_LOWER, DISTANCE_PX
 from gpufractal.families.escape.header import formula_header
 from gpufractal.families.escape.plan import EscapePlan
 from gpufractal.families.escape.precision import MOST_FLOAT32_BAILOUT
@@ -23,7 +23,6 @@ _NARROW_VIEW = -8  # log2 of a radius below which orbits are long
 _CHEAP = 2  # the cost of a step that waits on its own latency, unless it is unrolled and has many vectors in flight
 _LONGEST_REPLAYED_MEMORY = 16  # the terms before the last 256 then weigh under 1e-7 together
 _LEAST_REPLAYED_LIMIT = 10_000  # short orbits would be run twice for nothing
-_SAFE_EXPONENT = {"float32": 80, "float64": 700}  # of an escaping point's squared modulus, with room for coefficients
 
 _CELL = 16  # samples along a side of a cell that disc skipping judges as one, as in escape.cu
 _USABLE_SHARE = 4 / 5  # of the empty disc round a cell's centre
@@ -37,21 +36,18 @@ class PlainPlan(EscapePlan):
     def kernel(self) -> Kernel:
         dynamics, formula, block = self.dynamics, self.dynamics.formula, self._unchecked_steps()
         in_main_components = dynamics.is_quadratic and not dynamics.julia and dynamics.stays_out
-        switches = self.shared_switches() | {
-            "DERIVATIVE_BY_MODULI": self._derivative_by_moduli(),
-            "UNCHECKED_STEPS": block,
-            "COSTLY": formula.costly,
-            "UNROLLED_STEPS": 8 if formula.cost <= _CHEAP else 2,
-            "MAIN_COMPONENTS": in_main_components and self._may_cut_short() and Needs.EVERY_STEP not in self.needs,
-            "MAY_OVERFLOW": self._may_overflow(),
-            "FIND_REPEATS": self.shortcuts and not self._settles,
-            "DISC_SKIPPING": self.ink_reach is not None,
-        }
+        switches = (
+            self.shared_switches()
+            | self.stepping_switches()
+            | {
+                "DERIVATIVE_BY_MODULI": self._derivative_by_moduli(),
+                "UNCHECKED_STEPS": block,
+                "UNROLLED_STEPS": 8 if formula.cost <= _CHEAP else 2,
+                "MAIN_COMPONENTS": in_main_components and self._may_cut_short() and Needs.EVERY_STEP not in self.needs,
+                "DISC_SKIPPING": self.ink_reach is not None,
+            }
+        )
         return Kernel("orbit/escape/escape", formula_header(self.dynamics), switches, self._vectors(block))
-
-    @property
-    def _settles(self) -> bool:
-        return SETTLED in self.fields or SETTLE_STEPS in self.fields
 
     def _vectors(self, block: int) -> int:
         formula = self.dynamics.formula
@@ -85,15 +81,6 @@ class PlainPlan(EscapePlan):
         modulus_will_do = Needs.DERIVATIVE in self.needs and Needs.DIRECTION not in self.needs
         modulus_will_do &= not self.frame.is_stretched
         return modulus_will_do and self.dynamics.julia and self.dynamics.is_quadratic and in_range
-
-    def _may_overflow(self) -> bool:
-        dynamics = self.dynamics
-        if not dynamics.infinity.always_attracts:  # its steps are kept finite
-            return False
-        has_no_pole = dynamics.formula.polynomial or dynamics.power_map or dynamics.stays_out
-        if not (dynamics.degree and has_no_pole):
-            return True
-        return dynamics.degree * math.log2(dynamics.escape_limit) > _SAFE_EXPONENT[self.arithmetic.real]
 
     def for_line_drawing(self, ink_reach: float) -> Plan:
         only_lines = set(self.fields) == {ESCAPED, DISTANCE_PX}

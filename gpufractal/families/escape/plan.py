@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar, Self
 
-from gpufractal.deep.power_map import PowerMap
 from gpufractal.deep.tables import Reference
 from gpufractal.devices.backend import Array, Backend
 from gpufractal.families.escape.cycles import Capture
 from gpufractal.families.escape.dynamics import Dynamics
+from gpufractal.families.escape.fields import SETTLE_STEPS, SETTLED
 from gpufractal.families.escape.multiplier import MultiplierPlan
 from gpufractal.families.escape.orbit_fields import CYCLE_START, MULTIPLIER
+from gpufractal.formula.operations import is_folded_polynomial
 from gpufractal.plan.field import Needs
 from gpufractal.plan.field_kernel import pieces_of
 from gpufractal.plan.orbit_plan import OrbitPlan
@@ -23,6 +24,7 @@ from gpufractal.spec.trap import Trap
 
 _DERIVATIVE_COST = 3  # times that of the step alone
 _ACCUMULATOR_COST, _AVERAGE_COST = 2, 6
+_SAFE_EXPONENT = {"float32": 80, "float64": 700}  # of an escaping point's squared modulus, with room for coefficients
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -34,7 +36,7 @@ class EscapePlan(OrbitPlan):
     captures: tuple[Capture, ...]  # a Julia set's attracting cycles, if a field needs them
 
     @property
-    def perturbation(self) -> tuple[PowerMap, Reference] | None:
+    def perturbation(self) -> Reference | None:
         return None
 
     @property
@@ -60,6 +62,8 @@ class EscapePlan(OrbitPlan):
         dynamics = self.dynamics
         directions = 1 if dynamics.formula.holomorphic else 2
         return {
+            "PERTURBED": False,
+            "COSTLY": dynamics.formula.costly,
             "JULIA": dynamics.julia,
             "HOLOMORPHIC": dynamics.formula.holomorphic,
             "TANGENTS": directions if Needs.DERIVATIVE in self.needs else 0,
@@ -71,6 +75,22 @@ class EscapePlan(OrbitPlan):
             "STRETCHED": self.frame.is_stretched,
             "SHORTCUTS": self.shortcuts,
         }
+
+    def stepping_switches(self) -> dict[str, int]:
+        return {"MAY_OVERFLOW": self._may_overflow(), "FIND_REPEATS": self.shortcuts and not self._settles}
+
+    @property
+    def _settles(self) -> bool:
+        return SETTLED in self.fields or SETTLE_STEPS in self.fields
+
+    def _may_overflow(self) -> bool:
+        dynamics = self.dynamics
+        if not dynamics.infinity.always_attracts:  # its steps are kept finite
+            return False
+        has_no_pole = dynamics.formula.polynomial or is_folded_polynomial(*dynamics.formula.lines)
+        if not (dynamics.degree and has_no_pole):
+            return True
+        return dynamics.degree * math.log2(dynamics.escape_limit) > _SAFE_EXPONENT[self.arithmetic.real]
 
     def own_arguments(self, backend: Backend) -> dict[str, Any]:
         dynamics = self.dynamics

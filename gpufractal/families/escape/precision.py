@@ -6,18 +6,20 @@ from decimal import Decimal
 from fractions import Fraction
 
 from gpufractal.deep.accuracy import HOPELESS_DRIFT, float32_drift
+from gpufractal.deep.reference import Orbits
 from gpufractal.families.escape.dynamics import Dynamics
 from gpufractal.families.escape.rounding import bits_needed
 from gpufractal.formula.operations import is_folded_polynomial
 from gpufractal.plan import precision
-from gpufractal.plan.arithmetic import FLOAT32, FLOAT64, PAIRED_FLOAT32, Arithmetic, Ladder
+from gpufractal.plan.arithmetic import FLOAT32, FLOAT64, PAIRED_FLOAT32, PAIRED_FLOAT64, Arithmetic, Ladder
 from gpufractal.plan.field import Needs
 from gpufractal.plan.frame import Frame
 from gpufractal.plan.request import Request
 from gpufractal.spec.numbers import ExactComplex, log2
 
-ReferenceEnds = Callable[[int], bool]  # whether the view's reference orbits need no more than so many steps
+OrbitsWithin = Callable[[int], Orbits]  # the view's reference orbits, as far as so many steps
 
+_NO_ZPREV = "a formula with zprev cannot go deeper, as it has no critical point at which to rejoin a reference"
 MOST_FLOAT32_BAILOUT = 2.0**13  # a squared modulus of a power of this is still in range
 _FLOAT32_OFFSETS, _FLOAT64_OFFSETS = Arithmetic("float32", perturbed=True), Arithmetic("float64", perturbed=True)
 _AMPLE_FLOAT64_BITS = 42
@@ -31,20 +33,20 @@ _LONGEST_DOUBTFUL_JULIA = 4096  # steps; in longer orbits float32 moves rare poi
 _LONGEST_IF_SHALLOW, _LONGEST_IF_DEEP = 1 << 18, 1 << 22
 
 
-def escape_ladder(dynamics: Dynamics, request: Request, reference_ends: ReferenceEnds) -> Ladder:
+def escape_ladder(dynamics: Dynamics, request: Request, orbits: OrbitsWithin) -> Ladder:
     if request.points is not None:
         return (FLOAT64,)
     bits = request.frame.bits_needed()
     if named := precision.NAMED_TYPES.get(request.precision):
         automatic = request._replace(precision="auto")
         needed = bits_needed(dynamics, request, named.bits)
-        return precision.named_ladder(request, bits, needed, lambda: escape_ladder(dynamics, automatic, reference_ends))
+        return precision.named_ladder(request, bits, needed, lambda: escape_ladder(dynamics, automatic, orbits))
     if precision.float32_is_welcome(request, dynamics.formula.constants) and _suits_float32_limbs(dynamics, request):
-        return _float32_first(dynamics, request, reference_ends)
-    return _float64_and_wider(dynamics, request, bits_needed(dynamics, request, FLOAT64.bits), reference_ends)
+        return _float32_first(dynamics, request, orbits)
+    return _float64_and_wider(dynamics, request, bits_needed(dynamics, request, FLOAT64.bits), orbits)
 
 
-def _float32_first(dynamics: Dynamics, request: Request, reference_ends: ReferenceEnds) -> Ladder:
+def _float32_first(dynamics: Dynamics, request: Request, orbits: OrbitsWithin) -> Ladder:
     frame, needed = request.frame, bits_needed(dynamics, request, PAIRED_FLOAT32.bits)
     bits, suits_one_float = frame.bits_needed(), _suits_float32(dynamics)
     plain = suits_one_float and precision.plain_float32_may_do(bits, request.max_iter)
@@ -54,8 +56,8 @@ def _float32_first(dynamics: Dynamics, request: Request, reference_ends: Referen
         suits_one_float = plain = False
 
     def wider() -> Ladder:
-        wide = _float64_and_wider(dynamics, request, needed, reference_ends)
-        offsets = suits_one_float and _float32_offsets_may_do(dynamics, request, reference_ends)
+        wide = _float64_and_wider(dynamics, request, needed, orbits)
+        offsets = suits_one_float and _float32_offsets_may_do(dynamics, request, orbits)
         return (_FLOAT32_OFFSETS, *wide) if offsets else wide
 
     would_band = Needs.EVERY_STEP in request.needs and frame.log2_radius < _NARROWEST_FOR_STATISTICS
@@ -77,27 +79,32 @@ def whole_julia_set(dynamics: Dynamics, frame: Frame) -> Frame | None:
     return Frame(_ORIGIN, Decimal(side * spacing), Fraction(0), False, (side, side))
 
 
-def _float64_and_wider(dynamics: Dynamics, request: Request, needed: float, reference_ends: ReferenceEnds) -> Ladder:
-    bits, obstacle = request.frame.bits_needed(), _why_not_perturbed(dynamics, request)
-    if obstacle or needed <= FLOAT64.bits or _limbs_are_quicker(bits, reference_ends):
-        return precision.plain_ladder(request, bits, needed, obstacle)
-    try_plain = request.precision == "auto" and bits <= _AMPLE_FLOAT64_BITS
-    return (FLOAT64, _FLOAT64_OFFSETS) if try_plain else (_FLOAT64_OFFSETS,)
+def _float64_and_wider(dynamics: Dynamics, request: Request, needed: float, orbits: OrbitsWithin) -> Ladder:
+    bits = request.frame.bits_needed()
+    if dynamics.formula.uses_zprev or needed <= FLOAT64.bits or _limbs_are_quicker(request, orbits):
+        return precision.plain_ladder(request, bits, needed, _NO_ZPREV)
+    try_plain = (FLOAT64,) if request.precision == "auto" and bits <= _AMPLE_FLOAT64_BITS else ()
+    if dynamics.power_map:
+        return (*try_plain, _FLOAT64_OFFSETS)
+    # Less is known of another formula, so its offsets are judged where that is cheap or the reference raises a doubt.
+    if needed <= PAIRED_FLOAT64.bits:
+        return (*try_plain, _FLOAT64_OFFSETS, PAIRED_FLOAT64) if request.precision == "auto" else (PAIRED_FLOAT64,)
+    if not orbits(request.max_iter).doubt:
+        return (*try_plain, _FLOAT64_OFFSETS)
+    if precision.can_resolve(bits, limbs=4):
+        ladder = precision.plain_ladder(request, bits, needed, "")
+        return ladder if request.precision == "exact" else (*try_plain, _FLOAT64_OFFSETS, *ladder[len(try_plain) :])
+    return _FLOAT64_OFFSETS, precision.judge_with(needed)
 
 
-def _limbs_are_quicker(bits: float, reference_ends: ReferenceEnds) -> bool:
+def _limbs_are_quicker(request: Request, orbits: OrbitsWithin) -> bool:
+    bits = request.frame.bits_needed()
     longest = _LONGEST_IF_SHALLOW if bits <= _AMPLE_FLOAT64_BITS else _LONGEST_IF_DEEP
-    return precision.can_resolve(bits, limbs=4) and not reference_ends(longest)
+    return precision.can_resolve(bits, limbs=4) and not _end_within(request, orbits, longest)
 
 
-def _why_not_perturbed(dynamics: Dynamics, request: Request) -> str:
-    if dynamics.power_map is None:
-        return precision.ONLY_POWERS_GO_DEEP
-    if plain_only := [field.name for field in request.fields if Needs.CYCLES in field.needs]:
-        return f"the field {min(plain_only)} cannot go deeper"
-    if dynamics.power_map.overflows:
-        return "going deeper needs a power of at most 61, and bailout^power below 1e147"
-    return ""
+def _end_within(request: Request, orbits: OrbitsWithin, steps: int) -> bool:
+    return request.max_iter <= steps or all(orbit.is_whole for orbit in orbits(steps).each)
 
 
 def _suits_float32_limbs(dynamics: Dynamics, request: Request) -> bool:
@@ -114,9 +121,9 @@ def _suits_float32(dynamics: Dynamics) -> bool:
     return dynamics.stays_out and modest_degree and dynamics.bailout <= MOST_FLOAT32_BAILOUT
 
 
-def _float32_offsets_may_do(dynamics: Dynamics, request: Request, reference_ends: ReferenceEnds) -> bool:
-    if _why_not_perturbed(dynamics, request):
+def _float32_offsets_may_do(dynamics: Dynamics, request: Request, orbits: OrbitsWithin) -> bool:
+    if not dynamics.power_map:
         return False
     needs_reference_anyway = not precision.can_resolve(request.frame.bits_needed(), limbs=1)
     hopeless = float32_drift(request.frame, request.max_iter) >= HOPELESS_DRIFT
-    return not hopeless and (needs_reference_anyway or reference_ends(_LONGEST_IF_SHALLOW))
+    return not hopeless and (needs_reference_anyway or _end_within(request, orbits, _LONGEST_IF_SHALLOW))

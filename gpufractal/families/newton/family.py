@@ -110,7 +110,7 @@ class NewtonFamily(Family[Newton]):
             return precision.named_ladder(request, bits, needed, lambda: self.ladder(automatic))
 
         def wider() -> Ladder:
-            return precision.plain_ladder(request, bits, needed, precision.ONLY_POWERS_GO_DEEP)
+            return precision.plain_ladder(request, bits, needed, "only Mandelbrot and Julia sets can go deeper")
 
         if not self._suits_float32_limbs(request):
             return wider()

@@ -67,16 +67,32 @@ struct Derivative {
         UNROLL for (int t = 0; t < KEPT; t++) d[t] = select(active, other.d[t], d[t]);
     }
 
-    // d <- A(d) 2^a_exponent + B(dc) 2^b_exponent, for several steps at once.
-    template <class First, class Second>
-    INLINE void transform(mask active, First A, ints a_exponent, Second B, ints b_exponent) {
-        const ints moved = shift + a_exponent,
-                   top = JULIA ? greater(moved, ints(-(1 << 28))) : greater(greater(moved, b_exponent), ints(0));
-        const reals a_scale = power_of_two(moved - top),
-                    b_scale = JULIA ? reals(real(0)) : power_of_two(b_exponent - top);
-        UNROLL for (int t = 0; t < TANGENTS; t++) d[t] = select(active, A(d[t]) * a_scale + B(along(t, b_scale)), d[t]);
-        shift = select(active, top, shift);
-        normalise(active);
+    INLINE void take_with_scale(mask active, const Derivative& other) {
+        take(active, other), unit = select(active, other.unit, unit), shift = select(active, other.shift, shift);
+    }
+
+    // For a step that takes a change dz to f(dz, dc).
+    template <class F> INLINE void carry(F f) {
+        UNROLL for (int t = 0; t < TANGENTS; t++) d[t] = f(d[t], along(t, unit));
+    }
+    template <class F> INLINE void carry_scaled(F f) {
+        FloatExp next[TANGENTS];
+        UNROLL for (int t = 0; t < TANGENTS; t++) next[t] =
+            f(normalised({d[t], shift}), FloatExp{along(t, real(1)), 0});
+        shift = greater(greater(next[0].e, next[TANGENTS - 1].e), ints(JULIA ? ZERO_EXPONENT : 0));
+        UNROLL for (int t = 0; t < TANGENTS; t++) d[t] = at_exponent(next[t], shift);
+        unit = power_of_two(-shift);
+    }
+
+    template <class Skip> INLINE void skip(const Skip& skip) {
+        const ints moved = shift + skip.a_exponent;
+        shift = greater(moved, JULIA ? ints(ZERO_EXPONENT) : greater(skip.b_exponent, ints(0)));
+        const reals a_scale = power_of_two(moved - shift), b_scale = power_of_two(skip.b_exponent - shift);
+        UNROLL for (int t = 0; t < TANGENTS; t++) {
+            d[t] = skip.of_change(d[t]) * a_scale;
+            if constexpr (!JULIA) d[t] = d[t] + skip.of_c(along(t, b_scale));
+        }
+        normalise(true);
     }
 
     INLINE reals size() const {
@@ -125,7 +141,10 @@ struct Derivative {
     INLINE void start(const Constants&, Complex) {}
     INLINE void step(const Turn&, Complex, Complex, Complex) {}
     INLINE void take(mask, const Derivative&) {}
-    template <class First, class Second> INLINE void transform(mask, First, ints, Second, ints) {}
+    INLINE void take_with_scale(mask, const Derivative&) {}
+    template <class F> INLINE void carry(F) {}
+    template <class F> INLINE void carry_scaled(F) {}
+    template <class Skip> INLINE void skip(const Skip&) {}
     INLINE bool keep_in_range(mask) { return false; }
     template <class F> INLINE void each_word(F&) {}
 };

@@ -3,7 +3,6 @@
 #include "orbit/escape/cycle_search.cuh"
 #include "orbit/escape/interior.cuh"
 #include "orbit/escape/outcome.cuh"
-#include "orbit/escape/repeats.cuh"
 #include "orbit/grid.cuh"
 #include "orbit/passes.cuh"
 
@@ -31,12 +30,26 @@ struct FROM_HOST EscapeArguments {
     Constants constants;
 };
 
+// Brent's method. An orbit that repeats exactly can never escape.
+struct RepeatFinder {
+    Complex mark, mark_previous;
+    int next_mark = 0, marked = -1;  // the mark is the point after that step
+    mask found = false;
+
+    INLINE mask still_new(Complex z, Complex previous, int spent, mask active) {
+        if ((spent - marked) % LINES == 0)
+            found = found | (active & (ZPREV ? (z == mark) & (previous == mark_previous) : z == mark));
+        if (spent >= next_mark) mark = z, mark_previous = previous, marked = spent, next_mark = 2 * spent + 1;
+        return active & !found;
+    }
+};
+
 struct EscapeOrbit {
     Complex z, c, previous;
     ints n, index;
     Derivative derivative;
     Accumulators accumulators;
-    mask held;  // infinity does not attract for this c, so nothing escapes
+    mask held;
 
     template <class F> INLINE void each_word(F& f) {
         z.each_word(f), f(n), f(index), derivative.each_word(f), accumulators.each_word(f);
@@ -75,9 +88,7 @@ struct EscapeOrbit {
     }
 
     INLINE mask bounded(const EscapeArguments& a, Complex point) const {
-        const mask within =
-            (FLOAT32_LIMBS ? rough_norm(point) : escape_measure(a.constants, point, c)) <= a.escape.limit;
-        return THROUGH_INFINITY ? within | held : within;
+        return is_bounded(a.escape, a.constants, point, c, held);
     }
 
     // Single steps, each one tested, while `more(steps taken, lanes left)`. Returns the lanes left.
@@ -167,7 +178,7 @@ struct EscapeOrbit {
         const Escape& e = a.escape;
         if constexpr (JULIA) c = Complex(real(0));  // it is among the formula's constants
         if constexpr (!ZPREV) previous = Complex(real(0));
-        held = THROUGH_INFINITY ? pull_of_infinity(a.constants, c) < real(1) : mask(false);
+        held = is_held(a.constants, c);
         Outcome outcome;
         outcome.z_step = 0, outcome.measure_before = real(0);
         mask waiting = live & bounded(a, z) & (n < e.max_iter) & !accumulators.satisfied();

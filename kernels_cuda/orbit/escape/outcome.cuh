@@ -21,6 +21,16 @@ INLINE Complex advanced(const Escape& e, const Turn& turn, Complex z, Complex c,
     return next;
 }
 
+// Whether infinity does not attract for this c, so that nothing escapes.
+INLINE mask is_held(const Constants& k, Complex c) {
+    return THROUGH_INFINITY ? pull_of_infinity(k, c) < real(1) : mask(false);
+}
+
+INLINE mask is_bounded(const Escape& e, const Constants& k, Complex z, Complex c, mask held) {
+    const mask within = (FLOAT32_LIMBS ? rough_norm(z) : escape_measure(k, z, c)) <= e.limit;
+    return THROUGH_INFINITY ? within | held : within;
+}
+
 struct Outcome {
     ints index, iterations;
     mask escaped;
@@ -29,4 +39,5 @@ struct Outcome {
     reals measure_before;  // escape_measure() one step before the escape
     Derivative derivative;
     Complex previous;  // the point before z, if the formula uses it
+    ints m;            // the point of the reference, if there is one
 };

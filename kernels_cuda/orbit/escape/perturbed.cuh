@@ -1,237 +1,249 @@
 // A point that moves as an offset z from a reference orbit Z. docs/deep-zoom.md has the derivations, in these symbols.
 #pragma once
-#include "formula.h"
-#include "maths/floatexp.cuh"
-#include "maths/rough_complex.cuh"
+#include "orbit/escape/outcome.cuh"
+#include "orbit/escape/reference.cuh"
 
-constexpr int SHORTEST_BLA_STEP = 4;
+constexpr int LONGEST_RUN = 64;  // of plain steps
 
-struct alignas(4 * sizeof(real)) ReferencePoint {
-    real x, y;
-    real reach;  // squared: a smaller offset can take a BLA step here, needs an exponent, or may be periodic
-};
-struct alignas(4 * sizeof(real)) BlaMatrices {
-    real a[4], b[4];
-};
-struct alignas(16) BlaStep {
-    int a_exponent, b_exponent, largest_offset, steps;
+enum After { PLAIN_STEP, DETOUR };  // only the second can leave an offset with an exponent
+
+struct Move {
+    mask lanes, near;  // those that moved, and those that are now in_reach()
+    int steps;         // at least
 };
 
-// The tables are those of gpufractal/deep/tables.py.
-struct FROM_HOST Reference {
-    real center[2];
-    real tiny_squared;
-    real cycle_tolerance;
-    int tiny_exponent;
-    int offset_exponent;  // of the samples' offsets from the centre
-    int start;            // indices into the reference
-    int critical_end;
-    int end;
-    int bla_step_count;
-    const ReferencePoint* points;
-    const real* mantissas;
-    const int* exponents;
-    const BlaMatrices* matrices;
-    const BlaStep* bla_steps;
-};
-
-INLINE RoughComplex reference_at(const Reference& a, ints m) {
-    const Rows<ReferencePoint> at(a.points, greater(m, ints(0)));
-    return {at.reals_of([](const ReferencePoint& r) { return r.x; }),
-            at.reals_of([](const ReferencePoint& r) { return r.y; })};
-}
-
-// abs(X + x) - abs(X), without cancellation.
-INLINE reals abs_difference(reals X, reals x) {
-    const reals sum = X + x, crossed = X + sum;
-    return select(X >= real(0), select(sum >= real(0), x, -crossed), select(sum >= real(0), crossed, -x));
-}
-
-// f(Z + z) - f(Z) + c. `z_own` is the offset at its own exponent, which is z * ratio.
-INLINE Complex perturb(Complex Z, Complex z, Complex z_own, reals ratio, Complex c) {
-    const Complex w = Z + z;
-    Complex factor = POWER == 2 ? Complex(fused(Z.x, reals(real(2)), z.x), fused(Z.y, reals(real(2)), z.y)) : Z + w;
-    if constexpr (SHIP) {
-        const reals cross = abs_difference(Z.x * Z.y * ratio, fused(Z.x, z_own.y, z_own.x * w.y));
-        return {fused(factor.x, z_own.x, fused(-factor.y, z_own.y, c.x)), fused(cross, reals(real(2)), c.y)};
-    }
-    Complex power = Z;
-    UNROLL for (int k = 2; k < POWER; k++) power = power * Z, factor = multiply_add(factor, w, power);
-    return multiply_add(factor, z_own, c);
-}
-
-struct Matrix {
-    reals xx, xy, yx, yy;
-    INLINE Complex operator()(Complex z) const { return {fused(xx, z.x, xy * z.y), fused(yx, z.x, yy * z.y)}; }
-};
-
-// Only the burning ship needs a full matrix: a complex factor is its first column.
-template <class Entry> INLINE Matrix matrix_from(Entry entry) {
-    const reals xx = entry(0), yx = entry(2);
-    return SHIP ? Matrix{xx, entry(1), yx, entry(3)} : Matrix{xx, -yx, yx, xx};
-}
-
-// A Follower is told of every move, so that it can carry a derivative along:
-//   step(arguments, active, w)        a plain step is about to leave w
-//   transform(active, A, e, B, f)     a move takes dz to A(dz) 2^e + B(dc) 2^f
-//   skip(arguments, active, m, steps) that move passes over points of the reference
-// And it is asked for steps_left(arguments), and whether it stops(arguments, near) the lanes whose offset is small.
+// A Follower carries things along the orbit. A copy is told of each move, and the lanes that made it take() the copy:
+//   step(f)                       a step takes a change dz to f(dz, dc)
+//   scaled_step(f)                the same, in FloatExp
+//   skip(arguments, m, skip)      a skip leaves the point m
+//   see(arguments, w, n, lanes)   a move has ended at w
+//   goes_on()                     the lanes that may take another step, unless it is WATCHFUL of every one
 struct PerturbedPoint {
-    FloatExp z;  // z.e is 0 unless the offset is tiny
+    FloatExp z;  // z.e is 0 unless the offset is tiny. Where m is DIRECT, it is the point itself
     Complex c;   // the mantissa of the sample's offset, at Reference::offset_exponent
     ints m, n;
 
     // These follow from the above, by resume().
-    Complex Z, w, offset_of_c;
-    reals size, reach;
+    Complex offset_of_c, sample, Z;
+    Complex before;  // where a direct step began
+    reals size;
 
     template <class F> INLINE void each_word(F& f) {
-        z.m.each_word(f), f(m), f(n);
+        z.m.each_word(f), c.each_word(f), f(m), f(n);
         if constexpr (EXTENDED) f(z.e);
-        if constexpr (!JULIA) c.each_word(f);
     }
 
-    INLINE void start(const Reference& a, Complex sample, mask live) {
-        c = sample, z = {Complex(real(0)), 0}, m = a.start, n = 0;
-        if constexpr (JULIA) keep(a, live, {c, a.offset_exponent});
-    }
-
-    INLINE void resume(const Reference& a, mask live) {
+    INLINE void resume(const Reference& a) {
         if constexpr (!EXTENDED) z.e = 0;
-        offset_of_c = JULIA ? Complex(real(0)) : EXTENDED ? narrowed({c, a.offset_exponent}) : c;
-        locate<EXTENDED>(a, live);
+        offset_of_c = EXTENDED ? narrowed({c, a.offset_exponent}) : c, sample = pair(a.center) + offset_of_c;
+        size = norm(offset()), before = c, look_up(a);
     }
 
-    INLINE FloatExp reference_point(const Reference& a) const {
-        return {{gather(a.mantissas, m + m), gather(a.mantissas + 1, m + m)}, gather_ints(a.exponents, m)};
-    }
-
-    INLINE void keep(const Reference& a, mask active, FloatExp offset) {
-        if constexpr (EXTENDED) {
-            offset = normalised(offset);
-            // A mantissa reaches 2^1.5, and whatever keeps its exponent must test as tiny by its norm.
-            offset = select(offset.e < a.tiny_exponent - 1, offset, FloatExp{narrowed(offset), 0});
-        }
-        z = select(active, offset, z);
-    }
-
-    // Find Z and the point w = Z + z. Rebase where w is nearer 0 than z is, or the reference ends.
-    template <bool MAYBE_TINY> INLINE void locate(const Reference& a, mask active) {
-        const Rows<ReferencePoint> at(a.points, m);
-        Z = {at.reals_of([](const ReferencePoint& r) { return r.x; }),
-             at.reals_of([](const ReferencePoint& r) { return r.y; })};
-        if constexpr (BLA || EXTENDED) reach = at.reals_of([](const ReferencePoint& r) { return r.reach; });
-        const Complex offset = MAYBE_TINY ? narrowed(z) : z.m;
-        w = Z + offset, size = norm(offset);
-        const reals w_size = norm(w);
-        mask rebase = active & ((w_size < size) | at_end(a));
-        if constexpr (EXTENDED) rebase = rebase & (size >= a.tiny_squared);  // tiny_step() sees to the others
-        if (LANES == 1 || any_lane(rebase)) {
-            z.m = select(rebase, w, z.m), Z = select(rebase, Complex(real(0)), Z), m = select(rebase, ints(0), m);
-            if constexpr (BLA || EXTENDED)
-                size = select(rebase, w_size, size), reach = select(rebase, reals(a.points[0].reach), reach);
-        }
-    }
-
-    INLINE mask at_end(const Reference& a) const {
-        return JULIA ? (m == a.critical_end) | (m == a.end) : m == a.critical_end;
-    }
-
-    // The longest BLA step that each lane may take, or -1.
-    INLINE ints find_bla_steps(const Reference& a, mask near, ints steps_left) const {
-        const ints exponent = EXTENDED ? z.e + exponent_of(larger_part(z.m)) : exponent_of(larger_part(z.m));
-        return map_ints(
-            [&](int from, int offset, int most) {
-                const auto allowed = [&](int at) {
-                    return offset <= a.bla_steps[at].largest_offset && a.bla_steps[at].steps <= most;
-                };
-                if (from % SHORTEST_BLA_STEP != 1) return -1;
-                const int leaf = from / SHORTEST_BLA_STEP;
-                int best = -1;
-                for (int span = 1, at = 2 * leaf; at < a.bla_step_count && allowed(at); at += span, span *= 2) {
-                    best = at;
-                    if (leaf & span) break;
-                }
-                return best;
-            },
-            select(near, m, ints(0)), exponent, steps_left);
-    }
-
-    template <class Arguments, class Follower>
-    INLINE void take_bla_step(const Arguments& all, mask active, ints entry, Follower& follower) {
+    // Returns z_0.
+    template <class Arguments> INLINE Complex start(const Arguments& all, Complex offset_of_sample, mask live) {
         const Reference& a = all.reference;
-        const Rows<BlaMatrices> matrices(a.matrices, entry);
-        const Rows<BlaStep> details(a.bla_steps, entry);
-        const Matrix A =
-            matrix_from([&](int k) { return matrices.reals_of([=](const BlaMatrices& r) { return r.a[k]; }); });
-        const Matrix B =
-            matrix_from([&](int k) { return matrices.reals_of([=](const BlaMatrices& r) { return r.b[k]; }); });
-        ints a_exponent = 0, b_exponent = 0;
-        if constexpr (EXTENDED) {
-            a_exponent = details.ints_of([](const BlaStep& r) { return r.a_exponent; });
-            b_exponent = details.ints_of([](const BlaStep& r) { return r.b_exponent; });
-            const FloatExp from = normalised(z), moved = {A(from.m), from.e + a_exponent};
-            keep(a, active, JULIA ? moved : moved + FloatExp{B(c), b_exponent + a.offset_exponent});
-        } else {
-            z.m = select(active, A(z.m) + B(c), z.m);
-        }
-        follower.transform(active, A, a_exponent, B, b_exponent);
-        const ints steps = select(active, details.ints_of([](const BlaStep& r) { return r.steps; }), ints(0));
-        follower.skip(all, active, m, steps);
-        m = m + steps, n = n + steps;
+        c = offset_of_sample, z = {Complex(real(0)), 0}, m = 0, n = 0;
+        resume(a);
+        if constexpr (EXTENDED) keep(a, live, seed_offset(all.constants, scaled_c(a)));
+        else keep(a, live, {seed_offset(all.constants, c), 0});
+        const Complex w = Z + offset();
+        rebase<DETOUR>(all, live, w, 0);
+        return w;
     }
 
-    // One step, with rebasing first, for offsets that need their exponent.
-    template <class Arguments, class Follower>
-    INLINE void tiny_step(const Arguments& all, mask active, Follower& follower) {
+    INLINE Complex offset() const { return EXTENDED ? narrowed(z) : z.m; }
+    INLINE ints exponent_of_offset() const {
+        return EXTENDED ? z.e + exponent_of(larger_part(z.m)) : exponent_of(larger_part(z.m));
+    }
+    INLINE FloatExp scaled_c(const Reference& a) const { return normalised({c, a.offset_exponent}); }
+    INLINE mask is_tiny(const Reference& a) const {
+        return EXTENDED ? (size < a.tiny_squared) & !is_direct() : mask(false);
+    }
+    INLINE mask is_direct() const { return HAS_DIRECT_STEPS ? m == DIRECT : mask(false); }
+    INLINE ints row_number() const { return HAS_DIRECT_STEPS ? select(is_direct(), ints(0), m) : m; }
+
+    INLINE void look_up(const Reference& a) {
+        Z = gathered(a.values, row_number(), 0);
+        if constexpr (HAS_DIRECT_STEPS) Z = select(is_direct(), Complex(real(0)), Z);
+    }
+
+    INLINE void keep(const Reference& a, mask lanes, FloatExp offset) {
+        // A mantissa reaches 2^1.5, and whatever keeps its exponent must test as tiny by its norm.
+        if constexpr (EXTENDED) offset = select(offset.e < a.tiny_exponent - 1, offset, FloatExp{narrowed(offset), 0});
+        z = select(lanes, offset, z), size = norm(this->offset());
+    }
+
+    INLINE void keep_any(const Reference& a, mask lanes, FloatExp offset) {
+        keep(a, lanes, EXTENDED ? offset : FloatExp{narrowed(offset), 0});
+    }
+
+    // A lane leaves its orbit where that ends, or where it is nearer to the anchor than to the reference.
+    // `turn` is the n that decides a hybrid's line.
+    template <After AFTER, class Arguments> INLINE mask rebase(const Arguments& all, mask lanes, Complex w, ints turn) {
         const Reference& a = all.reference;
-        FloatExp reference = reference_point(a);
-        FloatExp offset = normalised(z);
-        const FloatExp point = reference + offset;
-        const mask rebase = active & ((norm(point.m) < norm(at_exponent(offset, point.e))) | at_end(a));
-        offset = select(rebase, normalised(point), offset);
-        reference = select(rebase, FloatExp{Complex(real(0)), ZERO_EXPONENT}, reference);
-        const ints e = greater(reference.e, offset.e), growth = greater(e, ints(ZERO_EXPONENT / POWER)) * (POWER - 1);
-        const Complex Z_scaled = at_exponent(reference, e), z_scaled = at_exponent(offset, e);
-        const reals ratio = two_to(lesser(e - offset.e, ints(EXPONENT_BIAS - 8)));
-        const FloatExp moved = {perturb(Z_scaled, z_scaled, offset.m, ratio, Complex(real(0))), offset.e + growth};
-        keep(a, active, JULIA ? moved : normalised(moved) + normalised({c, a.offset_exponent}));
-        const Complex zero(real(0));
-        follower.transform(
-            active, [&](Complex d) { return tangent(all.constants, Z_scaled + z_scaled, zero, d, zero); }, growth,
-            [](Complex d) { return d; }, 0);
-        m = count_where(active, select(rebase, ints(0), m), 1), n = count_where(active, n, 1);
-    }
-
-    // Take a BLA step or a tiny step where either applies. Returns the lanes that moved.
-    template <class Arguments, class Follower> INLINE mask detour(const Arguments& all, mask near, Follower& follower) {
-        if constexpr (BLA) {
-            if (const mask stopped = follower.stops(all, near); any_lane(stopped)) return stopped;
-            const ints entry = find_bla_steps(all.reference, near, follower.steps_left(all));
-            if (const mask skipping = entry >= 0; any_lane(skipping)) {
-                take_bla_step(all, skipping, greater(entry, ints(0)), follower);
-                return skipping;
+        constexpr bool MAYBE_TINY = EXTENDED && AFTER == DETOUR;
+        const mask at_end = is_at_end(a, row_number());
+        const Complex gap = ANCHORS_AT_ZERO ? w : gathered(a.values, row_number(), GAP) + (MAYBE_TINY ? offset() : z.m);
+        const reals gap_size = norm(gap), haste = haste_at(a, row_number());
+        mask leaves = lanes & (at_end | !(gap_size >= size * haste));
+        FloatExp fine_gap = {gap, 0};
+        if constexpr (MAYBE_TINY) {
+            const mask doubtful = lanes & is_tiny(a) & (gap_size < 4 * a.tiny_squared);
+            if (any_lane(doubtful)) {
+                const FloatExp own = normalised(z), found = FineRow{a, row_number()}(GAP) + own;
+                leaves = (leaves & !doubtful) | (doubtful & (at_end | is_shorter(found, own, haste)));
+                keep(a, doubtful & leaves, found), fine_gap = select(doubtful, z, fine_gap);
             }
         }
-        const mask tiny = EXTENDED ? near & (size < all.reference.tiny_squared) : mask(false);
-        if (any_lane(tiny)) tiny_step(all, tiny, follower);
-        return tiny;
+        if constexpr (!HAS_DIRECT_STEPS) {
+            if (AFTER == PLAIN_STEP && LANES > 1 && !any_lane(leaves)) return leaves;  // as is usual, and quicker
+            if constexpr (MAYBE_TINY) z.e = select(leaves, fine_gap.e, z.e);
+            z.m = select(leaves, fine_gap.m, z.m), size = select(leaves, gap_size, size),
+            m = select(leaves, ints(a.only_anchor), m);
+            Z = select(leaves, Complex(real(0)), Z);
+        } else if (const mask adrift = lanes & is_direct(); any_lane(leaves | adrift)) {
+            join_anchor(all, leaves & !adrift, adrift, fine_gap, w, turn);
+        }
+        return leaves;
     }
 
-    // Returns the lanes that moved. While some take a detour, the others wait.
-    template <class Arguments, class Follower>
-    INLINE mask advance(const Arguments& all, mask active, Follower& follower) {
-        mask moved = false;
-        if constexpr (BLA || EXTENDED)
-            if (const mask near = active & (size < reach); any_lane(near)) moved = detour(all, near, follower);
-        if (any_lane(moved)) {
-            locate<EXTENDED>(all.reference, moved);
-            return moved;
+    // The reference's own anchor has an exact gap. Failing that, a lane takes the nearest, or iterates plainly.
+    template <class Arguments>
+    INLINE void join_anchor(const Arguments& all, mask leaves, mask adrift, FloatExp exact_gap, Complex w, ints turn) {
+        const Reference& a = all.reference;
+        const ints own = select(leaves, anchor_at(a, row_number()), ints(-1));
+        const mask free = leaves | adrift;
+        reals nearest = ENORMOUS;
+        z = select(free, {THROUGH_INFINITY ? kept_finite(w) : w, 0}, z), m = select(free, ints(DIRECT), m);
+        ROLLED for (int k = 0; k < a.anchor_count; k++) {
+            const AnchorDisc& disc = a.anchor_discs[k];
+            const FloatExp gap = select(own == k, exact_gap, {w - Complex(disc.x, disc.y), 0});
+            const reals distance = norm(narrowed(gap));
+            const mask joins = free & (distance < disc.radius_squared) & (distance < nearest) &
+                               (line_of(turn) == a.anchor_orbits[k].line);
+            z = select(joins, gap, z), m = select(joins, ints(a.anchor_orbits[k].first_point), m);
+            nearest = select(joins, distance, nearest);
+            if (k < TAILS && any_lane(joins & adrift))
+                keep_any(a, joins & adrift, gap_from_level(all.constants, k, before, sample, scaled_c(a)));
         }
-        follower.step(all, active, w);
-        z.m = select(active, perturb(Z, z.m, z.m, real(1), offset_of_c), z.m);
-        m = count_where(active, m, 1), n = count_where(active, n, 1);
-        locate<false>(all.reference, active);
-        return active;
+        size = norm(offset()), look_up(a);
+    }
+
+    INLINE void take_skip(const Reference& a, mask lanes, const Skip& skip) {
+        mask scaled = false;
+        if constexpr (EXTENDED) scaled = lanes & (is_tiny(a) | skip.is_scaled);
+        const Complex plain = JULIA ? skip.of_offset(z.m) : skip.of_offset(z.m) + skip.of_c(offset_of_c);
+        if (any_lane(scaled)) {
+            const FloatExp from = normalised(z), moved = normalised({skip.of_offset(from.m), from.e + skip.a_exponent});
+            keep(a, scaled, JULIA ? moved : moved + normalised({skip.of_c(c), skip.b_exponent + a.offset_exponent}));
+        }
+        z.m = select(lanes & !scaled, plain, z.m), size = norm(offset());
+    }
+
+    template <class Arguments, class Follower>
+    INLINE void tiny_step(const Arguments& all, mask lanes, ints turn, Follower& follower) {
+        const Turn& line = leaving(all.constants, turn);
+        const FineRow row{all.reference, row_number()};
+        const FloatExp offset = normalised(z), own_c = scaled_c(all.reference);
+        follower.scaled_step(
+            [&](FloatExp dz, FloatExp dc) { return offset_tangent(line, row, offset, own_c, dz, dc); });
+        keep(all.reference, lanes, offset_step(line, row, offset, own_c));
+    }
+
+    // Lanes that have finished run on, so that the next step need not wait to learn which they are.
+    template <class Arguments, class Follower>
+    INLINE void plain_step(const Arguments& all, mask active, ints turn, Follower& follower) {
+        const Turn& line = leaving(all.constants, turn);
+        const Row row{all.reference, row_number(), Z};
+        const mask direct = active & is_direct(), perturbed = active & !is_direct();
+        const bool any_direct = any_lane(direct), any_perturbed = !HAS_DIRECT_STEPS || any_lane(perturbed);
+        const Complex zero(real(0)),
+            offset = COSTLY ? select(perturbed, z.m, zero) : z.m;  // libm is slow on huge numbers
+        const Complex w = COSTLY ? select(direct, z.m, Complex(real(1))) : z.m;
+        if constexpr (TAILS) before = w;
+        follower.step([&](Complex dz, Complex dc) {
+            const Complex found = any_perturbed ? offset_tangent(line, row, offset, offset_of_c, dz, dc) : zero;
+            return any_direct ? select(direct, tangent(line, w, sample, dz, dc), found) : found;
+        });
+        if (any_perturbed) z.m = offset_step(line, row, offset, offset_of_c);
+        if (any_direct) z.m = select(direct, advanced(all.escape, line, w, sample), z.m);
+        size = norm(z.m), m = HAS_DIRECT_STEPS ? count_where(perturbed, m, 1) : m + 1;
+    }
+
+    // The lanes whose offsets are within their points' reach. A run of steps always ends there.
+    INLINE mask in_reach(const Reference& a, mask lanes) const {
+        lanes = BLA ? lanes & (size < a.largest_reach) & !is_direct() : mask(false);
+        if (!any_lane(lanes)) return lanes;
+        return lanes & (exponent_of_offset() <= reach_at(a, row_number()));
+    }
+
+    // Returns the lanes that skipped.
+    template <class Arguments, class Follower>
+    INLINE mask skip(const Arguments& all, mask near, ints last, ints lag, Follower& follower) {
+        const Reference& a = all.reference;
+        const RowNumbers entry([&](auto... each) { return longest_skip(a, each...); }, row_number(),
+                               exponent_of_offset(), greater(last - n, ints(0)));
+        const ints stored = entry.map([&](auto at) { return a.skip_details[at].steps; });
+        const ints steps = select(near, greater(stored, -stored), ints(0));
+        const mask lanes = steps > 0;
+        if (!any_lane(lanes)) return lanes;
+        const Skip skip(all.reference, entry, z);
+        Follower ahead = follower;
+        take_skip(all.reference, lanes, skip), ahead.skip(all, row_number(), steps, skip);
+        m = m + steps, n = n + steps, look_up(all.reference);
+        land<DETOUR>(all, lanes, lanes, n, lag, ahead), follower.take(lanes, ahead);
+        return lanes;
+    }
+
+    // Moves some of the active lanes, none beyond n = last: a skip for those that are `near`, and then steps.
+    // `lag` is added to n to find a hybrid's line.
+    template <class Arguments, class Follower>
+    INLINE Move advance(const Arguments& all, mask active, mask near, ints last, Follower& follower, ints lag = 0) {
+        const Reference& a = all.reference;
+        const mask skipped = BLA && any_lane(near) ? skip(all, near, last, lag, follower) : mask(false);
+        if (Follower::WATCHFUL && any_lane(skipped)) return {skipped, in_reach(a, active), 1};
+        if constexpr (!Follower::WATCHFUL) active = active & follower.goes_on() & (n < last);
+        Follower ahead = follower;
+        if (const mask tiny = active & is_tiny(a); EXTENDED && any_lane(tiny)) {
+            if constexpr (EXTENDED) tiny_step(all, tiny, n + lag, ahead);
+            m = count_where(tiny, m, 1), n = count_where(tiny, n, 1), look_up(a);
+            land<DETOUR>(all, tiny, tiny, n, lag, ahead), follower.take(tiny, ahead);
+            return {tiny, in_reach(a, active), 1};
+        }
+
+        // A card's lanes would wait for each other's runs, so they take one step at a time.
+        const bool may_run =
+            LANES > 1 && !Follower::WATCHFUL && !any_lane(skipped | (active & (last - n < LONGEST_RUN)));
+        const real watched = EXTENDED && a.tiny_squared > a.largest_reach ? a.tiny_squared : a.largest_reach;
+        RowNumbers rows(m);  // each lane's next point is this far on from `next`, until one of them rebases
+        const Value* next = a.values + ROW_VALUES;
+        Complex next_Z = HAS_DIRECT_STEPS ? Z : as_complex(rows.read<ROW_VALUES>(next));
+        int steps = 0;
+        for (bool goes_on = true; goes_on;) {
+            plain_step(all, active, n + lag + steps, ahead), steps++;
+            // The look-up for the step after next need not wait to learn which lanes rebase.
+            if constexpr (HAS_DIRECT_STEPS) look_up(a);
+            else Z = next_Z, next_Z = as_complex(rows.read<ROW_VALUES>(next += ROW_VALUES));
+            const mask rebased =
+                land<PLAIN_STEP>(all, active, HAS_DIRECT_STEPS ? active : mask(true), n + steps, lag, ahead);
+            if (!HAS_DIRECT_STEPS && may_run && any_lane(rebased))
+                next_Z = select(rebased, pair(a.after_anchor), next_Z), rows = m, next = a.values + ROW_VALUES;
+            goes_on = may_run && steps < LONGEST_RUN;
+            if (goes_on && any_lane(active & (!ahead.goes_on() | is_direct() | (size < watched))))
+                goes_on = !any_lane(active & (!ahead.goes_on() | is_direct() | is_tiny(a) | in_reach(a, active)));
+        }
+        n = count_where(active, n, steps), follower.take(active, ahead);
+        // The norms of such offsets may have underflowed.
+        if (const mask tiny = active & is_tiny(a); EXTENDED && any_lane(tiny))
+            rebase<DETOUR>(all, tiny, Z + offset(), n + lag);
+        return {active, in_reach(a, active), steps};
+    }
+
+    // Returns the lanes that left their orbits.
+    template <After AFTER, class Arguments, class Follower>
+    INLINE mask land(const Arguments& all, mask moved, mask running, ints new_n, ints lag, Follower& follower) {
+        const Complex w = Z + (AFTER == DETOUR ? offset() : z.m);
+        follower.see(all, THROUGH_INFINITY ? kept_finite(w) : w, new_n, moved);
+        return rebase<AFTER>(all, running, w, new_n + lag);
     }
 };

@@ -68,7 +68,9 @@ def test_no_banding_at_twenty_million_iterations():
     assert smooth == pytest.approx(np.pi / np.sqrt(2.4e-14), rel=0.01)
     assert (np.diff(smooth) < 0).all()
     assert len(np.unique(smooth.astype(np.float32))) < 4
-    assert len(np.unique(np.asarray(gf.render(spec.replace(size=(8, 1)), "cpu"))[0], axis=0)) == 8
+    span = {"low": smooth.min(), "middle": smooth.mean(), "high": smooth.max()}  # a survey would take minutes
+    picture = gf.render(spec.replace({"coloring.ranges": {"smooth": span}}), "cpu")
+    assert len(np.unique(np.asarray(picture)[0], axis=0)) == 8
 
 
 @pytest.mark.parametrize(("precision", "width"), [("float32", "1e-6"), ("float64", "1e-15")])

@@ -10,7 +10,7 @@ struct FROM_HOST AverageSettings {
     real log_keep;
     int further_steps;  // past the escape, each of which makes the strands finer
     real bailout;
-    const double* reference_totals;  // those of the reference orbit, for BLA
+    const double* reference_totals;  // those of the reference orbit, for skips
     SmoothSettings count;
 };
 

@@ -4,7 +4,8 @@
 #include "orbit/escape/outcome.cuh"
 #include "orbit/pieces.cuh"
 
-constexpr real NO_CYCLE = ENORMOUS;  // in place of the end of an orbit that escaped
+constexpr real NO_CYCLE = ENORMOUS;    // in place of the end of an orbit that escaped
+constexpr real AT_ANCHOR = -ENORMOUS;  // and beside the number of an anchor, of one whose end float64 cannot hold
 
 struct CycleStart : Piece<CycleStart> {
     INLINE mask satisfied() const { return false; }  // the orbit must come nearer to its cycle than others need
@@ -15,6 +16,10 @@ struct CycleStart : Piece<CycleStart> {
         ROLLED for (mask midway = !whole_rounds(n); any_lane(midway); midway = !whole_rounds(n))
             z = select(midway, advanced(a.escape, leaving(a.constants, n), z, o.c), z),
             n = count_where(midway, n, 1);
+#if PERTURBED && !JULIA
+        const ints anchor = anchor_before(a.reference, o.m);
+        z = select(anchor >= 0, Complex(AT_ANCHOR, to_real(anchor)), z);
+#endif
         scatter_pair(a.fields.multiplier, o.index, select(o.escaped, {NO_CYCLE, real(0)}, rough(z)), done);
     }
 };

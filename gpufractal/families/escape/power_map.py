@@ -1,12 +1,8 @@
-"""The formulas that can be perturbed."""
+"""The formulas of which most is known."""
 
-import math
 from typing import NamedTuple
 
 from gpufractal.spec.numbers import ExactComplex
-
-_LEAST_RADIUS = 256.0  # a reference runs at least this far out, so that smooth counts have settled
-_MOST_DIGITS = 295  # in the squared modulus of an escaping point, which float64 must hold
 
 
 class PowerMap(NamedTuple):
@@ -15,7 +11,6 @@ class PowerMap(NamedTuple):
     degree: int
     ship: bool
     c: ExactComplex | None  # fixed for a Julia set; None where each sample is a value of c
-    bailout: float
 
     @property
     def julia(self) -> bool:
@@ -29,12 +24,3 @@ class PowerMap(NamedTuple):
         for _ in range(5):
             radius = (radius + size) ** (1 / self.degree)
         return radius
-
-    @property
-    def reference_radius(self) -> float:
-        return max(_LEAST_RADIUS, self.bailout)
-
-    @property
-    def overflows(self) -> bool:
-        """Whether the step that escapes can leave the range of float64."""
-        return 2 * self.degree * math.log10(self.reference_radius) > _MOST_DIGITS
