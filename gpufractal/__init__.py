@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from gpufractal.api.fields import recolor, save_fields
     from gpufractal.api.film import animate
     from gpufractal.api.mathematics import certify, export_relief, hata_points
+    from gpufractal.api.minibrot import find_minibrot
     from gpufractal.api.poster import preview, render_file
     from gpufractal.api.render import compute, evaluate, render, render_many, resolve
     from gpufractal.control import Progress
@@ -54,6 +55,7 @@ __all__ = [
     "distance_constants",
     "evaluate",
     "export_relief",
+    "find_minibrot",
     "hata_points",
     "load",
     "milnor_bounds",
@@ -71,6 +73,7 @@ _MODULES = {
     "api.fields": "recolor save_fields",
     "api.film": "animate",
     "api.mathematics": "certify export_relief hata_points",
+    "api.minibrot": "find_minibrot",
     "api.poster": "preview render_file",
     "api.render": "compute evaluate render render_many resolve",
     "control": "Progress",

@@ -8,6 +8,7 @@ import click
 import gpufractal as gf
 from gpufractal.cli.options import device_option, output_option, restart_option, set_option, style_option, takes_spec
 from gpufractal.cli.progress import in_words, progress_bar
+from gpufractal.cli.spec_output import FORMATS, spec_writer
 from gpufractal.cli.terminal import tell, text_picture
 from gpufractal.control import reporting_to
 from gpufractal.files.output import PICTURE_FORMATS, checked_target
@@ -22,7 +23,7 @@ from gpufractal.spec.recipe import Recipe
 def cli() -> None:
     """Fractals on NVIDIA GPUs and on the CPU.
 
-    SPEC is a preset's name, a .toml or .json spec, a picture saved by gpufractal, or a .kfr or .f3.toml location.
+    SPEC is a preset's name, a .toml or .json spec, a picture saved by gpufractal, or another program's location.
 
     \b
     gpufractal render seahorse -o seahorse.png
@@ -101,11 +102,13 @@ def presets() -> None:
 
 @cli.command("spec")
 @takes_spec(as_recipe=True)
+@output_option(f"Write it as {FORMATS}.", required=False)
 @click.option("--resolve", is_flag=True, help="Write in every automatic decision, which locks the colours.")
 @click.option("--layers", is_flag=True, help="Write the style out as layers, to edit.")
 @device_option
-def print_spec(recipe: Recipe, resolve: bool, layers: bool, device: str) -> None:
-    """Print SPEC in full as TOML, to edit or to keep."""
+def print_spec(recipe: Recipe, output: str | None, resolve: bool, layers: bool, device: str) -> None:
+    """Print SPEC in full as TOML, to edit or to keep, or write it for another program."""
+    write = spec_writer(output, device)
     with progress_bar() as progress:
         spec = gf.resolve(recipe, device, progress=progress) if resolve else recipe.given
     if layers:
@@ -115,7 +118,29 @@ def print_spec(recipe: Recipe, resolve: bool, layers: bool, device: str) -> None
         if not (spec.style or spec.layers):
             raise click.UsageError("the spec has no style to write out; name one with --style")
         spec = with_style_as_layers(spec, family_of(spec.fractal))
-    click.echo(spec.to_toml(), nl=False)
+    with progress_bar() as progress, reporting_to(progress):
+        write(spec)
+
+
+@cli.command()
+@takes_spec()
+@output_option(f"Write it as {FORMATS}.", required=False)
+@click.option(
+    "--approach",
+    type=click.FloatRange(0, 1),
+    default=1.0,
+    metavar="SHARE",
+    help="Stop this far of the way there; at 0.5 the pattern has doubled.",
+)
+def find(spec: gf.Spec, output: str | None, approach: float) -> None:
+    """Find the minibrot in SPEC's view, and frame it."""
+    write = spec_writer(output)
+    with progress_bar() as progress:
+        found = gf.find_minibrot(spec, approach=approach, progress=progress)
+    skew = f", stretch {found.stretch:g} at {found.stretch_angle:g} degrees" if found.stretch != 1 else ""
+    summary = f"period {found.period}, size {found.size:.4g}{skew}"
+    click.echo(summary if output else f"# {summary}")  # a comment, as the spec follows it
+    write(found.spec)
 
 
 @cli.command()
