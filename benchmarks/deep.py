@@ -3,12 +3,11 @@
 fractalshades needs an environment of its own; name its Python in FRACTALSHADES_PYTHON.
 """
 
-import functools
 import json
 import os
 import subprocess
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +17,7 @@ import gpufractal as gf
 from benchmarks.card_clock import kernel_seconds
 from benchmarks.results import Row, Timing, against, not_measured, race, require, timing_of
 from benchmarks.run import CARD, DEVICES, Run
+from gpufractal.deep import cache
 
 VIEWS = json.loads((Path(__file__).parent / "data/deep-views.json").read_text())
 _SHARES = (0.1, 0.3, 0.5)
@@ -58,15 +58,23 @@ def spec_of(view: dict[str, Any], size: tuple[int, int]) -> gf.Spec:
     return gf.Spec(size=size, max_iter=view["max_iter"], view=window)
 
 
+def afresh(draw: Callable[..., Any], *arguments: Any) -> Callable[[], Any]:
+    """A call that cannot use the reference of the one before."""
+
+    def work() -> Any:
+        cache.forget()
+        return draw(*arguments)
+
+    return work
+
+
 def measure(run: Run) -> Iterator[Row]:
     python = None if run.rehearsal else os.environ.get("FRACTALSHADES_PYTHON")
     devices = [device for device in DEVICES if not run.why_not(device)]
     for view in run.pick(VIEWS, VIEWS[1:2], VIEWS[1:2]):
         spec = spec_of(view, run.pick((640, 360), (160, 90), (16, 9)))
         runs = {
-            f"{device} {precision}": functools.partial(
-                gf.compute, spec.replace(precision=precision), "iterations", device
-            )
+            f"{device} {precision}": afresh(gf.compute, spec.replace(precision=precision), "iterations", device)
             for device in devices
             for precision in ("auto", "exact")
         }

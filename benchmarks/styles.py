@@ -1,19 +1,19 @@
 """What a style costs: colouring's share of its time, and a styled deep view beside the plain one."""
 
-import functools
 from collections.abc import Iterator
 
 import numpy as np
 
 import gpufractal as gf
-from benchmarks.deep import VIEWS, spec_of
+from benchmarks.deep import VIEWS, afresh, spec_of
 from benchmarks.results import Row, against_on_host, figure, not_measured, race, require
 from benchmarks.run import DEVICES, Run
 from benchmarks.stages import stage_times
 from gpufractal.spec.styles import STYLES
 
 _A_THIRD = "<= 0.333"
-_NOT_PERTURBED = "seahorse"  # its long orbits have no BLA, and its plain steps are the cheapest there are
+_NOT_PERTURBED = "seahorse"  # its long orbits take no skips, and its plain steps are the cheapest there are
+_MOSTLY_REFERENCE = "dragon"  # whose picture would take minutes to show only that
 _CHECKED_SIZE = (48, 27)
 _MOST_MEDIAN_DIFFERENCE = 1  # in levels. Samples beside the set are chaotic, so a few differ altogether
 
@@ -46,15 +46,13 @@ def _deep(device: str, run: Run) -> Iterator[Row]:
     size, worst = run.pick((320, 180), (96, 54), (16, 9)), {}
     presets = (_NOT_PERTURBED, "nested-e28", "nested-e134")
     views = {name: gf.load(name).replace(coloring={}, samples=1, size=size) for name in presets}
-    views |= {view["name"]: spec_of(view, size) for view in VIEWS}
+    views |= {view["name"]: spec_of(view, size) for view in VIEWS if view["name"] != _MOSTLY_REFERENCE}
     for name in run.pick(list(views), ["e113"], ["e113"]):
         specs = {style: views[name].replace(style=style) for style in run.pick(STYLES, STYLES, STYLES[:1])}
         if name == "e113" and not run.rehearsal:  # the others would take minutes with no skipping
             for resolved in map(gf.resolve, specs.values()):
                 _check(resolved, device, resolved.replace(shortcuts=False), device)
-        draws = {
-            key: functools.partial(gf.render, spec, device) for key, spec in {"plain": views[name], **specs}.items()
-        }
+        draws = {key: afresh(gf.render, spec, device) for key, spec in {"plain": views[name], **specs}.items()}
         for draw in draws.values():
             draw()
         timings = race(draws, run.pick(3, 1, 1))
