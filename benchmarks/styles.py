@@ -13,7 +13,7 @@ from gpufractal.spec.styles import STYLES
 
 _A_THIRD = "<= 0.333"
 _NOT_PERTURBED = "seahorse"  # its long orbits take no skips, and its plain steps are the cheapest there are
-_MOSTLY_REFERENCE = "dragon"  # whose picture would take minutes to show only that
+_MOSTLY_REFERENCE = "dragon"  # timing its styles would take minutes, and show only its reference
 _CHECKED_SIZE = (48, 27)
 _MOST_MEDIAN_DIFFERENCE = 1  # in levels. Samples beside the set are chaotic, so a few differ altogether
 
