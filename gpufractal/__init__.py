@@ -1,7 +1,7 @@
 """A fractal renderer for NVIDIA GPUs, with a fast CPU path from the same kernels.
 
 import gpufractal as gf
-gf.render(gf.Spec(fractal=gf.Julia(c=-0.8 + 0.156j))).save("julia.png")
+gf.render(gf.Julia(-0.8 + 0.156j), size=(800, 600)).save("julia.png")
 """
 
 import importlib
@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from gpufractal.api.minibrot import find_minibrot
     from gpufractal.api.poster import preview, render_file
     from gpufractal.api.render import compute, evaluate, render, render_many, resolve
+    from gpufractal.api.specs import pan, presets, zoom
     from gpufractal.control import Progress
     from gpufractal.errors import DeviceError, Error, OutputError, SpecError
     from gpufractal.families.escape.bounds import distance_constants, milnor_bounds
@@ -59,6 +60,8 @@ __all__ = [
     "hata_points",
     "load",
     "milnor_bounds",
+    "pan",
+    "presets",
     "preview",
     "recolor",
     "render",
@@ -66,6 +69,7 @@ __all__ = [
     "render_many",
     "resolve",
     "save_fields",
+    "zoom",
 ]
 
 # Names are imported on first use, so that a command loads only what it needs.
@@ -76,6 +80,7 @@ _MODULES = {
     "api.minibrot": "find_minibrot",
     "api.poster": "preview render_file",
     "api.render": "compute evaluate render render_many resolve",
+    "api.specs": "pan presets zoom",
     "control": "Progress",
     "errors": "DeviceError Error OutputError SpecError",
     "families.escape.bounds": "distance_constants milnor_bounds",

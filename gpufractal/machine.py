@@ -3,6 +3,7 @@
 import contextlib
 import functools
 import os
+import sys
 from pathlib import Path
 
 from gpufractal.errors import Error, OutputError, quoted
@@ -26,6 +27,10 @@ def _quota(group: Path) -> int | None:
         quota, period = map(int, (group / "cpu.max").read_text().split())
         return -(-quota // period)
     return None
+
+
+def has_screen() -> bool:
+    return sys.platform != "linux" or bool(os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"))
 
 
 def free_memory() -> int:

@@ -1,6 +1,7 @@
 """Results that are numbers, proofs or shapes, and not pictures."""
 
 from collections import Counter
+from typing import Any
 
 import numpy as np
 
@@ -38,10 +39,18 @@ def hata_points(spec: SpecLike | Hata) -> np.ndarray:
 
 
 def export_relief(
-    spec: SpecLike, path: PathLike, device: str = "auto", *, progress: ProgressCallback | None = None
+    spec: SpecLike, path: PathLike, device: str = "auto", *, progress: ProgressCallback | None = None, **changes: Any
 ) -> None:
-    """The potential at the spec's size, as a closed mesh (.stl, .ply, .obj) or a 16-bit height map (.png, .tif)."""
-    spec, target = load(spec), checked_target(path, relief.MESH_FORMATS + relief.HEIGHT_MAP_FORMATS)
+    """Write the heights of a landscape, at the spec's size, for a 3D printer or a modelling program.
+
+    Args:
+        spec: A Spec, or anything that `load` accepts.
+        path: A closed mesh (.stl, .ply or .obj), or a 16-bit height map (.png or .tif).
+        device: "auto", "cuda", "cuda:N", "cpu" or "numpy".
+        progress: Called with a `Progress` now and then.
+        changes: Keywords that act as in `Spec.replace`.
+    """
+    spec, target = load(spec, **changes), checked_target(path, relief.MESH_FORMATS + relief.HEIGHT_MAP_FORMATS)
     mesh = target.suffix.lower() in relief.MESH_FORMATS
     if mesh:
         if min(spec.size) < 2:
@@ -59,9 +68,20 @@ def export_relief(
         relief.write_height_map(target, levels)
 
 
-def certify(spec: SpecLike, device: str = "auto", *, progress: ProgressCallback | None = None) -> Certification:
-    """Judge every pixel and its centre, in flat memory."""
-    spec, chosen = load(spec), open_device(device)
+def certify(
+    spec: SpecLike, device: str = "auto", *, progress: ProgressCallback | None = None, **changes: Any
+) -> Certification:
+    """Try to prove each pixel, and its centre, inside or outside the set. docs/certified.md explains how.
+
+    The result has counts of (inside, outside, undecided) for `points` and `pixels`, and bounds on the `area`.
+
+    Args:
+        spec: A Spec, or anything that `load` accepts.
+        device: "auto", "cuda", "cuda:N", "cpu" or "numpy".
+        progress: Called with a `Progress` now and then.
+        changes: Keywords that act as in `Spec.replace`.
+    """
+    spec, chosen = load(spec, **changes), open_device(device)
     fields = verdict_fields(spec.certify)
     with reporting_to(progress):
         resolution = resolve_fields(spec, chosen, fields)

@@ -36,6 +36,7 @@ from gpufractal.poster.estimate import estimate
 from gpufractal.poster.pieces import local_pieces
 from gpufractal.poster.stream import PieceMaker, draft_of, stream
 from gpufractal.spec.embedded import labels_of
+from gpufractal.spec.keywords import as_changes
 from gpufractal.spec.load import SpecLike, load_recipe
 from gpufractal.spec.model import size_with_bleed
 from gpufractal.spec.preview import shrunk
@@ -69,14 +70,24 @@ def render_file(
     progress: ProgressCallback | None = None,
     client: Any = None,
     restart: bool = False,
+    **changes: Any,
 ) -> Written:
     """Draw a spec into a file, which appears only when it is whole.
 
     PNG, TIFF and EXR are streamed in flat memory, and an interrupted call resumes when it is made again,
-    on any device, unless `restart` is set. `client` is a Dask client, or a scheduler's address, whose workers then
-    render on their own `device`.
+    on any device. The result has the `path`, and the `device`, `precision` and `max_iter` that were used.
+
+    Args:
+        spec: A Spec, or anything that `load` accepts.
+        path: A name that ends in .png, .tif, .exr, .jpg, .webp or .bmp.
+        device: "auto", "cuda", "cuda:N", "cpu" or "numpy".
+        progress: Called with a `Progress` now and then.
+        client: A Dask client, or a scheduler's address. Its workers then render on their own `device`.
+        restart: True discards the work of an interrupted call.
+        changes: Keywords that act as in `Spec.replace`.
     """
-    return write_file(load_recipe(spec), checked_target(path, PICTURE_FORMATS), device, progress, client, restart)
+    recipe = load_recipe(spec, as_changes(changes))
+    return write_file(recipe, checked_target(path, PICTURE_FORMATS), device, progress, client, restart)
 
 
 def write_file(
@@ -152,10 +163,20 @@ def _require_disk(target: Path, device: Device, picture: Picture, layout: Layout
 
 
 def preview(
-    spec: SpecLike, device: str = "auto", *, side: int = 1200, progress: ProgressCallback | None = None
+    spec: SpecLike, device: str = "auto", *, side: int = 1200, progress: ProgressCallback | None = None, **changes: Any
 ) -> Preview:
-    """A picture at most `side` pixels long, with the framing and colours of the full one, and what that will cost."""
-    (spec, start), chosen = load_recipe(spec), open_device(device)
+    """Draw a poster small, with its framing and colours, and estimate what the full one will cost.
+
+    The result has the small `image`, and the full picture's `seconds` and `bytes`.
+
+    Args:
+        spec: A Spec, or anything that `load` accepts.
+        device: "auto", "cuda", "cuda:N", "cpu" or "numpy".
+        side: The most pixels along either side of the small picture.
+        progress: Called with a `Progress` now and then.
+        changes: Keywords that act as in `Spec.replace`.
+    """
+    (spec, start), chosen = load_recipe(spec, as_changes(changes)), open_device(device)
     if side < 1:
         raise SpecError("it must be at least 1", "side")
     scale = min(1.0, side / max(spec.size))

@@ -1,6 +1,7 @@
 """Pictures and fields in memory."""
 
 import collections
+import contextlib
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, Literal, overload
 
@@ -21,16 +22,32 @@ from gpufractal.errors import SpecError
 from gpufractal.families.catalogue import checked_fields, family_of
 from gpufractal.files.image import Image
 from gpufractal.plan.field import Field
+from gpufractal.spec.extent import Edges, extent_of
+from gpufractal.spec.keywords import as_changes
 from gpufractal.spec.load import SpecLike, load, load_recipe
 from gpufractal.spec.model import Spec
+from gpufractal.spec.section import Section, with_decided
 
 
 class Fields(dict[str, Any]):
-    """Arrays by name. `device`, `precision` and `max_iter` say what was used."""
+    """Arrays by name. `device`, `precision` and `max_iter` say what was used.
+
+    `spec` is the spec as it was given, and `resolved` has the decisions that were made for it. Both are None for
+    the result of `evaluate`, which is no picture.
+    """
 
     device: str
     precision: str
     max_iter: int
+    spec: Spec | None = None
+    resolved: Spec | None = None
+
+    @property
+    def extent(self) -> Edges:
+        """The left, right, bottom and top edges in the plane, for matplotlib's `imshow`."""
+        if self.resolved is None:
+            raise AttributeError("values at chosen points have no extent; `compute` gives fields that have one")
+        return extent_of(with_decided(self.resolved, bleed=None, landscape=None))
 
 
 def image_of(spec: Spec, device: Device, composed: Composition) -> Image:
@@ -67,32 +84,55 @@ def fields_of(
     return result
 
 
-def resolve(spec: SpecLike, device: str = "auto", *, progress: ProgressCallback | None = None) -> Spec:
+def resolve(spec: SpecLike, device: str = "auto", *, progress: ProgressCallback | None = None, **changes: Any) -> Spec:
     """The spec with every automatic decision written in: framing, starting point, `max_iter` and colour ranges.
 
     It draws the same pixels without a survey, and keeps its colours when its size or view is changed.
     A saved picture gives the decisions that it was drawn with. The answer does not depend on `device`,
     which only does the work that the host cannot.
+
+    Args:
+        spec: A Spec, or anything that `load` accepts.
+        device: "auto", "cuda", "cuda:N", "cpu" or "numpy".
+        progress: Called with a `Progress` now and then.
+        changes: Keywords that act as in `Spec.replace`.
     """
-    start, chosen = load_recipe(spec).resolved, open_device(device)
+    start, chosen = load_recipe(spec, as_changes(changes)).resolved, open_device(device)
     with reporting_to(progress):
         return resolve_picture(start, chosen).spec
 
 
 @overload
 def render(
-    spec: SpecLike, device: str = ..., *, on_device: Literal[False] = ..., progress: ProgressCallback | None = ...
+    spec: SpecLike = ...,
+    device: str = ...,
+    *,
+    on_device: Literal[False] = ...,
+    progress: ProgressCallback | None = ...,
+    **changes: Any,
 ) -> Image: ...
 @overload
-def render(spec: SpecLike, device: str = ..., *, on_device: bool, progress: ProgressCallback | None = ...) -> Any: ...
 def render(
-    spec: SpecLike, device: str = "auto", *, on_device: bool = False, progress: ProgressCallback | None = None
+    spec: SpecLike = ..., device: str = ..., *, on_device: bool, progress: ProgressCallback | None = ..., **changes: Any
+) -> Any: ...
+def render(
+    spec: SpecLike = "mandelbrot",
+    device: str = "auto",
+    *,
+    on_device: bool = False,
+    progress: ProgressCallback | None = None,
+    **changes: Any,
 ) -> Any:
-    """Draw a spec on "cuda", "cuda:N", "cpu" or "numpy"; "auto" takes the first of these that works.
+    """Draw a picture in memory, and return it as an `Image`.
 
-    With `on_device`, the pixels stay on the card as a CuPy array, laid out as `np.asarray(image)` is.
+    Args:
+        spec: A Spec, or anything that `load` accepts.
+        device: "cuda", "cuda:N", "cpu" or "numpy". "auto" takes the first of these that works.
+        on_device: True leaves the pixels on the card, as a CuPy array that is laid out like `np.asarray(image)`.
+        progress: Called with a `Progress` now and then.
+        changes: Keywords that act as in `Spec.replace`, such as `size=(800, 600)` or `palette="ember"`.
     """
-    given, start = load_recipe(spec)
+    given, start = load_recipe(spec, as_changes(changes))
     if on_device:
         card = one_card(open_device(device))
         with reporting_to(progress):
@@ -112,7 +152,7 @@ def render_many(specs: Iterable[SpecLike], device: str = "auto") -> Iterator[Ima
 
     `specs` is read ahead by up to a second's worth. A bad spec raises its error in its own turn.
     """
-    if isinstance(specs, str | Mapping | Spec) or not isinstance(specs, Iterable):
+    if isinstance(specs, str | Mapping | Section) or not isinstance(specs, Iterable):
         raise SpecError(f"expected a list of specs, not {type(specs).__name__}; `render` draws one", "specs")
     return _images(specs, open_device(device))
 
@@ -137,27 +177,50 @@ def compute(
     *,
     on_device: bool = False,
     progress: ProgressCallback | None = None,
+    **changes: Any,
 ) -> Fields:
-    """Each named field at the pixel centres, as a (height, width) array.
+    """Compute fields at the centres of the pixels, and return a dict of (height, width) arrays.
 
-    With `on_device`, they stay on the card as CuPy arrays.
+    Args:
+        spec: A Spec, or anything that `load` accepts.
+        fields: Their names, such as "smooth" or "distance". docs/api.md lists them.
+        device: "auto", "cuda", "cuda:N", "cpu" or "numpy".
+        on_device: True leaves them on the card, as CuPy arrays.
+        progress: Called with a `Progress` now and then.
+        changes: Keywords that act as in `Spec.replace`.
     """
-    spec = load(spec)
+    spec = load(spec, **changes)
     wanted, chosen = checked_fields(fields, family_of(spec.fractal)), open_device(device)
+    outputs: contextlib.AbstractContextManager[Mapping[str, Any] | None] = contextlib.nullcontext()
     if on_device:
-        card, layouts = one_card(chosen), {field.name: (spec.size[::-1], field.dtype) for field in wanted}
-        with reporting_to(progress), arrays_for_caller(card, layouts) as out:
-            return fields_of(resolve_fields(spec, card, wanted), wanted, out)
-    require_room_for_fields(spec.size, wanted)
-    with reporting_to(progress):
-        return fields_of(resolve_fields(spec, chosen, wanted), wanted)
+        chosen = one_card(chosen)
+        outputs = arrays_for_caller(chosen, {field.name: (spec.size[::-1], field.dtype) for field in wanted})
+    else:
+        require_room_for_fields(spec.size, wanted)
+    with reporting_to(progress), outputs as out:
+        resolution = resolve_fields(spec, chosen, wanted)
+        result = fields_of(resolution, wanted, out)
+    result.spec, result.resolved = spec, resolution.spec
+    return result
 
 
 def evaluate(
-    spec: SpecLike, points: ArrayLike, fields: str | Iterable[str] = ("escaped", "iterations"), device: str = "auto"
+    spec: SpecLike,
+    points: ArrayLike,
+    fields: str | Iterable[str] = ("escaped", "iterations"),
+    device: str = "auto",
+    **changes: Any,
 ) -> Fields:
-    """Each named field at any complex points, in float64. The arrays have the shape of `points`."""
-    spec = load(spec)
+    """Compute fields at any points of the plane, in float64, and return a dict of arrays.
+
+    Args:
+        spec: A Spec, or anything that `load` accepts.
+        points: Complex numbers, in an array of any shape. The results have that shape.
+        fields: Their names, as for `compute`.
+        device: "auto", "cuda", "cuda:N", "cpu" or "numpy".
+        changes: Keywords that act as in `Spec.replace`.
+    """
+    spec = load(spec, **changes)
     wanted, chosen = checked_fields(fields, family_of(spec.fractal)), open_device(device)
     if area_only := [field.name for field in wanted if field.of_area]:
         raise SpecError(f"{min(area_only)} belongs to a pixel, not to a point; use compute", "fields")

@@ -7,7 +7,7 @@ from attrs import evolve
 from gpufractal.families.catalogue import family_of
 from gpufractal.plan.frame import Frame
 from gpufractal.spec.model import Spec, view_width
-from gpufractal.spec.numbers import read_real
+from gpufractal.spec.numbers import Extent, read_real
 from gpufractal.spec.section import with_decided
 
 _LANDSCAPE_MARGIN = 1.35  # leaves room round the set for the plain that fades away
@@ -32,7 +32,7 @@ def framed(spec: Spec) -> Spec:
     if spec.view.center is not None and spec.view.width is not None:
         return spec
     frame = frame_of(spec)
-    return with_decided(spec, view=with_decided(spec.view, center=frame.center, width=frame.width, zoom=None))
+    return with_decided(spec, view=with_decided(spec.view, center=frame.center, width=Extent(frame.width), zoom=None))
 
 
 def framed_as_landscape(spec: Spec) -> Spec:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import sys
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, BinaryIO
 
@@ -16,8 +17,9 @@ from gpufractal.files.layout import Layout, Placed, Sheet
 from gpufractal.files.output import PICTURE_FORMATS, PathLike, checked_target, picture_format, replacing
 from gpufractal.files.png import PngLayout
 from gpufractal.files.tiff import TiffLayout
-from gpufractal.machine import usable_cores
+from gpufractal.machine import has_screen, usable_cores
 from gpufractal.spec.embedded import Labels, labels_for, tiff_tags
+from gpufractal.spec.extent import Edges, extent_of
 from gpufractal.spec.model import Spec
 from gpufractal.spec.recipe import Recipe
 from gpufractal.tiles.rectangle import Tile
@@ -67,6 +69,16 @@ class Image:
         return self._pixels.shape[1], len(self._pixels)
 
     @property
+    def shape(self) -> tuple[int, ...]:
+        """That of `np.asarray(image)`: height, width and channels."""
+        return self._pixels.shape
+
+    @property
+    def extent(self) -> Edges:
+        """The left, right, bottom and top edges in the plane, as in `plt.imshow(image, extent=image.extent)`."""
+        return extent_of(self.resolved)
+
+    @property
     def _sheet(self) -> Sheet:
         pixels = PixelFormat(8 * self._pixels.itemsize, self._pixels.shape[2] == 4, self.spec.color_space)
         return Sheet.of(self.spec)._replace(size=self.size, pixels=pixels)
@@ -94,6 +106,16 @@ class Image:
         if space != "srgb":
             picture.info["icc_profile"] = icc_profile(space)
         return picture
+
+    def show(self) -> None:
+        """Show the picture in the notebook, or else in the system's viewer."""
+        ipython = sys.modules.get("IPython")
+        if ipython and hasattr(ipython.get_ipython(), "kernel"):
+            ipython.display.display(self)
+            return
+        if not has_screen():
+            warn("there seems to be no screen to show the picture on; write it to a file with image.save")
+        self.to_pil().show()
 
     def save(self, path: PathLike) -> None:
         """Write PNG, TIFF, EXR, JPEG, WebP or BMP, by the name's ending. The first three carry both specs."""

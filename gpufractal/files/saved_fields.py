@@ -37,17 +37,23 @@ def write_fields(target: Path, saved: SavedFields) -> None:
         np.savez(file, **entries)
 
 
-def read_fields(path: PathLike) -> SavedFields:
+def checked_arrays(arrays: Mapping[str, Any], spec: Spec) -> dict[str, np.ndarray]:
+    """Those that are fields, with the types and the size that a kernel will take them to have."""
     known = every_field()
+    fields = {name: np.asarray(arrays[name], known[name].dtype) for name in arrays if name in known}
+    if any(values.shape != spec.size[::-1] for values in fields.values()):
+        raise SpecError("its arrays do not have the size that its spec gives")
+    return fields
+
+
+def read_fields(path: PathLike) -> SavedFields:
     try:
         with np.load(os.path.expanduser(path), allow_pickle=False) as archive:
             if (version := int(archive["version"])) != VERSION:
                 raise SpecError(f"this release reads fields of version {VERSION}, not {version}; upgrade gpufractal")
             given = Spec(**json.loads(str(archive[NPZ_ENTRIES[GIVEN]])))
             recipe = Recipe.of(given, str(archive.get(NPZ_ENTRIES[RESOLVED], "")))
-            fields = {name: archive[name].astype(known[name].dtype, copy=False) for name in archive if name in known}
-            if any(values.shape != recipe.given.size[::-1] for values in fields.values()):
-                raise SpecError("its arrays do not have the size that its spec gives")
+            fields = checked_arrays(archive, given)
             survey = {name.removeprefix(_SURVEY): archive[name] for name in archive if name.startswith(_SURVEY)}
             return SavedFields(
                 recipe, int(archive["max_iter"]), str(archive.get("precision", "float64")), fields, survey

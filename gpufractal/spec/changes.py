@@ -2,16 +2,29 @@
 
 import tomllib
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 from gpufractal.errors import SpecError, quoted, warn
 from gpufractal.formula.named import look_up
-from gpufractal.spec.fractals import lines_of, shared_keys
+from gpufractal.spec.fractals import is_parameter_plane, lines_of, shared_keys
 from gpufractal.spec.section import Section, key_name, tidy_keys, word
 
 _OTHER_NAMES = {"terrain": "landscape"}
 _IN_PLACE_OF = {"picture": "shape", "shape": "picture"}  # in a trap
 _OTHER_EXTENT = {"width": "zoom", "zoom": "width"}  # of a view
+# Changes that have the colours fitted afresh, and those that show the whole fractal. `view.flip` suits its formula.
+REFIT = dict.fromkeys(["coloring.ranges", "coloring.field_ranges", "coloring.scale"])
+WHOLE_VIEW = REFIT | dict.fromkeys(
+    ["max_iter", *(f"view.{key}" for key in ("center", "width", "zoom", "rotation", "stretch", "stretch_angle"))]
+)
+
+
+@dataclass(frozen=True)
+class JuliaOf:
+    """A new value for `fractal.c` that also turns a Mandelbrot set into the whole of that point's Julia set."""
+
+    c: Any
 
 
 def read_assignment(text: str) -> tuple[str, Any]:
@@ -27,6 +40,11 @@ def read_assignment(text: str) -> tuple[str, Any]:
 
 def with_changes(table: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     result = with_one_name(tidy_keys(table))
+    if isinstance(julia := changes.get("fractal.c"), JuliaOf):
+        fractal = dict(_opened(result.get("fractal"), ["fractal"]))
+        leaves_plane = is_parameter_plane(fractal) and "fractal" not in changes
+        other_plane = {**WHOLE_VIEW, "fractal.kind": "julia", "fractal.z0": None} if leaves_plane else {}
+        changes = {**other_plane, **changes, "fractal.c": julia.c}
     for path, value in sorted(changes.items(), key=lambda change: _rank(change[0])):
         *parents, last = _steps(path)
         place: Any = result
@@ -50,6 +68,8 @@ def _opened(value: Any, path: list[str]) -> dict[str, Any] | list[Any]:
     """A copy that can be changed."""
     if path == ["layers"] and isinstance(value, list | tuple | None):
         return list(value or ())
+    if path == ["fractal"] and isinstance(value, str):
+        return {"kind": value}
     value = value.to_dict() if isinstance(value, Section) else value
     if not isinstance(value, Mapping | bool | None):
         raise SpecError("it has no keys of its own", ".".join(path))

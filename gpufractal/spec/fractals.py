@@ -17,7 +17,7 @@ from gpufractal.formula.tree import IMAGINARY_UNIT, ORBIT_NAMES, ZERO, Node, num
 from gpufractal.formula.write import write
 from gpufractal.spec.frozen_table import FrozenTable
 from gpufractal.spec.numbers import ComplexLike, ExactComplex, RealLike, read_complex, read_float, read_whole
-from gpufractal.spec.section import Section, Table, naming_keys, one_of, tidy_keys, within, word
+from gpufractal.spec.section import Section, Table, naming_keys, one_of, read_section, tidy_keys, within, word
 
 MAX_PARAMS = 32
 MAX_LINES = 256
@@ -97,16 +97,6 @@ class _WithFormula(Section):
     formula: str | tuple[str, ...]
     params: Params
     _variables: ClassVar[set[str]] = {"z", "c"}
-    _keys_elsewhere: ClassVar[dict[str, str]] = {
-        "c": 'it belongs to kind = "julia"',
-        "z0": 'it belongs to kind = "mandelbrot" or "hata"',
-        "bailout": 'it belongs to kind = "mandelbrot" or "julia"',
-        "tolerance": 'it belongs to kind = "newton"',
-        "method": 'it belongs to kind = "newton"',
-        "relaxation": 'it belongs to kind = "newton"',
-        "max_iter": "it belongs at the top of the spec, before any [section]",
-        "size": "it belongs at the top of the spec, before any [section]",
-    }
 
     @classmethod
     def _with_defaults(cls, values: dict[str, Any]) -> dict[str, Any]:
@@ -151,14 +141,14 @@ class _WithFormula(Section):
         return list(trees.values())
 
 
-@frozen(kw_only=True, field_transformer=naming_keys)
+@frozen(field_transformer=naming_keys)
 class Mandelbrot(_WithFormula):
     """A parameter plane: each point of the picture is a value of c.
 
     Args:
-        kind: Always "mandelbrot".
         formula: The step of the orbit, in z and c, or a formula's name such as "burning-ship". A list is a
             hybrid, whose formulas take turns.
+        kind: Always "mandelbrot".
         params: Values for any other names in the formula.
         bailout: An orbit has escaped once abs(z) passes this. By default 256, or what a named formula needs.
         escape: "radius" tests abs(z) even for exp and sin, where "auto" tests the part that makes them huge.
@@ -166,12 +156,12 @@ class Mandelbrot(_WithFormula):
     """
 
     _family: ClassVar[str] = "escape"
-    kind: str = field(default="mandelbrot", converter=word, validator=one_of("mandelbrot"))
+    kind: str = field(default="mandelbrot", converter=word, validator=one_of("mandelbrot"), kw_only=True)
     formula: str | tuple[str, ...] = field(default="z^2 + c", converter=_read_lines)
-    params: Params = field(default=Params(), converter=_read_params)
-    bailout: float = field(default=None, converter=_read_bailout, validator=_BAILOUTS)
-    escape: str = field(default="auto", converter=word, validator=_ESCAPE_TESTS)
-    z0: str | None = field(default=None, converter=optional(_read_start))
+    params: Params = field(default=Params(), converter=_read_params, kw_only=True)
+    bailout: float = field(default=None, converter=_read_bailout, validator=_BAILOUTS, kw_only=True)
+    escape: str = field(default="auto", converter=word, validator=_ESCAPE_TESTS, kw_only=True)
+    z0: str | None = field(default=None, converter=optional(_read_start), kw_only=True)
 
     def _start(self) -> Node | None:
         if self.z0 is not None and len(self.z0) > MAX_LENGTH:  # a deep view's may have any number of digits
@@ -185,42 +175,44 @@ class Mandelbrot(_WithFormula):
         if self.z0 is not None:
             trees.append(self._checked("z0", self.z0, {"c"}) if len(self.z0) <= MAX_LENGTH else self._start() or ZERO)
         if not any("c" in tree.names for tree in trees):
-            raise SpecError(f'{quoted(self.formula)} does not depend on c; did you mean kind = "julia"?', "formula")
+            raise SpecError(
+                f"{quoted(self.formula)} does not depend on c, so it suits only a Julia or Newton fractal", "formula"
+            )
 
 
-@frozen(kw_only=True, field_transformer=naming_keys)
+@frozen(field_transformer=naming_keys)
 class Julia(_WithFormula):
     """A dynamical plane: each point of the picture is a starting value of z, and `c` is fixed.
 
     Args:
+        c: The formula's constant. By default -0.8+0.156i, or a value that suits a named formula.
         kind: Always "julia".
         formula: The step of the orbit, in z and c, or a formula's name such as "burning-ship". A list is a
             hybrid, whose formulas take turns.
         params: Values for any other names in the formula.
         bailout: An orbit has escaped once abs(z) passes this. By default 256, or what a named formula needs.
         escape: "radius" tests abs(z) even for exp and sin, where "auto" tests the part that makes them huge.
-        c: The formula's constant. By default -0.8+0.156i, or a value that suits a named formula.
     """
 
     _family: ClassVar[str] = "escape"
-    kind: str = field(default="julia", converter=word, validator=one_of("julia"))
-    formula: str | tuple[str, ...] = field(default="z^2 + c", converter=_read_lines)
-    params: Params = field(default=Params(), converter=_read_params)
-    bailout: float = field(default=None, converter=_read_bailout, validator=_BAILOUTS)
-    escape: str = field(default="auto", converter=word, validator=_ESCAPE_TESTS)
+    kind: str = field(default="julia", converter=word, validator=one_of("julia"), kw_only=True)
+    formula: str | tuple[str, ...] = field(default="z^2 + c", converter=_read_lines, kw_only=True)
+    params: Params = field(default=Params(), converter=_read_params, kw_only=True)
+    bailout: float = field(default=None, converter=_read_bailout, validator=_BAILOUTS, kw_only=True)
+    escape: str = field(default="auto", converter=word, validator=_ESCAPE_TESTS, kw_only=True)
     c: ExactComplex = field(default=None, converter=_read_coefficient)
 
     def __attrs_post_init__(self) -> None:
         self._checked_lines()
 
 
-@frozen(kw_only=True, field_transformer=naming_keys)
+@frozen(field_transformer=naming_keys)
 class Newton(_WithFormula):
     """The basins of Newton's method for solving `formula` = 0.
 
     Args:
-        kind: Always "newton".
         formula: An analytic function of z.
+        kind: Always "newton".
         params: Values for any other names in the formula.
         tolerance: How short a step, or how near a root, ends the iteration.
         stop: Which of those is measured: "step" or "root".
@@ -232,14 +224,14 @@ class Newton(_WithFormula):
 
     _family: ClassVar[str] = "newton"
     _variables: ClassVar[set[str]] = {"z"}
-    kind: str = field(default="newton", converter=word, validator=one_of("newton"))
+    kind: str = field(default="newton", converter=word, validator=one_of("newton"), kw_only=True)
     formula: str = field(default="z^3 - 1", converter=_read_text)
-    params: Params = field(default=Params(), converter=_read_params)
-    tolerance: float = field(default=1e-6, converter=read_float, validator=within(1e-15, 10))
-    stop: str = field(default="step", converter=word, validator=one_of("step", "root"))
-    roots: tuple[ExactComplex, ...] | None = field(default=None, converter=optional(_read_roots))
-    method: str = field(default="newton", converter=word, validator=one_of("newton", "halley"))
-    relaxation: ExactComplex = field(default=read_complex(1), converter=_read_relaxation)
+    params: Params = field(default=Params(), converter=_read_params, kw_only=True)
+    tolerance: float = field(default=1e-6, converter=read_float, validator=within(1e-15, 10), kw_only=True)
+    stop: str = field(default="step", converter=word, validator=one_of("step", "root"), kw_only=True)
+    roots: tuple[ExactComplex, ...] | None = field(default=None, converter=optional(_read_roots), kw_only=True)
+    method: str = field(default="newton", converter=word, validator=one_of("newton", "halley"), kw_only=True)
+    relaxation: ExactComplex = field(default=read_complex(1), converter=_read_relaxation, kw_only=True)
 
     def __attrs_post_init__(self) -> None:
         if found := not_holomorphic(self._checked_lines()[0], {"z"}):
@@ -287,11 +279,18 @@ def read_fractal(value: Fractal | Table | str) -> Fractal:
     if isinstance(value, Fractal):
         return value
     table = {"kind": value} if isinstance(value, str) else tidy_keys(value)
-    usual = "julia" if "c" in table else "mandelbrot"
-    kind = usual if table.get("kind") is None else word(table["kind"])
-    if kind not in KINDS:
+    if (kind := _kind_of(table)) not in KINDS:
         raise SpecError(f"{quoted(kind)} is not known; {suggestion(kind, KINDS)}", "kind")
-    return KINDS[kind](**table)
+    return read_section(KINDS[kind], table)
+
+
+def _kind_of(table: Table) -> str:
+    usual = "julia" if "c" in table else "mandelbrot"
+    return usual if table.get("kind") is None else word(table["kind"])
+
+
+def is_parameter_plane(table: Table) -> bool:
+    return _kind_of(table) == "mandelbrot"
 
 
 def as_mandelbrot(fractal: Fractal, why: str) -> Mandelbrot:

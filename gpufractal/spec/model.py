@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
-from typing import Any, ClassVar, Literal
+from typing import Any, Literal
 
 from attrs import field, frozen
 from attrs.converters import optional
@@ -13,6 +13,7 @@ from gpufractal.errors import SpecError, blaming, quoted, suggestion, warn
 from gpufractal.spec.averages import Averages
 from gpufractal.spec.changes import warn_of_dropped_keys, with_changes, with_one_name
 from gpufractal.spec.fractals import Fractal, Mandelbrot, read_fractal
+from gpufractal.spec.keywords import as_changes
 from gpufractal.spec.layers import Layer, read_layers
 from gpufractal.spec.lengths import Length, in_pixels, read_length, split_length
 from gpufractal.spec.numbers import RealLike, read_float, read_whole
@@ -192,12 +193,6 @@ class Spec(Section):
     landscape: Landscape | None = field(default=None, converter=_read_landscape)
     _terrain: Landscape | Table | bool | None = field(default=None, eq=False, repr=False)
     layers: tuple[Layer, ...] | None = field(default=None, converter=_read_layers, metadata=NAMES_ITSELF)
-    _keys_elsewhere: ClassVar[dict[str, str]] = {
-        **{key: f"did you mean 'fractal.{key}'?" for key in ("kind", "formula", "c", "params", "bailout")},
-        **{key: f"did you mean 'view.{key}'?" for key in ("center", "width", "zoom", "rotation", "stretch")},
-        "palette": "did you mean 'coloring.palette'?",
-        "iterations": "did you mean 'max_iter'?",
-    }
 
     @classmethod
     def _with_defaults(cls, values: dict[str, Any]) -> dict[str, Any]:
@@ -212,12 +207,16 @@ class Spec(Section):
             object.__setattr__(self, "trap", trap_for_style(self.style, self.trap))
 
     def replace(self, changes: Mapping[str, Any] | None = None, /, **keys: Any) -> "Spec":
-        """A copy with changes: `spec.replace(size=(800, 600))`, `spec.replace({"view.width": "1e-9"})`.
+        """A copy with changes: `spec.replace(size=(800, 600), zoom=1e6)`, `spec.replace({"light.relief": 2})`.
 
-        A dotted key changes that key alone. A section or a dict takes the place of the whole section.
+        Args:
+            changes: New values by dotted key. A dotted key changes that key alone, while a section or a dict
+                takes the place of the whole section. None restores a key's default.
+            keys: New values for keys at the top of the spec. `center`, `width`, `zoom`, `rotation`, `formula`, `c`
+                and `palette` may be given here too. `c` turns a Mandelbrot set into the Julia set of that point.
         """
-        changes = {**(changes or {}), **keys}
-        changed = Spec(**with_changes(self.to_dict(), changes))
+        changes = {**(changes or {}), **as_changes(keys)}
+        changed = read_section(Spec, with_changes(self.to_dict(), changes))
         warn_of_dropped_keys(self, changes, changed)
         return changed
 

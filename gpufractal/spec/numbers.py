@@ -14,6 +14,7 @@ from gpufractal.errors import SpecError, quoted
 
 MAX_DIGITS = 100_000
 ROUGH = Context(prec=40, Emax=MAX_EMAX, Emin=MIN_EMIN)  # for widths, which need range but few digits
+_EVERY_DIGIT = Context(prec=3 * MAX_DIGITS, Emax=MAX_EMAX, Emin=MIN_EMIN)
 
 _UNSIGNED = r"(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?"
 _REAL = re.compile(rf"[+-]?{_UNSIGNED}", re.ASCII)
@@ -23,7 +24,7 @@ _DASHES = str.maketrans("\u2212\u2013\u2014\u2010\u2011", "-----")
 
 @dataclass(frozen=True, eq=False)
 class ExactComplex:
-    """A complex number that keeps every digit it was given. `complex(number)` rounds it."""
+    """A complex number that keeps every digit it was given, also in a sum. `complex(number)` rounds it."""
 
     real: Decimal
     imag: Decimal = Decimal(0)
@@ -34,6 +35,21 @@ class ExactComplex:
 
     def __complex__(self) -> complex:
         return self._rounded
+
+    def __neg__(self) -> "ExactComplex":
+        return ExactComplex(_EVERY_DIGIT.minus(self.real), _EVERY_DIGIT.minus(self.imag))
+
+    def __add__(self, other: "ComplexLike") -> "ExactComplex":
+        step = read_complex(other)
+        return ExactComplex(_EVERY_DIGIT.add(self.real, step.real), _EVERY_DIGIT.add(self.imag, step.imag))
+
+    __radd__ = __add__
+
+    def __sub__(self, other: "ComplexLike") -> "ExactComplex":
+        return self + -read_complex(other)
+
+    def __rsub__(self, other: "ComplexLike") -> "ExactComplex":
+        return -self + other
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, ExactComplex):
@@ -50,6 +66,22 @@ class ExactComplex:
 
     def __repr__(self) -> str:
         return repr(str(self))
+
+
+class Extent(Decimal):
+    """A view's width or zoom. Unlike a plain Decimal, it may be multiplied or divided by a float."""
+
+    def __mul__(self, factor: "RealLike") -> "Extent":
+        return Extent(ROUGH.multiply(self, _operand(factor)))
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, divisor: "RealLike") -> "Extent":
+        return Extent(ROUGH.divide(self, _operand(divisor)))
+
+
+def _operand(value: "RealLike") -> Decimal:
+    return value if isinstance(value, Decimal) else read_real(value, largest=MAX_DIGITS)
 
 
 class ExactFloat(float):
@@ -123,7 +155,7 @@ def read_exact_float(value: RealLike) -> float:
 
 
 def read_complex(value: ComplexLike) -> ExactComplex:
-    """From a number, a pair [re, im], or text such as "0.3 + 0.5i"."""
+    """From a number, a pair [re, im], or text such as "0.3 + 0.5i" or "0.3, 0.5"."""
     if isinstance(value, ExactComplex):
         return value
     if isinstance(value, list | tuple) and len(value) == 2:
@@ -131,6 +163,11 @@ def read_complex(value: ComplexLike) -> ExactComplex:
     if isinstance(value, numbers.Real | Decimal):
         return ExactComplex(read_real(value))
     text = _tidy(str(value)).removeprefix("(").removesuffix(")").replace("+-", "-")
+    if pair := as_pair(text):
+        if re.fullmatch(r"[+-]?\d+,0*[1-9]\d*(e[+-]?\d+)?", text) and ", " not in str(value):
+            readings = f'"{text.replace(",", ".")}" or "{pair[0]}+{pair[1]}i"'
+            raise SpecError(f"{quoted(value)} may have a decimal comma or two parts; write {readings}")
+        return read_complex(pair)
     parts: dict[bool, str] = {}
     position = 0
     while (term := _TERM.match(text, position)) and (term[1] or not position):
@@ -142,6 +179,12 @@ def read_complex(value: ComplexLike) -> ExactComplex:
     if not parts or position < len(text):
         raise SpecError(f'{quoted(value)} is not a complex number; write it like "0.3+0.5i" or [0.3, 0.5]')
     return ExactComplex(read_real(parts.get(False, "0")), read_real(parts.get(True, "0")))
+
+
+def as_pair(text: str) -> list[str] | None:
+    """The two parts of "re,im", if that is what it is."""
+    parts = _tidy(text).removeprefix("(").removesuffix(")").split(",")
+    return parts if len(parts) == 2 and all(map(_REAL.fullmatch, parts)) else None
 
 
 def read_whole(value: int | RealLike) -> int:

@@ -3,7 +3,9 @@
 import functools
 import os
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Protocol
+
+import numpy as np
 
 from gpufractal.errors import SpecError, quoted, suggestion
 from gpufractal.spec.colors import ColorLike, read_colors
@@ -12,7 +14,21 @@ from gpufractal.spec.palette_files import is_palette_file
 
 MAX_STOPS = 4096
 INTERPOLATIONS = ("srgb", "oklab")
-PaletteLike = str | Sequence[str | Sequence[float | ColorLike]]  # a name, or colours, each perhaps after its position
+_COLORMAP_SAMPLES = 256
+
+
+class Colormap(Protocol):
+    """As in matplotlib: it gives an RGBA colour for each position from 0 to 1."""
+
+    def __call__(self, positions: Any, /) -> Any: ...
+
+
+class ColorArray(Protocol):
+    def __array__(self) -> Any: ...
+
+
+# A name, or colours, each perhaps after its position.
+PaletteLike = str | os.PathLike[str] | Sequence[str | Sequence[float | ColorLike]] | Colormap | ColorArray
 Stops = tuple[str, ...] | tuple[tuple[float, str], ...]
 
 # Our own palettes. Each closes on itself, so it can cycle without a seam. The first six are joined in sRGB
@@ -71,6 +87,7 @@ def refuse_unread_format(name: str) -> None:
 
 def read_palette(value: PaletteLike) -> str | Stops:
     """A name, a list of colours, or a list of [position, colour]."""
+    value = _in_plain_types(value)
     if is_palette_file(value):
         return str(value)
     if isinstance(value, str):
@@ -87,3 +104,32 @@ def read_palette(value: PaletteLike) -> str | Stops:
     if [0.0, *positions, 1.0] != sorted([0.0, *positions, 1.0]):
         raise SpecError("the stops' positions must rise from 0 to 1")
     return tuple(zip(positions, read_colors([color for _, color in value]), strict=True))
+
+
+def _in_plain_types(value: PaletteLike) -> Any:
+    """A colormap or an array becomes its colours, so that the spec can be stored."""
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if callable(value):
+        count = min(max(2, getattr(value, "N", _COLORMAP_SAMPLES)), MAX_STOPS)
+        return _rows(np.asarray(value(np.linspace(0, 1, count))))
+    if isinstance(value, list | tuple):
+        return [stop.tolist() if isinstance(stop, np.ndarray) else stop for stop in value]
+    return _rows(np.asarray(value)) if hasattr(value, "__array__") else value
+
+
+def _rows(colors: np.ndarray) -> Any:
+    if colors.dtype.kind in "UO":
+        return colors.tolist()
+    if colors.ndim != 2 or colors.shape[1] not in (3, 4) or colors.dtype.kind not in "fiu":
+        raise SpecError(f"colours must be an N x 3 or N x 4 array of numbers, not {colors.dtype} of {colors.shape}")
+    if not np.isfinite(colors).all():
+        raise SpecError("the array holds a number that is not finite")
+    highest = colors.max(initial=0)
+    full = 65535 if colors.dtype == np.uint16 and highest > 255 else 1 if colors.dtype.kind == "f" else 255
+    if full == 1 and highest >= 2:  # levels that have been through arithmetic
+        full = 255
+    shares = (colors.astype(float) / full).round(9)
+    if not 0 <= shares.min(initial=0) <= shares.max(initial=0) <= 1:
+        raise SpecError(f"its colours must be from 0 to 1, or from 0 to 255, and they span {colors.min()} to {highest}")
+    return shares.tolist()

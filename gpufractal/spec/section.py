@@ -91,18 +91,19 @@ class Section:
     __slots__ = ()
     __attrs_attrs__: ClassVar[Any]
     _slots: ClassVar[list[Any]]  # their descriptors
-    _keys_elsewhere: ClassVar[dict[str, str]] = {}  # a key that people put here -> where it belongs
 
     @classmethod
     def __attrs_init_subclass__(cls) -> None:
         strict_init, keys = cls.__init__, cls._keys()
+        in_order = [key.alias for key in attrs.fields(cls) if not key.kw_only]
 
         @functools.wraps(strict_init)
-        def forgiving_init(self: Section, /, **given: Any) -> None:
-            values = cls._with_defaults({key: value for key, value in tidy_keys(given).items() if value is not None})
+        def forgiving_init(self: Section, /, *unnamed: Any, **given: Any) -> None:
+            given = _with_names(cls, in_order, unnamed, tidy_keys(given))
+            values = cls._with_defaults({key: value for key, value in given.items() if value is not None})
             for key in values:
                 if key not in keys:
-                    raise SpecError(f"unknown key; {cls._keys_elsewhere.get(key) or suggestion(key, keys)}", key[:40])
+                    raise _UnknownKey(_advice(cls, key, in_a_table=False), key[:40])
             strict_init(self, **values)
 
         cls._slots = [getattr(cls, key.name) for key in attrs.fields(cls)]
@@ -129,8 +130,36 @@ class Section:
 SectionType = TypeVar("SectionType", bound=Section)
 
 
+class _UnknownKey(SpecError):
+    """From a constructor, with advice in Python's terms."""
+
+
+def _advice(section: type[Section], key: str, in_a_table: bool) -> str:
+    from gpufractal.spec import misplaced  # which knows every section
+
+    if (home := misplaced.home_of(key)) is None:
+        return f"unknown key; {suggestion(key, section._keys())}"
+    advise = misplaced.advice_for_a_table if in_a_table else misplaced.advice_for_a_call
+    return f"unknown key; {advise(section, home)}"
+
+
+def _with_names(section: type[Section], names: list[str], unnamed: tuple[Any, ...], given: Table) -> dict[str, Any]:
+    if len(unnamed) > len(names):
+        allowed = f"only {' and '.join(names)}" if names else "nothing"
+        raise TypeError(f"{section.__name__} takes {allowed} by position; name its keys: {', '.join(section._keys())}")
+    named = dict(zip(names, unnamed, strict=False))
+    for key in named.keys() & given.keys():
+        raise SpecError("it is given twice", key)
+    return {**named, **given}
+
+
 def read_section(kind: type[SectionType], value: object) -> SectionType:
-    return value if isinstance(value, kind) else kind(**tidy_keys(value))
+    if isinstance(value, kind):
+        return value
+    try:
+        return kind(**tidy_keys(value))
+    except _UnknownKey as error:
+        raise SpecError(_advice(kind, error.key, in_a_table=True), error.key) from None
 
 
 def read_switched_section(kind: type[SectionType], value: object) -> SectionType | None:

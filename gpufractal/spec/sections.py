@@ -15,6 +15,7 @@ from gpufractal.spec.numbers import (
     MAX_DIGITS,
     ROUGH,
     ExactComplex,
+    Extent,
     RealLike,
     read_complex,
     read_exact_float,
@@ -47,19 +48,19 @@ ABOVE_THE_HORIZON = within(5, 90)
 MOST_STRETCH = 1e6  # at which the two parts of a float64 offset still tell samples apart
 
 
-def _read_extent(value: RealLike) -> Decimal:
+def _read_extent(value: RealLike) -> Extent:
     width = read_real(value)
     if not 0 < width <= 10**15:
         raise SpecError(f"it must be above 0 and at most 1e15, not {quoted(value)}")
-    return width
+    return Extent(width)
 
 
-def _read_zoom(value: RealLike) -> Decimal:
+def _read_zoom(value: RealLike) -> Extent:
     """Its reciprocal is a length, so it may be as large as a length may be small."""
     zoom = read_real(value, largest=MAX_DIGITS)
     if not zoom >= Decimal("1e-10"):
         raise SpecError(f"it must be at least 1e-10, not {quoted(value)}")
-    return zoom
+    return Extent(zoom)
 
 
 @frozen(kw_only=True, field_transformer=naming_keys)
@@ -137,10 +138,10 @@ class View(Section):
     """
 
     center: ExactComplex | None = field(default=None, converter=optional(read_complex))
-    width: Decimal | None = field(default=None, converter=optional(_read_extent))
+    width: Extent | None = field(default=None, converter=optional(_read_extent))
     rotation: float = field(default=0.0, converter=read_exact_float, validator=ANY_ANGLE)
     flip: bool = field(default=False, converter=read_flag)
-    zoom: Decimal | None = field(default=None, converter=optional(_read_zoom))
+    zoom: Extent | None = field(default=None, converter=optional(_read_zoom))
     stretch: float = field(default=1.0, converter=read_float, validator=within(1 / MOST_STRETCH, MOST_STRETCH))
     stretch_angle: float = field(default=0.0, converter=read_float, validator=ANY_ANGLE)
 
@@ -161,8 +162,8 @@ class Coloring(Section):
         kind: What the colours show: "smooth", "count", "solid", "parity", "distance", "line", "trap", "root",
             "basin", "attractor", "convergence", "fatou", "certified", "density" or "word". "auto" takes one that
             suits the fractal.
-        palette: A name, a list of colours, a list of [position, colour], or the name of a file. By default one
-            for the kind.
+        palette: A name, a list of colours, a list of [position, colour], the name of a file, a matplotlib
+            colormap, or an array of N x 3 or N x 4. By default one for the kind.
         cycles: How fast the colours run along the palette.
         offset: Where on the palette they start.
         inside: How the set itself is coloured: "solid", "period", "modulus", "index", "steps" or "auto".

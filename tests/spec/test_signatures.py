@@ -23,7 +23,8 @@ gf.Spec(sise=(8, 8))  # wrong
 gf.Newton(c=1)  # wrong
 gf.View(flip=[])  # wrong
 gf.Spec(view=gf.Trap())  # wrong
-gf.Julia(0.3)  # wrong
+gf.Julia(0.3), gf.Newton("z**3-1"), gf.render("julia", size=(8, 8)).shape
+gf.Julia(0.3, 0.5)  # wrong
 spec.samples = 2  # wrong
 """
 
@@ -33,8 +34,9 @@ def test_every_key_is_listed_typed_and_described(section):
     arguments = inspect.signature(section).parameters
     assert set(arguments) - {"paper", "orientation", "terrain"} == {key for key, _ in section()}
     assert re.findall(r"(?m)^    (\w+): ", inspect.getdoc(section)) == list(arguments)
+    by_position = [name for name, argument in arguments.items() if argument.kind is not argument.KEYWORD_ONLY]
+    assert by_position == {gf.Mandelbrot: ["formula"], gf.Julia: ["c"], gf.Newton: ["formula"]}.get(section, [])
     for argument in arguments.values():
-        assert argument.kind is argument.KEYWORD_ONLY
         assert argument.annotation is not argument.empty
         assert "Any" not in str(argument.annotation).replace("Mapping[str, typing.Any]", "")
 

@@ -11,6 +11,7 @@ from gpufractal.families.escape.dynamics import Dynamics, analyse
 from gpufractal.families.escape.limit import longest_worth_following
 from gpufractal.formula.evaluate import precise_value
 from gpufractal.plan.frame import Frame
+from gpufractal.spec.changes import REFIT
 from gpufractal.spec.fractals import Mandelbrot, as_mandelbrot
 from gpufractal.spec.model import MAX_ITER, Spec
 from gpufractal.spec.numbers import ROUGH, ExactComplex, from_big_number, log2
@@ -66,7 +67,7 @@ def _framing(spec: Spec, frame: Frame, found: Nucleus, approach: float) -> dict[
     """What was decided for the old view would not suit the new."""
     at_minibrot = found.copy.log2_size + math.log2(_FRAME * max(1, spec.size[0] / spec.size[1]))
     width = _two_to((1 - approach) * log2(frame.width) + approach * at_minibrot, _FOUR_FIGURES)
-    changes = {"view.width": width, **dict.fromkeys(["coloring.ranges", "coloring.field_ranges", "coloring.scale"])}
+    changes: dict[str, Any] = {"view.width": width, **REFIT}
     if spec.max_iter == "auto":
         return changes
     return changes | {"max_iter": min(MAX_ITER, max(spec.max_iter, _LAPS * found.period))}
