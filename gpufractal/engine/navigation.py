@@ -28,3 +28,10 @@ def moved(spec: Spec, right: float, up: float, width: Decimal | None = None) -> 
     frame = frame_of(spec)
     width = width or frame.width
     return spec.replace(center=point_at(frame, right, up, min(width, frame.width)), width=width)
+
+
+def turned(spec: Spec, degrees: float) -> Spec:
+    """Any stretch stays where it is in the plane."""
+    view = spec.view
+    skew = {"view.stretch_angle": view.stretch_angle - degrees} if view.stretch != 1 else {}
+    return spec.replace(skew, rotation=view.rotation + degrees)

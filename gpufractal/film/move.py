@@ -11,9 +11,11 @@ from gpufractal.colour.scheme import scheme_for
 from gpufractal.engine.batch import render_each
 from gpufractal.engine.device import Device
 from gpufractal.engine.framing import framed
+from gpufractal.engine.navigation import turned
 from gpufractal.engine.resolve import flat_frame, resolve_picture
 from gpufractal.errors import SpecError, blaming
 from gpufractal.families.catalogue import family_of
+from gpufractal.film.pace import Pace
 from gpufractal.film.shot import Decisions, Stills, pooled
 from gpufractal.spec.changes import dotted, value_at
 from gpufractal.spec.model import Spec
@@ -28,13 +30,13 @@ class Move:
 
     device: Device
     spec: Spec
-    frames: int
+    pace: Pace
     key: str
     to: Any = None
     radius: float | None = None
 
     def __post_init__(self) -> None:
-        self.stills = self.frames
+        self.stills = self.frames = self.pace.frames
         if not self.spec.landscape and dotted(self.key) != "view.zoom":
             self.spec = framed(self.spec)
         if (value := value_at(self.spec.to_dict(), self.key)) is None:
@@ -44,11 +46,13 @@ class Move:
         self._spec_at(self.frames // 3), self._spec_at(self.frames - 1)  # refuse a bad path before any work
 
     def _spec_at(self, frame: int) -> Spec:
+        share = self.pace.share(frame)
         if self.radius is None:
-            value = self._start + (self._end - self._start) * frame / max(1, self.frames - 1)
-        else:  # the last frame leads back to the first
-            value = self._start + self.radius * complex(np.exp(2j * np.pi * frame / self.frames))
-        return self.spec.replace({self.key: value if value.imag else value.real})
+            value = self._start + (self._end - self._start) * share
+        else:
+            value = self._start + self.radius * complex(np.exp(2j * np.pi * share))
+        spec = self.spec.replace({self.key: value if value.imag else value.real})
+        return turned(spec, -self.pace.turn_to_come(frame)) if self.pace.rotate else spec
 
     def decide(self) -> Decisions:
         """The frame and the colours are held. What follows the moving number, such as `max_iter`, is left open."""

@@ -14,12 +14,12 @@ from gpufractal.control import report
 from gpufractal.files.journal import Journal
 from gpufractal.files.layout import crc32
 from gpufractal.files.output import beside
-from gpufractal.film.encode import encode
+from gpufractal.film.encode import Encoding, encode
 from gpufractal.film.shot import Shot
 from gpufractal.spec.model import Spec
 
 
-def produce(target: Path, shot: Shot, spec: Spec, fps: float, journal: Journal) -> None:
+def produce(target: Path, shot: Shot, spec: Spec, encoding: Encoding, journal: Journal) -> None:
     folder = beside(target, ".stills")
     folder.mkdir(exist_ok=True)
 
@@ -29,9 +29,12 @@ def produce(target: Path, shot: Shot, spec: Spec, fps: float, journal: Journal) 
         return Keyframe(np.frombuffer(data, PixelFormat.of(spec).dtype).reshape(journal.records[number]["shape"]))
 
     def frames() -> Iterator[np.ndarray]:
-        for number in range(shot.frames):
-            yield shot.frame(number, still)
-            report("frames", number + 1, shot.frames)
+        total = shot.frames + encoding.held
+        for number in range(total):
+            if number < shot.frames:
+                pixels = shot.frame(number, still)
+            yield pixels
+            report("frames", number + 1, total)
 
     try:
         journal.keep(journal.records[: _whole_stills(folder, journal)])
@@ -41,7 +44,7 @@ def produce(target: Path, shot: Shot, spec: Spec, fps: float, journal: Journal) 
             (folder / str(number)).write_bytes(data)
             journal.add(shape=pixels.shape, crc=crc32(data))
             report("stills", number + 1, shot.stills)
-        encode(target, frames(), spec, fps)
+        encode(target, frames(), spec, encoding)
         journal.finished = True
     finally:
         if not journal.worth_keeping:

@@ -18,10 +18,12 @@ from gpufractal.engine.compose import flat_picture
 from gpufractal.engine.device import Device
 from gpufractal.engine.framing import frame_of
 from gpufractal.engine.job import Job
+from gpufractal.engine.navigation import turned
 from gpufractal.engine.resolve import flat_frame
 from gpufractal.engine.run import paint_areas, render_pixels
 from gpufractal.engine.surveyor import Surveyor
 from gpufractal.errors import SpecError
+from gpufractal.film.pace import Pace
 from gpufractal.film.shot import Decisions, Stills, pooled
 from gpufractal.plan.frame import Frame
 from gpufractal.spec.model import Spec
@@ -46,14 +48,15 @@ class Zoom:
     of the last, which supplies its middle. Frames are cut from keyframes, and nothing jumps between them.
     """
 
-    def __init__(self, device: Device, spec: Spec, frames: int, start_width: Decimal) -> None:
+    def __init__(self, device: Device, spec: Spec, pace: Pace, start_width: Decimal) -> None:
         if spec.landscape:
             raise SpecError("a landscape cannot be zoomed; move one of its keys instead", "landscape")
-        self.frames, self._start_width = frames, start_width
+        self.frames, self._pace, self._start_width = pace.frames, pace, start_width
         self._take_up(Job.of(spec, device, [replace(frame_of(spec), width=start_width)]))
         scale_free = self._scheme.outside.scale_free and not spec.light and self._scheme.pixels == PLAIN_PIXELS
-        self._keyed = spec.shortcuts and scale_free and _FRAMES_PER_KEYFRAME * self._level_count < frames
-        self.stills = self._level_count if self._keyed else frames
+        can_be_cut = spec.shortcuts and scale_free and not pace.rotate
+        self._keyed = can_be_cut and _FRAMES_PER_KEYFRAME * self._level_count < self.frames
+        self.stills = self._level_count if self._keyed else self.frames
         self._limits: list[int] = []
         self._direct = direct_shading()
 
@@ -107,15 +110,20 @@ class Zoom:
         return flat_picture(self._job, self._scheme, view, self._limits[level])[0]
 
     def _levels_out(self, frame: int) -> float:
-        return self._levels * (self.frames - 1 - frame) / max(1, self.frames - 1)
+        return self._levels * (1 - self._pace.share(frame))
 
     def stills_from(self, first: int, earlier: Stills) -> Iterator[np.ndarray]:
         return (self._still(number, earlier) for number in range(first, self.stills))
 
     def _still(self, number: int, earlier: Stills) -> np.ndarray:
         if not self._keyed:
-            levels = self._levels_out(self.frames - 1 - number)
-            return render_pixels(self._job.device, self._picture(self._view(levels), int(levels)), stage="still")
+            frame = self.frames - 1 - number
+            levels = self._levels_out(frame)
+            view = self._view(levels)
+            if to_come := self._pace.turn_to_come(frame):
+                askew = frame_of(turned(self._job.spec, -to_come))
+                view = replace(view, rotation=askew.rotation, stretch_angle=askew.stretch_angle)
+            return render_pixels(self._job.device, self._picture(view, int(levels)), stage="still")
         picture = self._picture(self._keyframe(number), number)
         if number == 0:
             return render_pixels(self._job.device, picture, stage="still")
