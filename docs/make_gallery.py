@@ -6,14 +6,13 @@ from pathlib import Path
 from PIL import Image, ImageDraw, ImageFont
 
 import gpufractal as gf
-from gpufractal.colour import palette
+from gpufractal.cli.sheets import as_sheet, palette_cards
 from gpufractal.spec.palettes import LOOPS
 from gpufractal.spec.presets import presets
-from gpufractal.spec.srgb import from_linear
 from gpufractal.spec.styles import STYLES
 
 DOCS = Path(__file__).parent
-PAGE_WIDTH, GAP, STRIP_HEIGHT = 1200, 4, 18
+PAGE_WIDTH, GAP = 1200, 4
 GROUPS = {
     "posters": ("Posters", 3),
     "showpieces": ("Showpieces", 3),
@@ -47,12 +46,6 @@ def save(picture: Image.Image, name: str) -> None:
     picture.save(DOCS / f"gallery/{name}.webp", quality=82)
 
 
-def strip(name: str, width: int) -> Image.Image:
-    twice_round = palette.ramp(name, "oklab")
-    levels = 255 * from_linear(twice_round[None, : len(twice_round) // 2, :3])
-    return Image.fromarray(levels.round().astype("uint8")).resize((width, STRIP_HEIGHT))
-
-
 def sheet(labelled: Sequence[tuple[str, gf.Spec]], across: int) -> Image.Image:
     width = (PAGE_WIDTH + GAP) // across
     height, font = width * 2 // 3, ImageFont.load_default(15)
@@ -60,8 +53,6 @@ def sheet(labelled: Sequence[tuple[str, gf.Spec]], across: int) -> Image.Image:
     for number, (label, spec) in enumerate(labelled):
         picture = drawn(spec, (width - GAP, height - GAP))
         ImageDraw.Draw(picture).text((7, 4), label, "white", font, stroke_width=2, stroke_fill="black")
-        if label in LOOPS:
-            picture.paste(strip(label, picture.width), (0, picture.height - STRIP_HEIGHT))
         whole.paste(picture, (number % across * width, number // across * height))
     return whole
 
@@ -80,8 +71,7 @@ def sheet_of_styles() -> Image.Image:
 
 
 def sheet_of_palettes() -> Image.Image:
-    view = gf.load("silk")
-    return sheet([(name, view.replace({"coloring.palette": name})) for name in LOOPS], 4)
+    return as_sheet(palette_cards(gf.load("silk"), list(LOOPS), "auto"), across=4)
 
 
 def cell(name: str, about: str, across: int) -> str:

@@ -2,34 +2,44 @@
 
 import time
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+from typing import Any
 
 import click
 
 import gpufractal as gf
-from gpufractal.cli.options import device_option, output_option, restart_option, set_option, style_option, takes_spec
+from gpufractal.cli.catalogues import palettes, presets, sweep
+from gpufractal.cli.default_name import named_output, stem_of
+from gpufractal.cli.guesses import RenderingByDefault
+from gpufractal.cli.options import device_option, output_option, restart_option, takes_colour_changes, takes_spec
 from gpufractal.cli.progress import in_words, progress_bar
 from gpufractal.cli.spec_output import FORMATS, spec_writer
 from gpufractal.cli.terminal import tell, text_picture
 from gpufractal.control import reporting_to
 from gpufractal.files.output import PICTURE_FORMATS, checked_target
 from gpufractal.machine import in_bytes
-from gpufractal.spec.changes import read_assignment
-from gpufractal.spec.presets import presets as all_presets
+from gpufractal.spec.numbers import as_pair
 from gpufractal.spec.recipe import Recipe
 
 
-@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.group(cls=RenderingByDefault, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
 @click.version_option(gf.__version__, prog_name="gpufractal")
 def cli() -> None:
     """Fractals on NVIDIA GPUs and on the CPU.
 
     SPEC is a preset's name, a .toml or .json spec, a picture saved by gpufractal, or another program's location.
+    Without one, a command starts from the whole Mandelbrot set. Without -o, it chooses a name that is free.
 
     \b
-    gpufractal render seahorse -o seahorse.png
-    gpufractal render julia -o julia.png --set fractal.c=-0.4+0.6i
-    gpufractal render spiral -o poster.tif --paper A0
+    gpufractal render seahorse
+    gpufractal render --center -0.75,0.1 --zoom 100 --style silk
+    gpufractal render --c -0.4+0.6i --palette ember -o julia.png
+    gpufractal render spiral --paper A0 -o poster.tif
+    gpufractal explore
     """
+
+
+for catalogue in (presets, palettes, sweep):
+    cli.add_command(catalogue)
 
 
 @cli.command()
@@ -38,13 +48,13 @@ def cli() -> None:
 @device_option
 @click.option("--scheduler", metavar="ADDRESS", help="Render on this Dask cluster.")
 @restart_option
-def render(recipe: Recipe, output: str, device: str, scheduler: str | None, restart: bool) -> None:
+def render(recipe: Recipe, output: str | None, device: str, scheduler: str | None, restart: bool) -> None:
     """Draw SPEC to a file, at any size.
 
     PNG, TIFF and EXR are streamed and carry the spec. If a run is interrupted, the same command resumes it.
     """
     start, spec = time.perf_counter(), recipe.given
-    with progress_bar() as progress:
+    with named_output(output, ".png", spec) as output, progress_bar() as progress:
         if output.lower().endswith(".npz"):
             gf.save_fields(spec, output, device=device, progress=progress)
             return
@@ -55,7 +65,7 @@ def render(recipe: Recipe, output: str, device: str, scheduler: str | None, rest
 
 @cli.command()
 @takes_spec(as_recipe=True)
-@output_option("Where to save the small picture.", required=False)
+@output_option("Where to save the small picture.")
 @device_option
 def preview(recipe: Recipe, output: str | None, device: str) -> None:
     """Estimate a poster's time and disk, and draw it small."""
@@ -90,19 +100,9 @@ def show(spec: gf.Spec, device: str, columns: int | None, color: bool | None) ->
     click.echo(text, color=color)
 
 
-@cli.command()
-def presets() -> None:
-    """List the named specs."""
-    group = None
-    for name, preset in all_presets().items():
-        if group != (group := preset.group):
-            click.secho(f"{group}:", bold=True)
-        click.echo(f"  {name:20} {preset.about}")
-
-
 @cli.command("spec")
 @takes_spec(as_recipe=True)
-@output_option(f"Write it as {FORMATS}.", required=False)
+@output_option(f"Write it as {FORMATS}.")
 @click.option("--resolve", is_flag=True, help="Write in every automatic decision, which locks the colours.")
 @click.option("--layers", is_flag=True, help="Write the style out as layers, to edit.")
 @device_option
@@ -124,7 +124,7 @@ def print_spec(recipe: Recipe, output: str | None, resolve: bool, layers: bool, 
 
 @cli.command()
 @takes_spec()
-@output_option(f"Write it as {FORMATS}.", required=False)
+@output_option(f"Write it as {FORMATS}.")
 @click.option(
     "--approach",
     type=click.FloatRange(0, 1),
@@ -150,9 +150,9 @@ def find(spec: gf.Spec, output: str | None, approach: float) -> None:
     "--fields", "-f", metavar="NAME,...", help="By default the usual ones, and those that the colouring needs."
 )
 @device_option
-def compute(spec: gf.Spec, output: str, fields: str | None, device: str) -> None:
+def compute(spec: gf.Spec, output: str | None, fields: str | None, device: str) -> None:
     """Save raw fields, for numpy or for `recolor`."""
-    with progress_bar() as progress:
+    with named_output(output, ".npz", spec) as output, progress_bar() as progress:
         gf.save_fields(
             spec, output, None if fields is None else fields.replace(",", " ").split(), device, progress=progress
         )
@@ -161,29 +161,28 @@ def compute(spec: gf.Spec, output: str, fields: str | None, device: str) -> None
 @cli.command()
 @click.argument("fields")
 @output_option("A picture file.")
-@style_option
-@set_option
+@takes_colour_changes
 @device_option
-def recolor(fields: str, output: str, style: str | None, assignments: tuple[str, ...], device: str) -> None:
+def recolor(fields: str, output: str | None, changes: dict[str, Any], device: str) -> None:
     """Colour saved FIELDS without iterating again."""
-    target = checked_target(output, PICTURE_FORMATS)
-    changes = dict(map(read_assignment, assignments)) | ({"style": style} if style else {})
-    gf.recolor(fields, changes, device).save(target)
+    with named_output(output, ".png", stem=stem_of(fields)) as output:
+        target = checked_target(output, PICTURE_FORMATS)
+        gf.recolor(fields, changes, device).save(target)
 
 
 @cli.command()
 @takes_spec()
 @output_option("A mesh (.stl, .ply, .obj), or a 16-bit height map (.png, .tif).")
 @device_option
-def relief(spec: gf.Spec, output: str, device: str) -> None:
+def relief(spec: gf.Spec, output: str | None, device: str) -> None:
     """Export the potential as a mesh or a height map."""
-    with progress_bar() as progress:
+    with named_output(output, ".stl", spec) as output, progress_bar() as progress:
         gf.export_relief(spec, output, device, progress=progress)
 
 
 @cli.command()
 @takes_spec()
-@output_option("Also draw the verdicts: black inside, white outside, red undecided.", required=False)
+@output_option("Also draw the verdicts: black inside, white outside, red undecided.")
 @device_option
 def certify(spec: gf.Spec, output: str | None, device: str) -> None:
     """Prove pixels inside or outside, and bound the area."""
@@ -209,28 +208,6 @@ def certify(spec: gf.Spec, output: str | None, device: str) -> None:
 
 
 @cli.command()
-@output_option("A contact sheet (.png, .jpg, ...), or a .gif.")
-@click.option("--top", default=24, type=click.IntRange(1, 1200), show_default=True, help="How many to show.")
-@click.option("--side", default=260, type=click.IntRange(64, 2000), show_default=True, help="Pixels a side for each.")
-@device_option
-def sweep(output: str, top: int, side: int, device: str) -> None:
-    """Rank simple Hata maps, and draw the best.
-
-    Each map has one coefficient, with parts from 0, +-0.5 and +-1. Dull cases and mirror images are
-    dropped. The rest are ranked by outline: the share of a 96 x 96 grid that lies on a connected edge.
-    """
-    from gpufractal.cli.contact_sheet import write_sheet
-    from gpufractal.families.hata.sweep import ranked
-
-    target = checked_target(output, [*PICTURE_FORMATS, ".gif"])
-    with progress_bar() as progress, reporting_to(progress):
-        cases = ranked(gf.hata_points)[:top]
-    write_sheet(target, cases, side, device)
-    for case in cases:
-        click.echo(f"{case.outline:.3f}  {' '.join(case.labels())}")
-
-
-@cli.command()
 @takes_spec()
 @output_option("A .mp4 or .gif file, or numbered frames such as frame-%04d.png.")
 @device_option
@@ -240,15 +217,24 @@ def sweep(output: str, top: int, side: int, device: str) -> None:
 @click.option("--move", metavar="KEY", help="Move this number instead of zooming, as in fractal.c.")
 @click.option("--to", metavar="VALUE", help="Move it in a straight line to here.")
 @click.option("--radius", type=float, help="Move it once round a circle about its value.")
+@click.option(
+    "--ease", "--easing", is_flag=False, flag_value="in-out", default="none", metavar="[in|out|in-out]",
+    help="Start gently, stop gently, or by default both.",
+)  # fmt: skip
+@click.option("--hold", type=float, default=0, metavar="SECONDS", help="Keep the last frame for this long.")
+@click.option("--rotate", type=float, default=0, metavar="DEGREES", help="Turn the view by this much on the way.")
+@click.option("--quality", type=float, metavar="1-100", help="By default 80 for MP4 and 100 for GIF.")
 @restart_option
-def animate(spec: gf.Spec, output: str, **options: object) -> None:
+def animate(spec: gf.Spec, output: str | None, to: str | None, **options: Any) -> None:
     """Film a zoom to SPEC's view, or a moving parameter."""
-    with progress_bar() as progress:
-        gf.animate(spec, output, progress=progress, **options)  # type: ignore[arg-type]
+    from gpufractal.film.encode import as_filmed
+
+    with named_output(output, ".mp4", as_filmed(spec, ".mp4")) as output, progress_bar() as progress:
+        gf.animate(spec, output, progress=progress, to=to and (as_pair(to) or to), **options)
 
 
 @cli.command()
-@takes_spec(default="mandelbrot")
+@takes_spec()
 @device_option
 @click.option("--port", default=8765, type=click.IntRange(0, 65535), show_default=True, help="0 picks a free one.")
 @click.option("--browser/--no-browser", default=None, help="Open the page; by default yes, on a local desktop.")

@@ -22,12 +22,15 @@ def tell(message: str) -> None:
         click.echo(message, err=True)
 
 
+def shows_colour() -> bool:
+    return sys.stdout.isatty() and not os.environ.get("NO_COLOR") and "utf" in (sys.stdout.encoding or "").lower()
+
+
 def text_picture(
     spec: gf.Spec, device: str, columns: int | None, color: bool | None, progress: ProgressCallback | None = None
 ) -> str:
     """A character is about twice as tall as it is wide, so it stands for two pixels."""
-    if color is None:
-        color = sys.stdout.isatty() and not os.environ.get("NO_COLOR") and "utf" in (sys.stdout.encoding or "").lower()
+    color = shows_colour() if color is None else color
     screen, aspect = shutil.get_terminal_size((80, 40)), spec.size[0] / spec.size[1]
     columns = columns or max(1, min(screen.columns, round(2 * (screen.lines - 2) * aspect)))
     small = shrunk(spec, (columns, 2 * max(1, round(columns / aspect / 2))), samples=3, thinner_lines=False)

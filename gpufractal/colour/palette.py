@@ -6,7 +6,7 @@ import numpy as np
 
 from gpufractal.colour.oklab import from_oklab, monotone_cubic, to_oklab
 from gpufractal.spec.palettes import LOOPS, SRGB_LOOPS, Stops, library_colormap
-from gpufractal.spec.srgb import to_linear
+from gpufractal.spec.srgb import from_linear, to_linear
 
 PALETTE_STEPS = 2048  # as in kernels_cuda/colour/layers.cuh
 _POSITIONS = np.linspace(0, 1, PALETTE_STEPS + 1)
@@ -89,6 +89,15 @@ def ramp(palette: str | Stops, interpolation: str | None = None) -> np.ndarray:
     """Colours for the positions 0 to 2. A palette that does not close on itself runs there and back."""
     table, closed = _once_along(palette, interpolation)
     return np.concatenate([table[:-1], table[:-1] if closed else table[:0:-1]])
+
+
+def sampled(palette: str | Stops, count: int, interpolation: str | None = None) -> np.ndarray:
+    """`count` colours from end to end, as sRGB bytes, to show the palette itself."""
+    return as_bytes(ramp(palette, interpolation)[np.linspace(0, PALETTE_STEPS, count).round().astype(int)])
+
+
+def as_bytes(table: np.ndarray) -> np.ndarray:
+    return np.asarray(np.rint(255 * from_linear(_straight(table)[0].clip(0, 1))), np.uint8)
 
 
 def spread(palette: str | Stops, count: int, first: float, last: float, interpolation: str | None) -> np.ndarray:

@@ -6,7 +6,6 @@ The first line holds the job: what was asked for, and what was decided for it. E
 import contextlib
 import json
 import os
-import sys
 import time
 import warnings
 from collections.abc import Callable, Iterator
@@ -14,24 +13,14 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from gpufractal.errors import OutputError
+from gpufractal.files.lock import locked
 from gpufractal.files.output import beside
+from gpufractal.spec.model import Spec
 
 VERSION = 1
 _PRECIOUS_SECONDS = 60  # less work than this is redone without asking
 
 Job = dict[str, Any]  # plain JSON
-
-
-def _lock(file: BinaryIO) -> None:
-    """The system releases it when the process ends, however it ends."""
-    if sys.platform == "win32":
-        import msvcrt
-
-        msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
-    else:
-        import fcntl
-
-        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
 
 
 class Journal:
@@ -108,19 +97,23 @@ class Journal:
 @contextlib.contextmanager
 def journal_for(target: Path) -> Iterator[Journal]:
     """Hold the lock on `target`. The journal is removed once it has nothing left to say."""
-    path = beside(target, ".journal")
-    with open(os.open(path, os.O_RDWR | os.O_CREAT, 0o666), "r+b") as file:
-        try:
-            _lock(file)
-            ours = os.path.samestat(os.fstat(file.fileno()), path.stat())  # its last holder may have removed it
-        except (BlockingIOError, PermissionError, FileNotFoundError):
-            ours = False
-        if not ours:
+    with locked(beside(target, ".journal")) as file:
+        if file is None:
             raise OutputError(f"another run is writing {target}; wait for it, or choose another name")
         journal = Journal(target, file)
         try:
             yield journal
         finally:
             if not journal.worth_keeping:
-                with contextlib.suppress(OSError):
-                    path.unlink()
+                file.truncate(0)
+
+
+def is_begun_by_another(target: Path, spec: Spec | None) -> bool:
+    """Whether a run is writing `target`, or a run of another spec has left work for it."""
+    if not (path := beside(target, ".journal")).exists():
+        return False
+    with locked(path) as file:
+        try:
+            return file is None or Spec(**json.loads(file.readline())["job"]["spec"]) != spec
+        except (KeyError, TypeError, ValueError):
+            return False

@@ -5,6 +5,7 @@ import os
 import shutil
 from collections.abc import Collection, Iterator
 from pathlib import Path
+from typing import BinaryIO
 
 from gpufractal.errors import OutputError, quoted
 from gpufractal.machine import in_bytes
@@ -73,6 +74,11 @@ def put_in_place(draft: Path, target: Path) -> None:
 def beside(target: Path, ending: str) -> Path:
     """A work file next to the target; if that is a link, next to what it points at."""
     return Path(os.path.realpath(target) + ending)
+
+
+def opened_to_continue(path: Path) -> BinaryIO:
+    """To read and write, with what it holds kept. It is made if need be."""
+    return open(path, "r+b", opener=lambda name, flags: os.open(name, flags | os.O_CREAT, 0o666))
 
 
 @contextlib.contextmanager

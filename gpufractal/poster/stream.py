@@ -1,7 +1,6 @@
 """Writes a picture's pieces to a draft file, resuming whatever an earlier run left whole."""
 
 import contextlib
-import os
 import warnings
 from collections.abc import Callable, Generator, Iterable
 from pathlib import Path
@@ -11,7 +10,7 @@ from gpufractal.control import report
 from gpufractal.engine.blank import Colour
 from gpufractal.files.journal import Journal
 from gpufractal.files.layout import Layout, Piece, Placed, crc32
-from gpufractal.files.output import beside, put_in_place
+from gpufractal.files.output import beside, opened_to_continue, put_in_place
 from gpufractal.tiles.rectangle import Tile
 
 PieceMaker = Callable[[Iterable[Tile]], Generator[Piece, None, None]]
@@ -25,7 +24,7 @@ def stream(target: Path, layout: Layout, journal: Journal, make_pieces: PieceMak
     """Returns the one colour of each piece, if it has only one."""
     draft, tiles = draft_of(target), layout.tiles()
     try:
-        with open(os.open(draft, os.O_RDWR | os.O_CREAT, 0o666), "r+b") as file:
+        with opened_to_continue(draft) as file:
             file.write(layout.header())
             placed = _verified(file, journal, target)
             file.truncate()

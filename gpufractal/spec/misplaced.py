@@ -52,6 +52,15 @@ def home_of(key: str) -> Home | None:
     return _homes().get(key)
 
 
+def home_within(name: str) -> Home | None:
+    """For a key that is named after its section, as in "light.azimuth" or "light_azimuth"."""
+    homes = (Home(section, kind, key) for section, kind in _SECTIONS if section for key in kind._keys())
+    found = next((home for home in homes if name in (home.dotted, f"{home.section}_{home.key}")), None)
+    if found is None and "." in name and name.partition(".")[0] in Spec._keys():  # as in "layers.0.cycles"
+        return Home("", Spec, name)
+    return found
+
+
 def _kinds_with(key: str) -> dict[str, str]:
     """The name of each kind of fractal that has this key, and that of its class."""
     return {name: kind.__name__ for name, kind in KINDS.items() if key in kind._keys()}

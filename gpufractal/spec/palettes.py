@@ -57,6 +57,8 @@ LOOPS = SRGB_LOOPS | {
     "saffron": "#140a2e #43207a #a63a8c #f0643c #ffb81f #fff3b8 #c2832a #4f2030",
     "delft": "#071238 #14318c #4a76cf #b5cdf0 #fdfcf5 #dcd2b8 #7d93c2 #1f2f6b",
 }
+# What lists and menus show: ours, and the best known of the library's.
+OFFERED = (*LOOPS, "inferno", "magma", "viridis", "twilight", "turbo", "cubehelix", "gray")
 _UNREAD_FORMATS = {
     ".par": "a Fractint parameter file (.par)",
     ".xpf": "a XaoS position (.xpf)",
@@ -74,9 +76,19 @@ def library_colormap(name: str) -> Any:
     try:
         return cmap.Colormap(name)
     except ValueError:
-        hint = suggestion(name, [*LOOPS, *(key.lower() for key in cmap.Colormap.catalog().unique_keys())])
-        hint = hint if hint.startswith("did") else f"try {', '.join(SRGB_LOOPS)}, inferno or viridis"
+        hint = suggestion(name, [*LOOPS, *library_names()])
+        hint = (
+            hint
+            if hint.startswith("did")
+            else f"try {', '.join(SRGB_LOOPS)} or viridis; `gpufractal palettes` lists them"
+        )
         raise SpecError(f"no palette is named {quoted(name)}; {hint}") from None
+
+
+def library_names() -> list[str]:
+    import cmap
+
+    return sorted({key.lower() for key in cmap.Colormap.catalog().unique_keys()})
 
 
 def refuse_unread_format(name: str) -> None:

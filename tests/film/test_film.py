@@ -8,6 +8,7 @@ import pytest
 
 import gpufractal as gf
 from gpufractal.deep import cache
+from gpufractal.film.pace import Pace
 from gpufractal.film.zoom import Zoom
 from tests.conftest import stop_after
 from tests.support.parity import assert_same_picture
@@ -139,6 +140,10 @@ def test_an_interrupted_film_resumes(torn, monkeypatch):
         ("julia", "film.gif", {"move": "fractal.c"}, "either a value"),
         ("julia", "film.gif", {"move": "view.rotation", "radius": 1}, "view.rotation"),
         (ZOOM, "film.gif", {"seconds": 0}, "from 2 to"),
+        (ZOOM, "film.gif", {"ease": "bounce"}, "ease: 'bounce' is not known"),
+        (ZOOM, "film.gif", {"hold": -1}, "hold: it must be from 0"),
+        (ZOOM, "film.mp4", {"quality": 0}, "quality: it must be from 1 to 100"),
+        (ZOOM, "film.mp4", {"rotate": float("nan")}, "rotate: 'nan' is not a finite"),
     ],
 )
 def test_bad_films(spec, name, options, message):
@@ -159,3 +164,62 @@ def test_a_film_resumes_on_another_device_with_its_decisions(motion, no_survey):
     assert next(state.done for state in seen if state.stage == "stills") == 3
     for number in range(20):
         assert_same_picture(*(PIL.Image.open(f"{name}-{number:02}.png") for name in ("resumed", "whole")))
+
+
+SOLID = ZOOM.replace(size=(48, 28), coloring={"kind": "solid"}, max_iter=60)
+
+
+@pytest.mark.parametrize("ease", ["in", "out", "in-out"])
+@pytest.mark.parametrize("count", [31, 900])
+def test_easing_starts_or_stops_at_rest_and_never_jolts(ease, count):
+    shares = np.array([Pace(count, 30, ease).share(frame) for frame in range(count)])
+    speeds = np.diff(shares) * (count - 1)
+    assert (shares[0], shares[-1], speeds.min() > 0) == (0, 1, True)
+    assert (speeds[0] < 0.02, speeds[-1] < 0.02) == ("in" in ease, "out" in ease)
+    assert np.abs(np.diff(speeds)).max() < 0.25
+    assert count == 31 or speeds.max() < 1.1, "a long film keeps to one speed"
+
+
+def test_a_zoom_eases_turns_and_holds(cli):
+    Path("zoom.toml").write_text(SOLID.replace({"view.stretch": 2, "view.stretch_angle": 10}).to_toml())
+    motion = ["--start-width", 0.8, "--seconds", 1, "--fps", 5, "--ease", "--rotate", 90, "--hold", 0.4]
+    assert cli("animate", "zoom.toml", "-o", "f%d.png", "-d", "cpu", *motion) == (0, "", "")
+    film, at_a_quarter = frames(), 1 / 4 - 1 / (2 * np.pi)  # the integral of 1 - cos(2 pi t)
+    for picture, share in zip(film, (0, at_a_quarter, 0.5, 1 - at_a_quarter, 1, 1, 1), strict=True):
+        turn = 90 * (1 - share)
+        view = {"view.width": 0.8 / 16**share, "view.rotation": -turn, "view.stretch_angle": 10 + turn}
+        assert (picture != np.asarray(gf.render("zoom.toml", "cpu", **view))).mean() < 0.002
+
+
+def test_an_eased_zoom_is_still_cut_from_keyframes():
+    seen = []
+    gf.animate(ZOOM, "eased%02d.png", "cpu", ease="out", progress=seen.append, **FOUR_OCTAVES)
+    changes = np.abs(np.diff(frames(), axis=0)).mean(axis=(1, 2, 3))
+    assert {state.total for state in seen if state.stage == "stills"} == {8}
+    assert changes[-1] < changes[:10].min() / 10
+
+
+def test_a_whole_fractal_may_just_turn():
+    gf.animate("julia", "f%d.png", "cpu", size=(30, 30), rotate=90, seconds=1, fps=2)
+    first, last = frames()
+    assert (first != np.rot90(last)).mean() < 0.01
+
+
+@pytest.mark.parametrize("suffix", ["mp4", "gif"])
+def test_quality_trades_size_for_likeness(suffix):
+    gf.animate(ZOOM, "f%02d.png", "cpu", **FOUR_OCTAVES)
+    found = []
+    for quality in (20, 100):
+        gf.animate(ZOOM, name := f"{quality}.{suffix}", "cpu", quality=quality, **FOUR_OCTAVES)
+        last = np.frombuffer(list(imageio_ffmpeg.read_frames(name))[-1], np.uint8).reshape(54, 96, 3)
+        found.append((os.path.getsize(name), np.abs(last - frames()[-1]).mean()))
+    (small, rough), (large, fine) = found
+    assert small < 0.8 * large and fine < 0.8 * rough
+
+
+def test_a_changed_pace_does_not_resume_the_old_stills():
+    options = {"start_width": 0.8, "seconds": 1, "fps": 4}
+    with pytest.raises(KeyboardInterrupt):
+        gf.animate(SOLID, "f%d.png", "cpu", progress=stop_after("stills", 2), **options)
+    with pytest.warns(UserWarning, match="starting again"):
+        gf.animate(SOLID, "f%d.png", "cpu", rotate=10, **options)
