@@ -71,7 +71,7 @@ def sheet_of_styles() -> Image.Image:
 
 
 def sheet_of_palettes() -> Image.Image:
-    return as_sheet(palette_cards(gf.load("silk"), list(LOOPS), "auto"), across=4)
+    return as_sheet(list(palette_cards(gf.load("silk"), list(LOOPS), "auto")), across=4)
 
 
 def cell(name: str, about: str, across: int) -> str:

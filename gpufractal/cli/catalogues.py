@@ -38,9 +38,12 @@ def palettes(spec: gf.Spec, output: str | None, every_name: bool, device: str) -
     if output:
         from gpufractal.cli.sheets import palette_cards, write_cards
 
-        target = checked_target(output, _SHEET_FORMATS)
-        with progress_bar() as progress, reporting_to(progress):
-            write_cards(target, palette_cards(spec, OFFERED, device))
+        target, cards = checked_target(output, _SHEET_FORMATS), []
+        with progress_bar() as progress:
+            for card in palette_cards(spec, OFFERED, device):
+                cards.append(card)
+                progress(gf.Progress("palettes", len(cards), len(OFFERED)))
+        write_cards(target, cards)
     for name in OFFERED:
         colors = sampled(name, _STRIP_COLUMNS).tolist() if shows_colour() else []
         click.echo((f"{name:10}" + "".join(click.style(" ", bg=tuple(color)) for color in colors)).rstrip())

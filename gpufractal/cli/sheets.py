@@ -1,7 +1,7 @@
 """Sheets of small pictures, for `gpufractal sweep` and `gpufractal palettes`."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from PIL import Image, ImageDraw
@@ -29,18 +29,17 @@ def hata_cards(cases: Sequence[Case], side: int, device: str) -> list[Image.Imag
     return cards
 
 
-def palette_cards(spec: gf.Spec, names: Sequence[str], device: str) -> list[Image.Image]:
+def palette_cards(spec: gf.Spec, names: Sequence[str], device: str) -> Iterator[Image.Image]:
     """The spec's picture in each palette, over the palette itself and its name."""
     width, height = (max(1, side * (_PALETTE_CARD - _GAP) // max(spec.size)) for side in spec.size)
     small = gf.resolve(shrunk(spec, (width, height), samples=2, thinner_lines=False), device)
-    cards = []
     for name, image in zip(names, gf.render_many((small.replace(palette=name) for name in names), device), strict=True):
-        cards.append(Image.new("RGB", (width + _GAP, height + _STRIP_HEIGHT + _CAPTION), _GROUND))
-        cards[-1].paste(image.to_pil(), (_GAP // 2, _GAP // 2))
+        card = Image.new("RGB", (width + _GAP, height + _STRIP_HEIGHT + _CAPTION), _GROUND)
+        card.paste(image.to_pil(), (_GAP // 2, _GAP // 2))
         strip = Image.fromarray(sampled(name, width)[None]).resize((width, _STRIP_HEIGHT))
-        cards[-1].paste(strip, (_GAP // 2, _GAP // 2 + height))
-        ImageDraw.Draw(cards[-1]).text((_GAP, height + _STRIP_HEIGHT + _GAP), name, _INK, font_size=16)
-    return cards
+        card.paste(strip, (_GAP // 2, _GAP // 2 + height))
+        ImageDraw.Draw(card).text((_GAP, height + _STRIP_HEIGHT + _GAP), name, _INK, font_size=16)
+        yield card
 
 
 def as_sheet(cards: Sequence[Image.Image], across: int) -> Image.Image:
