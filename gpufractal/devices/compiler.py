@@ -7,16 +7,16 @@ import functools
 import hashlib
 import os
 import platform
-import shlex
 import shutil
 import subprocess
+import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from gpufractal.errors import DeviceError
+from gpufractal.devices.toolchains import REMEDY, Toolchain, toolchains
+from gpufractal.errors import DeviceError, warn
 
-REMEDY = "install a C++17 compiler (apt install g++, dnf install gcc-c++ or xcode-select --install), or set CXX"
 FLAGS = (
     "-std=c++17", "-O2", "-shared", "-fPIC", "-pipe", "-w", "-fno-exceptions",
     "-ffp-contract=off",  # every fma is written out, so results match the card's
@@ -25,14 +25,8 @@ FLAGS = (
     "-march=native" if platform.machine().lower() in ("x86_64", "amd64") else "-mcpu=native",
 )  # fmt: skip
 _SEAL_BYTES = 32
-
-
-def find_compiler() -> list[str]:
-    chosen = os.environ.get("CXX")
-    for command in [shlex.split(chosen)] if chosen else [["g++"], ["clang++"], ["c++"]]:
-        if command and (path := shutil.which(command[0])):
-            return [path, *command[1:]]
-    raise DeviceError(f"no C++ compiler was found{f' at CXX={chosen}' if chosen else ''}; {REMEDY}")
+_SUFFIX = ".dll" if sys.platform == "win32" else ".so"
+_working: dict[str, Toolchain] = {}  # by the value of CXX
 
 
 @functools.cache
@@ -66,16 +60,34 @@ def _cache_folders() -> Iterator[Path]:
 
 
 def load_library(source: str) -> ctypes.CDLL:
-    command = [*find_compiler(), *FLAGS]
+    """The first compiler that builds anything is used from then on."""
+    chosen, failures = os.environ.get("CXX", ""), []
+    for toolchain in [_working[chosen]] if chosen in _working else toolchains():
+        try:
+            library = _load_built_by(toolchain, source)
+        except DeviceError as error:
+            failures.append(error)
+        else:
+            _working[chosen] = toolchain
+            return library
+    raise failures[0]
+
+
+def compiler_name() -> str:
+    """Once a library has been loaded."""
+    return _working[os.environ.get("CXX", "")].name
+
+
+def _load_built_by(toolchain: Toolchain, source: str) -> ctypes.CDLL:
+    command = [*toolchain.command, *FLAGS]
     binary = os.stat(command[0])
     identity = repr((source, command, binary.st_size, binary.st_mtime_ns, processor_identity()))
-    name = hashlib.sha256(identity.encode()).hexdigest()[:32] + ".so"
-    build = functools.cache(lambda: _compile(command, source))
+    name = hashlib.sha256(identity.encode()).hexdigest()[:32] + _SUFFIX
     failure = None
     for folder in _cache_folders():
         try:
             if not _is_whole(folder / name):
-                _publish(folder / name, build)
+                _publish(folder / name, functools.partial(_compile, toolchain, source, folder))
             return ctypes.CDLL(str((folder / name).absolute()))
         except OSError as error:
             failure = error
@@ -94,21 +106,28 @@ def _is_whole(path: Path) -> bool:
 def _publish(path: Path, build: Callable[[], bytes]) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=path.parent) as scratch:  # fails before any compiling if read-only
-        draft = Path(scratch, path.name)
-        draft.write_bytes(build() + hashlib.sha256(build()).digest())
-        draft.replace(path)
-
-
-def _compile(command: list[str], source: str) -> bytes:
-    with tempfile.TemporaryDirectory(prefix="gpufractal-") as scratch:
-        output = Path(scratch, "kernel.so")
+        draft, content = Path(scratch, path.name), build()
+        draft.write_bytes(content + hashlib.sha256(content).digest())
         try:
-            done = subprocess.run(
-                [*command, "-x", "c++", "-", "-o", output], input=source, text=True, capture_output=True
-            )
+            draft.replace(path)
+        except PermissionError:  # Windows will not replace one that another process has just built and loaded
+            if not _is_whole(path):
+                raise
+
+
+def _compile(toolchain: Toolchain, source: str, cache: Path) -> bytes:
+    program = toolchain.command[0]
+    with tempfile.TemporaryDirectory(prefix="gpufractal-", ignore_cleanup_errors=True) as scratch:
+        output, environment = Path(scratch, f"kernel{_SUFFIX}"), toolchain.environment(cache.absolute(), Path(scratch))
+        if sys.platform == "win32" and environment and not os.path.exists(environment["ZIG_GLOBAL_CACHE_DIR"]):
+            warn("the compiler is building its own runtime, which takes a few minutes and is done only once")
+        command = [*toolchain.command, *FLAGS, "-x", "c++", "-", "-o", str(output)]
+        try:
+            done = subprocess.run(command, input=source.encode(), capture_output=True, env=environment)
         except OSError as error:
-            raise DeviceError(f"{command[0]} does not run ({error}); {REMEDY}") from error
+            raise DeviceError(f"{program} does not run ({error}); {REMEDY}") from error
         if done.returncode or not output.exists():
-            complaint = next((line for line in done.stderr.splitlines() if "error" in line), done.stderr.strip()[-200:])
-            raise DeviceError(f"{command[0]} failed ({complaint or 'no message'}); {REMEDY}")
+            said = done.stderr.decode(errors="replace")
+            complaint = next((line for line in said.splitlines() if "error" in line), said.strip()[-200:])
+            raise DeviceError(f"{program} failed ({complaint or 'no message'}); {REMEDY}")
         return output.read_bytes()

@@ -3,7 +3,6 @@
 import ctypes
 import functools
 import math
-import os
 import threading
 
 import numpy as np
@@ -11,9 +10,10 @@ from numpy.typing import DTypeLike
 
 from gpufractal.control import check_stop, compiling, stop_flag
 from gpufractal.devices.backend import FEWEST_STEPS, MOST_WORK_PER_SAMPLE, Array, Backend
-from gpufractal.devices.compiler import find_compiler, load_library
+from gpufractal.devices.compiler import compiler_name, load_library
 from gpufractal.devices.source import Variant, assemble, kernel_text
 from gpufractal.devices.structs import Struct
+from gpufractal.devices.toolchains import REMEDY
 from gpufractal.errors import DeviceError
 from gpufractal.machine import usable_cores
 from gpufractal.memory import aligned
@@ -27,10 +27,11 @@ class CpuBackend(Backend):
 
     def __init__(self) -> None:
         super().__init__()
-        load_library(_PROBE)
+        if not hasattr(load_library(_PROBE), "probe"):  # as with Clang for Visual Studio
+            raise DeviceError(f"{compiler_name()} builds libraries that export nothing; {REMEDY}")
         self._libraries: dict[Variant, ctypes.CDLL] = {}
         self._building: dict[Variant, threading.Lock] = {}
-        self.description = f"{self.threads} threads, built by {os.path.basename(find_compiler()[0])}"
+        self.description = f"{self.threads} threads, built by {compiler_name()}"
 
     @property
     def threads(self) -> int:  # type: ignore[override]

@@ -17,6 +17,7 @@ import gpufractal as gf
 from benchmarks.machine_code import hot_kernels
 from gpufractal.devices import compiler
 from gpufractal.devices.source import assemble
+from gpufractal.devices.toolchains import toolchains
 from tests.conftest import run_process
 
 SOURCE = 'extern "C" int answer() { return 6 * 7; }'
@@ -92,3 +93,35 @@ def test_ctrl_c_stops_an_endless_render(device):
     ours = [thread.ident for thread in threading.enumerate() if thread.name.startswith("gpufractal")]
     assert {sys._current_frames()[thread].f_code.co_name for thread in ours} == {"_worker"}, "waiting for work"
     assert np.asarray(gf.render({"size": "4x4"}, device)).any()
+
+
+@pytest.mark.parametrize("broken", [[], ["g++"]], ids=["hidden", "broken"])
+def test_the_compiler_in_a_wheel_serves_when_the_system_has_none(broken, tmp_path):
+    for name in broken:
+        Path(name).symlink_to(shutil.which("false"))
+    views = [{"size": "67x41", "max_iter": 300}, {"size": "20x12", "view": {"center": "1i", "width": "1e-200"}}]
+    code = f"""if True:
+        import gpufractal as gf
+        from gpufractal.deep.compiled_machine import is_available
+        from gpufractal.devices.compiler import compiler_name
+        found = [gf.compute(view, "smooth", "cpu") for view in {views}]
+        print(compiler_name(), is_available(), *(each.device + each["smooth"].tobytes().hex() for each in found))
+    """
+    done = run_process([sys.executable, "-W", "error", "-c", code], {"PATH": str(tmp_path), "CXX": ""})
+    expected = ["cpu" + gf.compute(view, "smooth", "cpu")["smooth"].tobytes().hex() for view in views]
+    assert done.stdout.split() == ["zig", "True", *expected], done.stderr
+
+
+def test_with_no_compiler_at_all_the_extra_is_named(monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    monkeypatch.delenv("CXX", raising=False)
+    monkeypatch.setitem(sys.modules, "ziglang", None)
+    with pytest.raises(gf.DeviceError, match=r"pip install .gpufractal\[compiler\]"):
+        list(toolchains())
+
+
+def test_a_compilers_path_may_have_spaces(monkeypatch, tmp_path):
+    (link := tmp_path / "my compiler").symlink_to(shutil.which("g++"))
+    for text, flags in ((str(link), ()), (f'"{link}" -O3', ("-O3",))):
+        monkeypatch.setenv("CXX", text)
+        assert [each.command for each in toolchains()] == [(str(link), *flags)]
