@@ -3,6 +3,7 @@
 import atexit
 import functools
 import gc
+import io
 import os
 import sys
 import warnings
@@ -31,6 +32,8 @@ def _load_commands() -> click.Group:
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+        sys.stdout.reconfigure(encoding="utf-8", errors="surrogateescape")  # on Windows a pipe has a narrow code page
     tell_once = functools.cache(lambda text: click.echo(f"gpufractal: warning: {text}", err=True))
     warnings.showwarning = lambda message, *_, **__: tell_once(str(message))
     try:

@@ -2,8 +2,10 @@
 
 import ctypes
 import functools
+import sys
 import weakref
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -30,26 +32,35 @@ class _Number(ctypes.Structure):
 
 
 @functools.cache
-def _mpfr() -> ctypes.CDLL:
-    """A library's handle also finds the functions of those that it was linked with."""
+def _library(name: str) -> ctypes.CDLL:
+    """The very copy of MPFR or GMP that gmpy2 uses."""
     from gmpy2 import gmpy2
 
-    return ctypes.CDLL(gmpy2.__file__)
+    if sys.platform == "win32":  # where its wheel has them in a folder beside it
+        for path in Path(gmpy2.__file__).parents[1].glob(f"gmpy2.libs/lib{name}-*.dll"):
+            return ctypes.CDLL(str(path))
+    return ctypes.CDLL(gmpy2.__file__)  # elsewhere a handle also finds what its library was linked with
+
+
+@functools.cache
+def _mpfr() -> ctypes.CDLL:
+    library = _library("mpfr")
+    # On Apple's processors, the arguments after these are passed in another way.
+    library.mpfr_snprintf.argtypes = (ctypes.c_char_p, ctypes.c_size_t, ctypes.c_char_p)
+    return library
 
 
 def is_available() -> bool:
     try:
-        return (
-            ctypes.sizeof(ctypes.c_long) == 8
-            and all(hasattr(_mpfr(), name) for name in ("mpfr_init2", "__gmpn_addmul_1"))
-            and bool(host_library("machine"))
-        )
-    except OSError:
+        limb_bits = ctypes.c_int.in_dll(_library("gmp"), "__gmp_bits_per_limb").value
+        return limb_bits == 64 and bool(_mpfr() and _address("__gmpn_addmul_1") and host_library("machine"))
+    except (OSError, AttributeError, ValueError):  # a library or a name is not found
         return False
 
 
 def _address(function: str) -> int:
-    return ctypes.cast(_mpfr()[function], ctypes.c_void_p).value or 0
+    library = _library("gmp" if function.startswith("__gmp") else "mpfr")
+    return ctypes.cast(library[function], ctypes.c_void_p).value or 0
 
 
 def _clear(registers: Any) -> None:
@@ -103,7 +114,7 @@ class CompiledMachine(Machine):
 
         number = self._registers[register]
         text = ctypes.create_string_buffer(number.precision // 4 + 64)
-        _mpfr().mpfr_snprintf(text, ctypes.c_size_t(len(text)), b"%Ra", ctypes.byref(number))
+        _mpfr().mpfr_snprintf(text, len(text), b"%Ra", ctypes.byref(number))
         return gmpy2.mpfr(text.value.decode(), number.precision, _HEXADECIMAL)
 
     def _run(self, steps: int) -> Scaled:

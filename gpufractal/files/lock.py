@@ -42,4 +42,6 @@ def locked(path: Path) -> Iterator[BinaryIO | None]:
         finally:
             with contextlib.suppress(OSError):
                 if not file.seek(0, os.SEEK_END):
+                    if sys.platform == "win32":  # which removes no open file, so none that a new holder has
+                        file.close()
                     path.unlink()

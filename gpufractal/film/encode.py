@@ -1,10 +1,11 @@
 """Frames into a file."""
 
 import contextlib
+import errno
 import re
 import subprocess
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -71,6 +72,16 @@ def as_filmed(spec: Spec, suffix: str) -> Spec:
     return spec if suffix.lower() == ".png" else with_decided(spec, bits=8, color_space="srgb")
 
 
+@contextlib.contextmanager
+def _until_it_quits() -> Iterator[None]:
+    """Its own message then says why. Windows reports a broken pipe as an invalid argument."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno not in (errno.EPIPE, errno.EINVAL) or error.filename:
+            raise
+
+
 def encode(target: Path, frames: Iterable[np.ndarray], spec: Spec, encoding: Encoding) -> None:
     if target.suffix.lower() == ".png":
         for number, pixels in enumerate(frames):
@@ -87,7 +98,7 @@ def encode(target: Path, frames: Iterable[np.ndarray], spec: Spec, encoding: Enc
             f"file:{draft}",
         ]
         with (
-            contextlib.suppress(BrokenPipeError),
+            _until_it_quits(),
             subprocess.Popen(command, stdin=subprocess.PIPE, stderr=log) as ffmpeg,
         ):
             assert ffmpeg.stdin is not None

@@ -6,19 +6,19 @@ constexpr int NEAREST = 0;
 using Unary = int (*)(Number*, const Number*, int);
 using Binary = int (*)(Number*, const Number*, const Number*, int);
 
-enum Shortcut : long { NONE, SET, NEGATE, ADD, SUBTRACT, MULTIPLY };
+enum Shortcut : int64 { NONE, SET, NEGATE, ADD, SUBTRACT, MULTIPLY };
 
 struct Instruction {
     void* function;
     Shortcut shortcut;
-    long result, first, second;  // registers; `second` is -1 for a function of one
+    int64 result, first, second;  // registers; `second` is -1 for a function of one
 };
 
 struct Line {
     const Instruction* instructions;
-    long length;
-    const long* outputs;
-    const long* following;
+    int64 length;
+    const int64* outputs;
+    const int64* following;
 };
 
 struct Machine {
@@ -27,16 +27,16 @@ struct Machine {
     AddMultiple add_multiple;
     Number* registers;
     const Line* lines;
-    const long* tapered;
-    long line_count, output_count, state_count, tapered_count;
-    long most_bits, least_bits, base_bits;
-    long far;
+    const int64* tapered;
+    int64 line_count, output_count, state_count, tapered_count;
+    int64 most_bits, least_bits, base_bits;
+    int64 far;
 
     // Returns whether it applies. A rough result is the same as MPFR's, if its operands are rough too.
     bool take_shortcut(Shortcut shortcut, Number& result, const Number& a, const Number& b) const {
         if (shortcut == NONE || !is_usual(a) || !is_usual(b)) return false;
         if (result.precision != DOUBLE_BITS) return shortcut == MULTIPLY && short_product(result, a, b, add_multiple);
-        const long top = a.exponent > b.exponent ? a.exponent : b.exponent;
+        const int64 top = a.exponent > b.exponent ? a.exponent : b.exponent;
         if (shortcut == MULTIPLY) assign(result, mantissa_of(a) * mantissa_of(b), a.exponent + b.exponent);
         else if (shortcut == ADD) assign(result, at_exponent(a, top) + at_exponent(b, top), top);
         else if (shortcut == SUBTRACT) assign(result, at_exponent(a, top) - at_exponent(b, top), top);
@@ -53,19 +53,19 @@ struct Machine {
         }
     }
 
-    long bits_for(const Line& line) const {
-        const long* parts = line.following + state_count - 2;
-        const long x = registers[parts[0]].exponent, y = registers[parts[1]].exponent, exponent = x > y ? x : y;
+    int64 bits_for(const Line& line) const {
+        const int64* parts = line.following + state_count - 2;
+        const int64 x = registers[parts[0]].exponent, y = registers[parts[1]].exponent, exponent = x > y ? x : y;
         if (exponent < LEAST_EXPONENT) return most_bits;
-        const long bits = (base_bits - exponent + WORD_BITS - 1) / WORD_BITS * WORD_BITS;
+        const int64 bits = (base_bits - exponent + WORD_BITS - 1) / WORD_BITS * WORD_BITS;
         return bits > most_bits ? most_bits : bits < least_bits ? least_bits : bits;
     }
 
-    long bits() const { return registers[0].precision; }
+    int64 bits() const { return registers[0].precision; }
 
-    void use_bits(long wanted) const {
+    void use_bits(int64 wanted) const {
         if (wanted != bits())
-            for (long k = 0; k < tapered_count; k++) round_to(registers + tapered[k], wanted, NEAREST);
+            for (int64 k = 0; k < tapered_count; k++) round_to(registers + tapered[k], wanted, NEAREST);
     }
 
     bool is_near(const Number& part) const {
@@ -80,17 +80,17 @@ extern "C" __attribute__((flatten)) int run(const Machine* given, int line_numbe
     for (int step = 0; step < steps; step++) {
         const Line& line = m.lines[line_number];
         line_number = line_number + 1 < m.line_count ? line_number + 1 : 0;
-        long needed = m.bits();
+        int64 needed = m.bits();
         do {
             m.use_bits(needed);
             m.execute(line);
             needed = m.bits_for(line);
         } while (needed > m.bits());
-        for (long k = 0, at = step; k < m.output_count; k += 2, at += stride)
+        for (int64 k = 0, at = step; k < m.output_count; k += 2, at += stride)
             exponents[at] = rounded(m.registers[line.outputs[k]], m.registers[line.outputs[k + 1]], mantissas + 2 * at);
         if (!(m.is_near(m.registers[0]) && m.is_near(m.registers[1]))) return step + 1;
         m.use_bits(needed);
-        for (long k = 0; k < m.state_count; k++) {
+        for (int64 k = 0; k < m.state_count; k++) {
             Number &part = m.registers[k], &next = m.registers[line.following[k]];
             if (!m.take_shortcut(SET, part, next, next)) m.set(&part, &next, NEAREST);
         }

@@ -1,12 +1,13 @@
 // MPFR's numbers, and the few operations on them that are worth doing without it.
-struct Number {
+using Limb = unsigned long long;
+struct Number {  // a long has 64 bits, or 32 on Windows
     long precision;
     int sign;
     long exponent;
-    unsigned long* limbs;  // least first
+    Limb* limbs;  // least first
 };
-constexpr long LEAST_EXPONENT = -(1L << 62);  // MPFR marks 0, NaN and infinity by exponents below it
-constexpr long EXPONENT_OF_ZERO = -0x7fffffffffffffffL;
+constexpr long LEAST_EXPONENT = -(__LONG_MAX__ / 2 + 1);  // MPFR marks 0, NaN and infinity by exponents below it
+constexpr long EXPONENT_OF_ZERO = -__LONG_MAX__;
 constexpr long WORD_BITS = 64, DOUBLE_BITS = 53;
 constexpr long FEWEST_LIMBS = 8, MOST_LIMBS = 160;  // between which half of a schoolbook product is quickest
 
@@ -16,9 +17,9 @@ static bool is_usual(const Number& x) { return x.exponent > -(1 << 24) && x.expo
 // Rounded to nearest, from 1/2 to 1.
 static double mantissa_of(const Number& number) {
     if (number.precision == DOUBLE_BITS)
-        return same_bits<double>((number.sign < 0 ? 0xbfdUL << 52 : 0x3fdUL << 52) + (number.limbs[0] >> 11));
+        return same_bits<double>((number.sign < 0 ? 0xbfdULL << 52 : 0x3fdULL << 52) + (number.limbs[0] >> 11));
     const long last = (number.precision - 1) / WORD_BITS;
-    unsigned long word = number.limbs[last];
+    Limb word = number.limbs[last];
     if ((word & 0x7ff) == 0x400)  // only a tie depends on the other limbs
         for (long k = 0; k < last; k++) word |= number.limbs[k] != 0;
     return number.sign * 0x1p-63 * double(int64(word >> 1 | (word & 1)));
@@ -38,19 +39,19 @@ static int rounded(const Number& x, const Number& y, double* mantissas) {
 
 // For a result with the precision of a double.
 static void assign(Number& result, double mantissa, long exponent) {
-    result.sign = mantissa < 0 ? -1 : 1, result.limbs[0] = same_bits<unsigned long>(mantissa) << 11 | 1UL << 63;
+    result.sign = mantissa < 0 ? -1 : 1, result.limbs[0] = same_bits<Limb>(mantissa) << 11 | 1ULL << 63;
     result.exponent = mantissa == 0 ? EXPONENT_OF_ZERO : exponent + exponent_of(mantissa);
 }
 
 // GMP's mpn_addmul_1.
-using AddMultiple = unsigned long (*)(unsigned long*, const unsigned long*, long, unsigned long);
+using AddMultiple = Limb (*)(Limb*, const Limb*, long, Limb);
 
 // From only the upper half of the limbs' products, so it errs in the last few bits. Returns whether it applies.
 static bool short_product(Number& result, const Number& a, const Number& b, AddMultiple add_multiple) {
     const long n = result.precision / WORD_BITS, bits = n * WORD_BITS;
     if (n < FEWEST_LIMBS || n > MOST_LIMBS || result.precision != bits || a.precision != bits || b.precision != bits)
         return false;
-    unsigned long high[MOST_LIMBS + 1];
+    Limb high[MOST_LIMBS + 1];
     high[0] = 0;
     for (long k = 0; k < n; k++) high[k + 1] = add_multiple(high, a.limbs + n - 1 - k, k + 1, b.limbs[k]);
     if (!(high[n] >> 62)) return false;  // what was left out would have carried

@@ -119,3 +119,9 @@ def test_the_command_prints_the_resolved_spec(cli):
 def test_a_warning_is_given_once(cli):
     status, _, errors = cli("render", "julia", "-o", "out.png", "--size", "9x9", "-s", "fractal.formula=z^2+c/2z")
     assert (status, errors.count("add brackets")) == (0, 1)
+
+
+def test_a_spec_is_piped_as_utf_8_whatever_the_code_page():
+    words = command("spec", "--formula", "z^2 + c/\u03c0")
+    done = run_process(words, {"PYTHONIOENCODING": "cp1252"}, encoding="utf-8")
+    assert tomllib.loads(done.stdout)["fractal"]["formula"] == "z^2 + c/\u03c0"
