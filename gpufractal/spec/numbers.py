@@ -5,7 +5,7 @@ import math
 import numbers
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, InvalidOperation
 from typing import Any
@@ -68,20 +68,23 @@ class ExactComplex:
         return repr(str(self))
 
 
+def _with_any_real(operation: Callable[[Decimal, Decimal], Decimal], reflected: bool = False) -> Callable[..., Any]:
+    def method(self: Decimal, other: Any) -> Any:
+        if not isinstance(other, numbers.Real | Decimal):
+            return NotImplemented
+        operand = other if isinstance(other, Decimal) else read_real(str(other), largest=MAX_DIGITS)
+        return Extent(operation(operand, self) if reflected else operation(self, operand))
+
+    return method
+
+
 class Extent(Decimal):
-    """A view's width or zoom. Unlike a plain Decimal, it may be multiplied or divided by a float."""
+    """A view's width or zoom. Unlike a plain Decimal, it does arithmetic with floats."""
 
-    def __mul__(self, factor: "RealLike") -> "Extent":
-        return Extent(ROUGH.multiply(self, _operand(factor)))
-
-    __rmul__ = __mul__
-
-    def __truediv__(self, divisor: "RealLike") -> "Extent":
-        return Extent(ROUGH.divide(self, _operand(divisor)))
-
-
-def _operand(value: "RealLike") -> Decimal:
-    return value if isinstance(value, Decimal) else read_real(value, largest=MAX_DIGITS)
+    __add__ = __radd__ = _with_any_real(ROUGH.add)
+    __mul__ = __rmul__ = _with_any_real(ROUGH.multiply)
+    __sub__, __rsub__ = _with_any_real(ROUGH.subtract), _with_any_real(ROUGH.subtract, reflected=True)
+    __truediv__, __rtruediv__ = _with_any_real(ROUGH.divide), _with_any_real(ROUGH.divide, reflected=True)
 
 
 class ExactFloat(float):

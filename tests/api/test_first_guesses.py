@@ -209,7 +209,7 @@ def test_a_views_numbers_mix_with_floats():
     assert Fraction(shifted.real) - Fraction(view.center.real) == Fraction(view.width) / 4
     assert Fraction(view.center.imag) - Fraction(shifted.imag) == Fraction(1, 2)
     assert view.width / 2.5 == 0.4 * view.width == view.width * Decimal("0.4")
-    assert gf.resolve("julia").view.width * 0.5 > 0
+    assert 4.0 / (gf.View(width=2).width - 1.5) == 8 and gf.resolve("julia").view.width * 0.5 > 0
 
 
 def test_a_complex_number_may_be_two_parts_unless_that_could_be_a_decimal_comma():
