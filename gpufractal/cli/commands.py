@@ -238,14 +238,17 @@ def animate(spec: gf.Spec, output: str | None, to: str | None, **options: Any) -
 @device_option
 @click.option("--port", default=8765, type=click.IntRange(0, 65535), show_default=True, help="0 picks a free one.")
 @click.option("--browser/--no-browser", default=None, help="Open the page; by default yes, on a local desktop.")
-def explore(spec: gf.Spec, device: str, port: int, browser: bool | None) -> None:
-    """Find a view in the browser.
+@click.option("--private", is_flag=True, help="Require the token for everything, even for looking.")
+def explore(spec: gf.Spec, device: str, port: int, browser: bool | None, private: bool) -> None:
+    """Find a view in the browser, colour it, and save it or print it.
 
-    The page is served on loopback only. For a remote GPU: ssh -L 8765:localhost:8765 HOST
+    The page is served on loopback only. Saving needs the token in the address that is printed.
+
+    For a remote GPU: ssh -L 8765:localhost:8765 HOST
     """
     from gpufractal.explorer.serve import serve
 
-    serve(spec, device, port, browser, click.echo)
+    serve(spec, device, port, browser, click.echo, private)
 
 
 @cli.command()

@@ -5,11 +5,18 @@ from gpufractal.errors import SpecError
 from gpufractal.spec.layers import Layer
 from gpufractal.spec.model import Spec, view_width
 from gpufractal.spec.section import with_decided
-from gpufractal.spec.styles import averages_for_style, style_named
+from gpufractal.spec.styles import STYLES, averages_for_style, style_named
 
 _FOR_ANY_ORBIT = "enamel"  # the others need orbits that escape
 _FOR_ROOTS = "opal"  # a palette with no dark part for a root to fall in
 _NARROWEST_WITH_BASINS = 1e-11  # their fields cannot be perturbed
+
+
+def styles_for(subject: Subject) -> tuple[str, ...]:
+    """Those that give it a look of their own."""
+    if subject.has_trait("escape"):
+        return STYLES
+    return (_FOR_ANY_ORBIT,) if subject.has_trait("roots") or subject.has_trait("convergence") else ()
 
 
 def with_style_as_layers(spec: Spec, subject: Subject) -> Spec:

@@ -12,6 +12,8 @@ _SPARE_DIGITS = 9  # beyond the width's, enough for a poster's pixels
 
 def point_at(frame: Frame, right: float, up: float, width: Decimal) -> ExactComplex:
     """The point this many widths right of and above the centre, with the digits that a view of `width` needs."""
+    if not (right or up):
+        return frame.center
     step = frame.axes[0] * right + frame.axes[1] * up
     places = max(0, -width.adjusted()) + _SPARE_DIGITS
     exact = Context(prec=places + 120, Emax=MAX_EMAX, Emin=MIN_EMIN)
@@ -26,7 +28,7 @@ def point_at(frame: Frame, right: float, up: float, width: Decimal) -> ExactComp
 def moved(spec: Spec, right: float, up: float, width: Decimal | None = None) -> Spec:
     """With its centre moved by so many of its present widths, and perhaps a new width."""
     frame = frame_of(spec)
-    width = width or frame.width
+    width = frame.width if width is None else width
     return spec.replace(center=point_at(frame, right, up, min(width, frame.width)), width=width)
 
 

@@ -5,6 +5,7 @@ A view's "bits" are the binary digits between the size of its coordinates and th
 
 import math
 from collections.abc import Callable, Iterable
+from decimal import Decimal
 
 from gpufractal.errors import SpecError
 from gpufractal.plan.arithmetic import (
@@ -40,6 +41,10 @@ _MOST_FLOAT32_STEPS = 20_000  # its roundings add up
 _FLOAT32_NUMBERS = 1e6  # those within this factor of 1 can be multiplied without leaving its range
 # With fewer samples, single floats would save less, by the cost model, than their trial takes on the host.
 _FEWEST_FOR_OWN_TRIAL, _FEWEST_FOR_SHARED_TRIAL = 1 << 22, 1 << 18
+
+
+class TooNarrowError(SpecError):
+    narrowest: Decimal  # a width that can be drawn
 
 
 def promise_of(request: Request) -> str:
@@ -98,9 +103,11 @@ def can_resolve(bits: float, limbs: int) -> bool:
 def require_resolution(arithmetic: Arithmetic, bits: float, frame: Frame, mend: str, spare: int = _BLOCKY) -> None:
     if (excess := bits + spare - arithmetic.bits) > 0:
         narrowest = ROUGH.power(2, math.ceil(log2(frame.width) + excess))
-        raise SpecError(
+        error = TooNarrowError(
             f"{arithmetic} resolves this picture down to a width of about {narrowest:.1e}; {mend}", "view.width"
         )
+        error.narrowest = narrowest
+        raise error
 
 
 def float32_is_welcome(request: Request, constants: Iterable[complex]) -> bool:
