@@ -3,7 +3,7 @@
 import contextlib
 import threading
 from collections.abc import Hashable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,13 +18,14 @@ from gpufractal.engine.resolve import flat_frame, resolve_picture
 from gpufractal.engine.run import compute_fields
 from gpufractal.engine.surveyor import Surveyor
 from gpufractal.errors import SpecError
+from gpufractal.families.catalogue import family_of
 from gpufractal.machine import free_memory
 from gpufractal.plan.frame import Frame
 from gpufractal.spec.averages import Averages
 from gpufractal.spec.model import Spec
 from gpufractal.spec.section import with_decided
 
-_MOST_BYTES, _SHARE_OF_FREE_MEMORY = 1 << 30, 1 / 4
+_MOST_BYTES, _SHARE_OF_FREE_MEMORY = 2 << 30, 1 / 4
 _MOST_BATCHES = 32
 _STYLE_WITH_A_TRAP = "rings"
 
@@ -101,30 +102,33 @@ class FieldStore:
             Picture(frame, scheme.shading(frame), stored), batch.precision, batch.max_iter, resolution.spec
         )
 
-    def prepare_styles(self, spec: Spec) -> None:
+    def prepare_styles(self, passes: Iterable[Spec]) -> None:
         """Compute the fields of all the styles together, so that any of them can be shown at once."""
-        own, needs = self._need_of(spec), {}
-        for style in styles_for(own.job.family):
-            with contextlib.suppress(SpecError):
-                needs[style] = self._need_of(spec.replace(style=style))
-        if spec.landscape or not needs:
-            return
-        fields = dict.fromkeys(field for need in needs.values() for field in need.fields)
-        host = needs.get(_STYLE_WITH_A_TRAP) or next(iter(needs.values()))
-        union = _Need(host.job, host.frame, tuple(fields))
-        if union.size > self._room / 2 or self._find(union):
+        needs = [need for need in map(self._for_every_style, passes) if need and need.size <= self._room / 2]
+        if not (needs := [need for need in needs if not self._find(need)]):
             return
         with self._lock:
             keys, stop = self._preparing
-            if keys == union.keys() and not stop.value:  # it is under way
+            if keys == needs[-1].keys() and not stop.value:  # it is under way
                 return
             stop.value = 1
-            _, stop = self._preparing = union.keys(), StopFlag()
+            _, stop = self._preparing = needs[-1].keys(), StopFlag()
         try:
             with stopped_by(stop), contextlib.suppress(Cancelled):
-                self._add(_computed(union))
+                for need in needs:
+                    self._add(_computed(need))
         finally:
             stop.value = 1
+
+    def _for_every_style(self, spec: Spec) -> _Need | None:
+        needs = {}
+        for style in () if spec.landscape else styles_for(family_of(spec.fractal)):
+            with contextlib.suppress(SpecError):
+                needs[style] = self._need_of(spec.replace(style=style))
+        if not needs:
+            return None
+        fields = dict.fromkeys(field for need in needs.values() for field in need.fields)
+        return replace(needs.get(_STYLE_WITH_A_TRAP) or needs.popitem()[1], fields=tuple(fields))
 
     def _need_of(self, spec: Spec) -> _Need:
         """With the field that a light would need."""

@@ -31,6 +31,7 @@ from gpufractal.spec.preview import shrunk
 MAX_UPLOAD_BYTES = 256 << 20
 _FORMATS = ("png", "tif", "jpg")
 _GRADIENT_STOPS = 9
+_MOST_PASSES = 2
 _NO_CONTENT = 204
 
 
@@ -74,7 +75,12 @@ def drawing_routes(device: Device) -> flask.Blueprint:
 
     @routes.post("/prepare")
     def prepare() -> flask.Response:
-        store.prepare_styles(for_a_screen(_resized(json_body())))
+        """`passes` has the `size` and `samples` of each."""
+        body = json_body()
+        passes = body.get("passes", [{}])
+        if not (isinstance(passes, list) and all(isinstance(each, dict) for each in passes)):
+            raise SpecError("expected a list of tables", "passes")
+        store.prepare_styles([for_a_screen(_resized(body | each)) for each in passes[:_MOST_PASSES]])
         return flask.Response(status=_NO_CONTENT)
 
     return routes

@@ -173,6 +173,7 @@ def test_old_files_make_way(client):
         ("/draw", {"spec": {"trap": {"picture": "mine.png"}}}, "reads no files"),
         ("/draw", {"spec": {}, "size": [50000, 50000]}, "at most"),
         ("/prepare", {"spec": {}, "size": None}, "size:"),
+        ("/prepare", {"spec": {}, "passes": [1]}, "passes:"),
         ("/sheet", {"spec": {}, "paper": "A9"}, "paper:"),
         ("/open?name=spec.json", {"coloring": {"palette": "mine.map"}}, "reads no files"),
     ],

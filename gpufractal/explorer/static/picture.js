@@ -50,6 +50,6 @@ export async function draw(spec, isCurrent, onShown) {
     showState(pass === passes.at(-1) ? "done" : "refining");
     onShown(picture);
   }
-  const prepareStyles = () => isCurrent() && post("prepare", { spec, ...plain }).catch(() => {}); // it only saves time
+  const prepareStyles = () => isCurrent() && post("prepare", { spec, passes: passes.slice(1) }).catch(() => {}); // it only saves time
   if (hasToken) setTimeout(prepareStyles, IDLE_MILLISECONDS);
 }
