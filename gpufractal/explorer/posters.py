@@ -53,7 +53,9 @@ def _in_toml(value: Any) -> str:
 def _for_the_shell(word: str) -> str:
     if sys.platform != "win32":
         return shlex.quote(word)
-    return word if re.fullmatch(r"[\w.=+-]+", word) else '"' + word.replace('"', "'") + '"'  # TOML takes either quote
+    # TOML takes either quote, and single ones pass through both of Windows's shells.
+    inner = word.replace('"', "'" if set(word).isdisjoint("'\\") else '\\"')
+    return word if re.fullmatch(r"[\w.=+-]+", word) else f'"{inner}"'
 
 
 def poster_command(spec: Spec, paper: str | None = "A1") -> str:

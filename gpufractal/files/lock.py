@@ -9,6 +9,8 @@ from typing import BinaryIO
 
 from gpufractal.files.output import opened_to_continue
 
+_HELD = OSError if sys.platform == "win32" else (BlockingIOError, PermissionError, FileNotFoundError)
+
 
 def _lock(file: BinaryIO) -> None:
     """The system releases it when the process ends, however it ends."""
@@ -26,7 +28,7 @@ def _take(file: BinaryIO, path: Path) -> bool:
     try:
         _lock(file)
         return os.path.samestat(os.fstat(file.fileno()), path.stat())  # its last holder may have removed it
-    except (BlockingIOError, PermissionError, FileNotFoundError):
+    except _HELD:
         return False
 
 
