@@ -28,11 +28,13 @@ lint: $(VENV)/.has-test$(CUDA)
 bench: $(VENV)/.has-bench$(CUDA)
 	$(BIN)/python -m benchmarks
 
-gallery: $(VENV)/.has-explore$(CUDA)
+gallery: $(VENV)/.has-test$(CUDA)
 	$(BIN)/python docs/make_gallery.py
+	$(BIN)/python docs/make_tutorial.py
 
 docs: $(VENV)/.has-explore$(CUDA)
 	$(BIN)/python docs/make_field_table.py
+	$(BIN)/python docs/make_reference.py
 
 $(VENV)/.has-%$(CUDA): pyproject.toml
 	$(PYTHON) -m venv $(VENV)

@@ -31,7 +31,7 @@ def _certified(device: str, run: Run) -> Iterator[Row]:
         )
         jobs = {"points": (spec, "verdict"), "pixels": (spec, "pixel_verdict")}
         if device == "cpu" and not run.quick:
-            jobs["points, the paper's method"] = (spec.replace(certify={"method": "bounded"}), "verdict")
+            jobs["points, by the bounded method"] = (spec.replace(certify={"method": "bounded"}), "verdict")
         # A proof is checked against the surest number type, and not the one that the device would like.
         escaped = gf.compute(spec.replace(max_iter=20_000, precision="float64"), "escaped", device)["escaped"]
         for name, (job, field) in jobs.items():

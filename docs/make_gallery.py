@@ -17,8 +17,13 @@ GROUPS = {
     "posters": ("Posters", 3),
     "showpieces": ("Showpieces", 3),
     "formulas": ("Other formulas", 3),
-    "classics": ("The 24 classic views", 4),
+    "classics": ("Textbook pictures", 4),
     "hata": ("Hata maps", 3),
+}
+NOTES = {
+    "classics": "These 24 presets redraw the standard pictures of an introduction to complex dynamics, with the "
+    "formula, window and plain colouring of each. "
+    "They are for teaching, and for comparing with other programs."
 }
 VIEWS_FOR_STYLES = ("mandelbrot", "spiral", "julia", "nested-e28")
 INTRODUCTION = """# Gallery
@@ -27,13 +32,13 @@ INTRODUCTION = """# Gallery
 
 ## Styles
 
-Each row is one [style](colour.md#styles), as in `gpufractal render julia --style flame -o flame.png`.
+Each row shows one [style](colour.md#styles), as in `gpufractal render julia --style flame -o flame.png`.
 
 ![Every style on four views](gallery/styles.webp)
 
 ## Palettes
 
-Each is one [palette](colour.md#palettes), as in `gpufractal render silk --set coloring.palette=mesa -o mesa.png`.
+Each picture shows one [palette](colour.md#palettes), as in `gpufractal render silk --palette mesa -o mesa.png`.
 
 ![Every built-in palette on one view](gallery/palettes.webp)"""
 
@@ -88,7 +93,14 @@ def main() -> None:
     lines = [INTRODUCTION]
     for group, (title, across) in GROUPS.items():
         cells = [cell(name, preset.about, across) for name, preset in presets().items() if preset.group == group]
-        lines += ["", f"## {title}", "", "|" + " |" * across, "|" + "---|" * across]
+        lines += [
+            "",
+            f"## {title}",
+            "",
+            *([NOTES[group], ""] if group in NOTES else []),
+            "|" + " |" * across,
+            "|" + "---|" * across,
+        ]
         lines += [f"| {' | '.join(cells[first : first + across])} |" for first in range(0, len(cells), across)]
     (DOCS / "gallery.md").write_text("\n".join(lines) + "\n")
 

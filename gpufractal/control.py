@@ -13,7 +13,7 @@ from gpufractal.errors import Error
 
 
 class Progress(NamedTuple):
-    """What a `progress` callback is told."""
+    """What a `progress` callback is told: the work's `stage`, and that `done` of its `total` parts are finished."""
 
     stage: str  # "reference", "render", "pyramid", "keyframes", ...
     done: int

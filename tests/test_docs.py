@@ -63,6 +63,11 @@ def test_the_table_of_fields_is_that_of_their_records():
     assert f"\n\n{table}\n" in PAGES["api.md"].read_text("utf-8"), "run `make docs`"
 
 
+def test_the_reference_is_that_of_the_code():
+    written = runpy.run_path(str(ROOT / "docs/make_reference.py"))["reference"]()
+    assert PAGES["reference.md"].read_text("utf-8") == written, "run `make docs`"
+
+
 def test_everything_is_documented():
     spec, api, gallery, colour = (
         PAGES[f"{name}.md"].read_text("utf-8") for name in ("spec", "api", "gallery", "colour")
@@ -74,10 +79,9 @@ def test_everything_is_documented():
         for name in {*keys, *NAMED, *COLORINGS, *INTERIORS, *Range._keys(), *STYLES, *LOOPS}
         if not re.search(rf"`\[?{name}\]?`", spec + colour)
     ] == []
-    assert [
-        name for name in {*every_field(), *gf.__all__} - {"Image"} if not re.search(rf"`(gf\.)?{name}\b", api)
-    ] == []
-    assert [name for name in group.commands if f"gpufractal {name}" not in api] == []
+    assert [name for name in {*every_field(), *gf.__all__} if not re.search(rf"(`|gf\.){name}\b", api)] == []
+    commands = PAGES["command-line.md"].read_text("utf-8")
+    assert [name for name in group.commands if f"`{name}`" not in commands] == []
     assert [name for name in presets() if f"render {name} " not in gallery] == []
 
 

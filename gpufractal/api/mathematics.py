@@ -32,7 +32,11 @@ _MESH_BYTES_PER_POINT = 500
 
 
 def hata_points(spec: SpecLike | Hata) -> np.ndarray:
-    """All 2^depth points, in dictionary order of their words. A word's first letter is applied last."""
+    """Return all 2^depth points of a Hata fractal, as a complex array.
+
+    Each point comes from a word, which is a sequence of the two maps with its first letter applied last.
+    The points are in the dictionary order of their words.
+    """
     hata = hata_of(spec)
     require_memory(32 << hata.depth, f"a list of 2^{hata.depth} points", "lower fractal.depth")
     return np.concatenate(list(points_in_batches(hata)))
@@ -71,7 +75,7 @@ def export_relief(
 def certify(
     spec: SpecLike, device: str = "auto", *, progress: ProgressCallback | None = None, **changes: Any
 ) -> Certification:
-    """Try to prove each pixel, and its centre, inside or outside the set. docs/certified.md explains how.
+    """Try to prove each pixel, and its centre, inside or outside the set.
 
     The result has counts of (inside, outside, undecided) for `points` and `pixels`, and bounds on the `area`.
 

@@ -11,7 +11,7 @@ from gpufractal.spec.load import SpecLike, load
 def find_minibrot(
     spec: SpecLike, *, approach: float = 1.0, progress: ProgressCallback | None = None, **changes: Any
 ) -> Minibrot:
-    """The minibrot of the lowest period in a Mandelbrot set's view, for any formula that has them.
+    """Find the small copy of a Mandelbrot set that has the lowest period in the view.
 
     The result has its `period`, its nucleus `center`, its `size` beside the whole set's, and the `stretch` and
     `stretch_angle` that undo its skew. Its `spec` frames it, unskewed.

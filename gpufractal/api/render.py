@@ -85,11 +85,11 @@ def fields_of(
 
 
 def resolve(spec: SpecLike, device: str = "auto", *, progress: ProgressCallback | None = None, **changes: Any) -> Spec:
-    """The spec with every automatic decision written in: framing, starting point, `max_iter` and colour ranges.
+    """Make every automatic decision, and return a spec that has the answers written in.
 
-    It draws the same pixels without a survey, and keeps its colours when its size or view is changed.
-    A saved picture gives the decisions that it was drawn with. The answer does not depend on `device`,
-    which only does the work that the host cannot.
+    The decisions are the framing, the starting point, `max_iter` and the ranges of the colours. The new spec draws
+    the same pixels, and keeps its colours when its size or view is changed. A saved picture gives the decisions that
+    it was drawn with. The answer is the same on every device.
 
     Args:
         spec: A Spec, or anything that `load` accepts.
@@ -122,7 +122,7 @@ def render(
     on_device: bool = False,
     progress: ProgressCallback | None = None,
     **changes: Any,
-) -> Any:
+) -> Image | Any:
     """Draw a picture in memory, and return it as an `Image`.
 
     Args:
@@ -148,9 +148,9 @@ def render(
 
 
 def render_many(specs: Iterable[SpecLike], device: str = "auto") -> Iterator[Image]:
-    """An image for each spec, in order, as `render` would give it. A card draws many small ones in each launch.
+    """Yield an image for each spec, in order, just as `render` would draw it. A GPU draws many small ones at once.
 
-    `specs` is read ahead by up to a second's worth. A bad spec raises its error in its own turn.
+    `specs` may be endless, and is read ahead by about a second's work. A bad spec raises its error when its turn comes.
     """
     if isinstance(specs, str | Mapping | Section) or not isinstance(specs, Iterable):
         raise SpecError(f"expected a list of specs, not {type(specs).__name__}; `render` draws one", "specs")
@@ -183,7 +183,7 @@ def compute(
 
     Args:
         spec: A Spec, or anything that `load` accepts.
-        fields: Their names, such as "smooth" or "distance". docs/api.md lists them.
+        fields: Their names, such as "smooth" or "distance". The manual's page on the API lists them.
         device: "auto", "cuda", "cuda:N", "cpu" or "numpy".
         on_device: True leaves them on the card, as CuPy arrays.
         progress: Called with a `Progress` now and then.

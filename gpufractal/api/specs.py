@@ -10,12 +10,12 @@ from gpufractal.spec.numbers import MAX_DIGITS, ROUGH, ComplexLike, RealLike, re
 
 
 def presets() -> dict[str, str]:
-    """The name of every preset, with a line that describes it. A name may be given wherever a spec is taken."""
+    """Return each preset's name, with a line that describes it. A name may be given wherever a spec is taken."""
     return {name: preset.about for name, preset in catalogue.presets().items()}
 
 
 def zoom(spec: SpecLike, factor: RealLike, center: ComplexLike | None = None) -> Spec:
-    """A copy of the spec whose view is magnified.
+    """Return a copy of the spec whose view is magnified.
 
     Args:
         spec: A Spec, or anything that `load` accepts.
@@ -32,7 +32,7 @@ def zoom(spec: SpecLike, factor: RealLike, center: ComplexLike | None = None) ->
 
 
 def pan(spec: SpecLike, right: float = 0.0, up: float = 0.0) -> Spec:
-    """A copy of the spec whose view is moved. The centre keeps every digit, at any depth.
+    """Return a copy of the spec whose view is moved. The centre keeps every digit, at any depth.
 
     Args:
         spec: A Spec, or anything that `load` accepts.

@@ -48,7 +48,7 @@ def write_whole(file: BinaryIO, pixels: np.ndarray, layout: Layout) -> None:
 
 
 class Image:
-    """`np.asarray(image)` is its (height, width, 3) sRGB bytes.
+    """A picture in memory. `np.asarray(image)` gives its sRGB bytes, as an array of (height, width, 3).
 
     They are uint16 with `bits = 16`, and have a fourth channel if a colour has alpha.
 
@@ -65,12 +65,12 @@ class Image:
 
     @property
     def size(self) -> tuple[int, int]:
-        """With any bleed."""
+        """The width and height in pixels, including any bleed."""
         return self._pixels.shape[1], len(self._pixels)
 
     @property
     def shape(self) -> tuple[int, ...]:
-        """That of `np.asarray(image)`: height, width and channels."""
+        """The height, width and channels of `np.asarray(image)`."""
         return self._pixels.shape
 
     @property
@@ -99,7 +99,7 @@ class Image:
         return file.getvalue()
 
     def to_pil(self) -> PIL.Image.Image:
-        """Pillow holds 8 bits to a channel."""
+        """Return a copy as a Pillow image, which has 8 bits to a channel."""
         import PIL.Image
 
         picture, space = PIL.Image.fromarray(in_8_bits(self._pixels)), self.spec.color_space
@@ -118,7 +118,7 @@ class Image:
         self.to_pil().show()
 
     def save(self, path: PathLike) -> None:
-        """Write PNG, TIFF, EXR, JPEG, WebP or BMP, by the name's ending. The first three carry both specs."""
+        """Write PNG, TIFF, EXR, JPEG, WebP or BMP, by the name's ending. The first three carry the spec."""
         target, sheet = checked_target(path, PICTURE_FORMATS), self._sheet
         name = picture_format(target, self.size)
         with replacing(target) as draft:

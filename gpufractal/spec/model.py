@@ -143,7 +143,7 @@ class Spec(Section):
     """Everything that decides a picture. A section may be given as its class or as a dict of its keys.
 
     Args:
-        version: Of the spec format.
+        version: The version of the spec format.
         size: Width and height in pixels; also "1920x1080".
         max_iter: The most steps that an orbit is followed for. "auto" surveys the view to find enough.
         samples: Each pixel is the mean of this many samples along each side. "auto" takes more only where needed.
@@ -154,8 +154,8 @@ class Spec(Section):
         paper: A print size such as "A0", "A2 portrait" or "60x90cm". It sets `size`, and is not kept.
         orientation: "landscape" or "portrait": which way the paper lies. It is not kept either.
         bleed: What is added at every edge for the printer to cut off, such as "3mm". `size` and `view` leave it out.
-        bits: In each channel: 8 or 16.
-        color_space: Of the pixels: "srgb", "adobe-rgb" or "display-p3". The spec's own colours are always sRGB.
+        bits: The bits in each channel: 8 or 16.
+        color_space: The pixels' space: "srgb", "adobe-rgb" or "display-p3". The spec's own colours are always sRGB.
         style: A named list of layers: "silk", "feathers", "flame", "waves", "jewels", "rings" or "enamel".
         fractal: What is drawn: a Mandelbrot, Julia, Newton or Hata, or the name of one of those kinds.
         view: The part of the plane that is shown.
@@ -207,7 +207,7 @@ class Spec(Section):
             object.__setattr__(self, "trap", trap_for_style(self.style, self.trap))
 
     def replace(self, changes: Mapping[str, Any] | None = None, /, **keys: Any) -> "Spec":
-        """A copy with changes: `spec.replace(size=(800, 600), zoom=1e6)`, `spec.replace({"light.relief": 2})`.
+        """Return a changed copy, as in `spec.replace(size=(800, 600))` or `spec.replace({"light.relief": 2})`.
 
         Args:
             changes: New values by dotted key. A dotted key changes that key alone, while a section or a dict
@@ -221,7 +221,7 @@ class Spec(Section):
         return changed
 
     def to_toml(self) -> str:
-        """The text of a spec file."""
+        """Return the text of a spec file."""
         import tomli_w
 
         text = tomli_w.dumps(self.to_dict()).replace("[fractal.params]\n\n", "")

@@ -123,7 +123,7 @@ class Section:
         return ((key.name, getattr(self, key.name)) for key in attrs.fields(type(self)) if key.repr)
 
     def to_dict(self) -> dict[str, Any]:
-        """The spec file's shape, in types that JSON and TOML can hold."""
+        """Return a dict in the shape of a spec file, with only the types that JSON and TOML can hold."""
         return {key: _plain(value) for key, value in self if value is not None}
 
 

@@ -20,9 +20,10 @@ def widening(bailout: float) -> tuple[float, float]:
 
 
 def distance_constants(extent: float, bailout: float) -> tuple[float, float]:
-    """C1 and C2 with C1 < d / E < C2, for a connected Julia set of z^2 + c and abs(z) <= `extent`.
+    """Return the least and the most that the true distance to a Julia set can be, as multiples of the field `distance`.
 
-    This is Theorem 9 of Yoshida, Fujimura and Gotoh.
+    They hold for a connected Julia set of z^2 + c, at points with abs(z) <= `extent`, when orbits are followed to
+    this `bailout`. They are from Theorem 9 of Yoshida, Fujimura and Gotoh, which docs/mathematics.md states and cites.
     """
     if not extent > 0:
         raise SpecError("it must be above 0", "extent")
@@ -32,7 +33,7 @@ def distance_constants(extent: float, bailout: float) -> tuple[float, float]:
 
 
 def milnor_bounds(potential: ArrayLike, distance: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
-    """Milnor's lower and upper bound on d, from the fields `potential` and `distance`."""
+    """Return Milnor's lower and upper bounds on the true distance, from the fields `potential` and `distance`."""
     green, estimate = np.maximum(np.asarray(potential, float), 1e-100), np.asarray(distance, float)
     return estimate * -np.expm1(-2 * green) / (4 * green), estimate * 2 * np.sinh(green) / green
 

@@ -201,7 +201,10 @@ def _certificate(fractal: Mandelbrot | Julia) -> proofs.Certificate:
 
 
 def attracting_cycles(spec: SpecLike | Julia) -> tuple[Cycle, ...]:
-    """The finite attracting cycles of a polynomial or rational Julia map, as the field `attractor` numbers them."""
+    """Return the finite attracting cycles of a Julia set's map, which must be a polynomial or rational.
+
+    Each has `points`, a `period` and a `multiplier`. They are in the order in which the field `attractor` numbers them.
+    """
     fractal = spec if isinstance(spec, Julia) else load(spec).fractal
     if not isinstance(fractal, Julia):
         raise SpecError('cycles belong to one map; use kind = "julia" and give c', "fractal.kind")
