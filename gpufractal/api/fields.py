@@ -88,6 +88,8 @@ def recolor(
         device: "auto", "cuda", "cuda:N", "cpu" or "numpy".
         keywords: More changes, which act as in `Spec.replace`, such as `palette="viridis"` or `light=True`.
     """
+    if not isinstance(changes, Mapping | None):
+        raise SpecError("expected a dict of dotted keys; for a palette, write palette=...", "changes")
     is_file = isinstance(path, str | os.PathLike)
     saved = read_fields(path) if isinstance(path, str | os.PathLike) else _as_saved(path, device)
     spec = load_changed(saved.recipe.given, {**(changes or {}), **as_changes(keywords)})

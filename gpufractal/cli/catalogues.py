@@ -7,7 +7,7 @@ from gpufractal.cli.default_name import named_output
 from gpufractal.cli.guesses import AdvisingCommand
 from gpufractal.cli.options import device_option, output_option, takes_spec
 from gpufractal.cli.progress import progress_bar
-from gpufractal.cli.terminal import shows_colour
+from gpufractal.cli.terminal import shows_colour, tell
 from gpufractal.colour.palette import sampled
 from gpufractal.control import reporting_to
 from gpufractal.files.output import PICTURE_FORMATS, checked_target
@@ -50,7 +50,7 @@ def palettes(spec: gf.Spec, output: str | None, every_name: bool, device: str) -
     if every_name:
         click.echo("\n".join(library_names()))
     else:
-        click.echo("Any name in matplotlib or the cmap library works too, and --all lists them.", err=True)
+        tell("Any name in matplotlib or the cmap library works too, and --all lists them.")
 
 
 @click.command()

@@ -58,6 +58,8 @@ def _fits(colouring: Colouring, family: AnyFamily) -> bool:
     try:
         if colouring.proved:
             family.certificate()
-        return not any(name.startswith("attractor") for name in colouring.fields) or family.label_count() > 0
+        cycles = family.offered.get("attractor")  # a Julia set's other fields of cycles come with this one
+        needs_cycles = cycles and any(family.offered[name].piece == cycles.piece for name in colouring.fields)
+        return not needs_cycles or family.label_count() > 0
     except SpecError:
         return False

@@ -4,6 +4,7 @@ from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 
 from gpufractal.engine import navigation
 from gpufractal.engine.framing import frame_of
+from gpufractal.spec.changes import WHOLE_VIEW
 from gpufractal.spec.model import Spec
 
 _WIDTHS = Context(prec=6, Emax=MAX_EMAX, Emin=MIN_EMIN)
@@ -20,4 +21,5 @@ def moved(spec: Spec, right: float, up: float, scale: float) -> Spec:
 def julia_at(spec: Spec, right: float, up: float) -> Spec:
     """The Julia set of the Mandelbrot set's point at this place."""
     frame = frame_of(spec)
-    return spec.replace(c=navigation.point_at(frame, right, up, frame.width), landscape=None)
+    julia = {"fractal.kind": "julia", "fractal.c": navigation.point_at(frame, right, up, frame.width)}
+    return spec.replace(WHOLE_VIEW | julia, landscape=None)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import importlib
 import io
 import sys
 from collections.abc import Callable
@@ -111,7 +112,7 @@ class Image:
         """Show the picture in the notebook, or else in the system's viewer."""
         ipython = sys.modules.get("IPython")
         if ipython and hasattr(ipython.get_ipython(), "kernel"):
-            ipython.display.display(self)
+            importlib.import_module("IPython.display").display(self)
             return
         if not has_screen():
             warn("there seems to be no screen to show the picture on; write it to a file with image.save")

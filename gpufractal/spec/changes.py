@@ -40,11 +40,11 @@ def read_assignment(text: str) -> tuple[str, Any]:
 
 def with_changes(table: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     result = with_one_name(tidy_keys(table))
-    if isinstance(julia := changes.get("fractal.c"), JuliaOf):
+    if isinstance(constant := changes.get("fractal.c"), JuliaOf):
         fractal = dict(_opened(result.get("fractal"), ["fractal"]))
         leaves_plane = is_parameter_plane(fractal) and "fractal" not in changes
         other_plane = {**WHOLE_VIEW, "fractal.kind": "julia", "fractal.z0": None} if leaves_plane else {}
-        changes = {**other_plane, **changes, "fractal.c": julia.c}
+        changes = {**other_plane, **changes, "fractal.c": constant.c}
     for path, value in sorted(changes.items(), key=lambda change: _rank(change[0])):
         *parents, last = _steps(path)
         place: Any = result

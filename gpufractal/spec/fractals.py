@@ -176,7 +176,7 @@ class Mandelbrot(_WithFormula):
             trees.append(self._checked("z0", self.z0, {"c"}) if len(self.z0) <= MAX_LENGTH else self._start() or ZERO)
         if not any("c" in tree.names for tree in trees):
             raise SpecError(
-                f"{quoted(self.formula)} does not depend on c, so it suits only a Julia or Newton fractal", "formula"
+                f"{quoted(self.formula)} does not depend on c; did you mean the kind julia or newton?", "formula"
             )
 
 

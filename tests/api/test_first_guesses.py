@@ -114,9 +114,8 @@ def test_show_uses_the_notebook_or_the_viewer(monkeypatch):
     monkeypatch.setattr("gpufractal.files.image.has_screen", lambda: False)
     with pytest.warns(UserWarning, match="no screen"):
         image.show()
-    notebook = types.SimpleNamespace(
-        get_ipython=lambda: types.SimpleNamespace(kernel=1), display=types.SimpleNamespace(display=shown.append)
-    )
+    notebook = types.SimpleNamespace(get_ipython=lambda: types.SimpleNamespace(kernel=1))
+    monkeypatch.setitem(sys.modules, "IPython.display", types.SimpleNamespace(display=shown.append))
     monkeypatch.setitem(sys.modules, "IPython", notebook)
     image.show()
     assert shown == [(60, 40), image]
@@ -174,6 +173,8 @@ def test_recolor_adds_what_the_specs_own_colouring_needs_and_no_more():
     assert list(fields) == ["escaped", "iterations", "smooth"]
     with pytest.raises(gf.SpecError, match=re.escape("compute the fields ['escaped', 'distance_px']")):
         gf.recolor(fields, {"coloring.kind": "distance"})
+    with pytest.raises(gf.SpecError, match="write palette="):
+        gf.recolor(fields, "magma")
     fields["smooth"] = fields["smooth"][::2]
     with pytest.raises(gf.SpecError, match="do not have the size"):
         gf.recolor(fields)

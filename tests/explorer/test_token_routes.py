@@ -135,6 +135,18 @@ def test_menus_offer_what_fits(name, styles, has, lacks):
     assert (menus["styles"], has - offered, lacks & offered) == (list(styles), set(), set())
 
 
+@pytest.mark.filterwarnings("ignore:the picture is one flat")
+@pytest.mark.parametrize(
+    "fractal", [gf.Julia(-1), gf.Julia(formula="sin"), gf.Mandelbrot("burning-ship"), gf.Newton(), gf.Hata(depth=8)]
+)
+def test_every_choice_in_a_menu_can_be_drawn(fractal):
+    spec = gf.Spec(fractal=fractal, size=(6, 4), max_iter=20)
+    menus = menus_for(spec)
+    for key, menu in {"coloring.kind": "colorings", "coloring.inside": "insides", "style": "styles"}.items():
+        for choice in menus[menu]:
+            assert gf.render(spec.replace({key: choice}), "numpy").size == (6, 4)
+
+
 def test_a_poster_is_the_part_of_the_screen_in_its_frame(client):
     screen = gf.resolve(SPIRAL, size=(300, 200), style="silk", samples=3).replace({"coloring.scale": None})
     sheet = client.post(
