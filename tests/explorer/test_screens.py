@@ -59,19 +59,18 @@ def test_the_whole_set_keeps_its_flip(visit):
     [
         {"fractal": {"kind": "hata", "depth": 8}, "view": {"center": 1, "width": 1e-11}},
         {"precision": "float32", "max_iter": 50, "view": {"center": "1i", "width": 1e-3}},
-        {"coloring": {"kind": "certified"}, "max_iter": 20, "view": {"center": 3, "width": 1e-9}},
+        {"coloring": {"kind": "certified"}, "max_iter": 20, "view": {"center": 3, "width": 2e-10}},
     ],
 )
 def test_scrolling_stops_at_the_depth_limit(near_its_limit, visit):
     page = visit(near_its_limit)
     page.mouse.move(300, 200)
-    for _ in range(3):
-        page.mouse.wheel(0, -1000)
+    page.mouse.wheel(0, -1000)
     expect(page.locator("#notice:visible, #error:visible")).to_be_visible()
     assert page.locator("#error").is_hidden()
     deepest = settled(page)
     assert gf.compute(deepest, "hits" if deepest.fractal.kind == "hata" else "escaped", "cpu")
-    page.mouse.wheel(0, -200)
+    page.mouse.wheel(0, -1000)
     assert settled(page) == deepest
     assert float(after(page, lambda: page.mouse.wheel(0, 200)).view.width / deepest.view.width) == pytest.approx(
         2, rel=1e-5

@@ -24,7 +24,7 @@ let settleTimer;
 let lastStep; // updates of one step share an entry in the history
 let lastDrawn;
 let zoomSinceFit = 1;
-let isAtDepthLimit = false;
+let leastScale = 0; // by which the view may still be zoomed, once the server has refused a width
 
 function slideOldPicture() {
   const { right, up, scale } = then(sent, unsent);
@@ -58,11 +58,13 @@ async function stopAtDepthLimit(error) {
   const back = error.narrowest
     ? { changes: { "view.width": error.narrowest }, scale: finest / columnsOf(error.pass) }
     : { spec: lastDrawn };
-  [sent, unsent, isAtDepthLimit] = [STILL, STILL, true];
+  // If the limit is not named, it lies somewhere between the two views.
+  const room = error.narrowest ? 1 : Math.sqrt(view.spec.view.width / lastDrawn.view.width) || 0;
+  [sent, unsent, leastScale] = [STILL, STILL, 1];
   slideOldPicture();
   await update(back, lastStep);
-  isAtDepthLimit = true;
-  showNotice(`This is as deep as it goes (${error.message}).`);
+  leastScale = Math.min(1, room);
+  showNotice(`That is too deep: ${error.message.replace("view.width: ", "")}.`);
 }
 
 async function redraw(onFirstPicture) {
@@ -96,7 +98,8 @@ async function adopt(request, step) {
     return false;
   }
   if (request.spec || "coloring.ranges" in changes) zoomSinceFit = 1;
-  isAtDepthLimit &&= !request.spec && !request.julia && move.scale <= 1 && !("coloring.ranges" in changes);
+  const isElsewhere = request.spec || request.julia || move.scale > 1 || "coloring.ranges" in (request.changes ?? {});
+  leastScale = isElsewhere ? 0 : Math.min(1, leastScale / move.scale);
   showError(null);
   writeAddress(step !== lastStep && step !== null);
   lastStep = step ?? lastStep;
@@ -124,7 +127,7 @@ export function openSpec(spec, request = {}, step = undefined) {
 }
 
 export function gesture(move, step) {
-  if (isAtDepthLimit && move.scale * unsent.scale < 1) return showNotice("This is as deep as it goes.");
+  if (move.scale < 1 && move.scale * unsent.scale < leastScale) return showNotice("This is as deep as it goes.");
   unsent = then(unsent, move);
   showState("moving");
   slideOldPicture();
