@@ -2,6 +2,7 @@
 
 import itertools
 import os
+import re
 import shlex
 
 import click
@@ -12,6 +13,8 @@ from gpufractal.spec.changes import dotted
 from gpufractal.spec.misplaced import home_of, home_within
 from gpufractal.spec.presets import find_preset
 from gpufractal.spec.section import key_name, word
+
+_SWITCHES = ("light", "jitter", "shortcuts", "flip", "dither", "distance_bound")
 
 
 class AdvisingCommand(click.Command):
@@ -37,7 +40,7 @@ def _advice(flag: str, words: list[str], flags: set[str]) -> str | None:
     name = key_name(flag.lstrip("-"))
     if not (home := home_of(name) or home_within(dotted(name))):
         return None
-    value = "WIDTHxHEIGHT" if name == "height" else _value_after(flag, words)
+    value = "WIDTHxHEIGHT" if name == "height" else _value_after(flag, words, home.key in _SWITCHES)
     ways = [f"--set {shlex.quote(f'{home.dotted}={value}')}"]
     if home_of(home.key) == home and flag_of(home.key) in flags:
         ways.insert(0, f"{flag_of(home.key)} {shlex.quote(value)}")
@@ -46,14 +49,14 @@ def _advice(flag: str, words: list[str], flags: set[str]) -> str | None:
     return " or ".join(ways)
 
 
-def _value_after(flag: str, words: list[str]) -> str:
-    """A flag that stands alone is taken for a switch."""
+def _value_after(flag: str, words: list[str], is_switch: bool) -> str:
     for given, following in itertools.pairwise([*words, "--"]):
         if given.startswith(f"{flag}="):
             return given.partition("=")[2]
-        if given == flag and not (following.startswith("--") or following in ("-o", "-s", "-d") or _is_spec(following)):
+        is_value = word(following) in ("true", "false") if is_switch else not re.match("--|-[a-z]$", following)
+        if given == flag and is_value:
             return following
-    return "true"
+    return "true" if is_switch else "VALUE"
 
 
 def _is_spec(text: str) -> bool:

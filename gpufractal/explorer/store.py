@@ -104,6 +104,8 @@ class FieldStore:
 
     def prepare_styles(self, passes: Iterable[Spec]) -> None:
         """Compute the fields of all the styles together, so that any of them can be shown at once."""
+        if not self._device.backends:  # numpy would be at it for minutes
+            return
         needs = [need for need in map(self._for_every_style, passes) if need and need.size <= self._room / 2]
         if not (needs := [need for need in needs if not self._find(need)]):
             return

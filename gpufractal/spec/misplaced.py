@@ -27,6 +27,8 @@ _OTHER_WORDS = {
     **dict.fromkeys(["cmap", "colormap", "colors"], "palette"),
     **dict.fromkeys(["resolution", "height"], "size"),
     **dict.fromkeys(["antialias", "supersample", "aa"], "samples"),
+    "julia": "c",
+    "type": "kind",
 }
 
 

@@ -68,23 +68,22 @@ class ExactComplex:
         return repr(str(self))
 
 
-def _with_any_real(operation: Callable[[Decimal, Decimal], Decimal], reflected: bool = False) -> Callable[..., Any]:
+def _taking_floats(operation: Callable[[Decimal, Any], Any]) -> Callable[[Decimal, Any], Any]:
     def method(self: Decimal, other: Any) -> Any:
-        if not isinstance(other, numbers.Real | Decimal):
-            return NotImplemented
-        operand = other if isinstance(other, Decimal) else read_real(str(other), largest=MAX_DIGITS)
-        return Extent(operation(operand, self) if reflected else operation(self, operand))
+        is_float = isinstance(other, numbers.Real) and not isinstance(other, numbers.Rational)
+        result = operation(self, Decimal(str(other)) if is_float else other)
+        return result if result is NotImplemented else Extent(result)
 
     return method
 
 
 class Extent(Decimal):
-    """A view's width or zoom. Unlike a plain Decimal, it does arithmetic with floats."""
+    """A view's width or zoom. Unlike a plain Decimal, it does arithmetic with floats too."""
 
-    __add__ = __radd__ = _with_any_real(ROUGH.add)
-    __mul__ = __rmul__ = _with_any_real(ROUGH.multiply)
-    __sub__, __rsub__ = _with_any_real(ROUGH.subtract), _with_any_real(ROUGH.subtract, reflected=True)
-    __truediv__, __rtruediv__ = _with_any_real(ROUGH.divide), _with_any_real(ROUGH.divide, reflected=True)
+    __add__ = __radd__ = _taking_floats(Decimal.__add__)
+    __mul__ = __rmul__ = _taking_floats(Decimal.__mul__)
+    __sub__, __rsub__ = _taking_floats(Decimal.__sub__), _taking_floats(Decimal.__rsub__)
+    __truediv__, __rtruediv__ = _taking_floats(Decimal.__truediv__), _taking_floats(Decimal.__rtruediv__)
 
 
 class ExactFloat(float):

@@ -1,5 +1,6 @@
 """Calls that people try before they have read the manual."""
 
+import decimal
 import pickle
 import re
 import sys
@@ -224,3 +225,10 @@ def test_a_complex_number_may_be_two_parts_unless_that_could_be_a_decimal_comma(
         assert gf.View(center=text).center == number
     with pytest.raises(gf.SpecError, match=re.escape('write "0.3" or "0+3i"')):
         gf.View(center="0,3")
+
+
+def test_a_width_still_follows_the_callers_decimal_context():
+    view = gf.load("nested-e134").view
+    with decimal.localcontext(prec=400):
+        edge = view.center.real + view.width / 2
+    assert Fraction(edge) - Fraction(view.center.real) == Fraction(view.width) / 2
