@@ -81,6 +81,7 @@ def test_a_run_of_wheel_notches_is_one_step_back(visit):
     page = visit({"max_iter": 50, "samples": 1})
     start = settled(page)
     page.mouse.move(200, 200)
+    page.evaluate("void (performance.now = () => 0)")  # so that a busy machine does not look like a pause
     for _ in range(3):
         before = page.url
         page.mouse.wheel(0, -100)

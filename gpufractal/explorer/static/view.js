@@ -136,6 +136,7 @@ export function gesture(move, step) {
 }
 
 export async function openAddress() {
+  showState("drawing");
   lastStep = undefined;
   let problem;
   if (location.hash) {
