@@ -55,7 +55,7 @@ def load_changed(source: SpecLike, changes: Mapping[str, Any]) -> Spec:
         with naming(path), open(path, "rb") as file:
             table, is_foreign = read_file(file, os.path.basename(path))
             spec = _changed(table, changes)
-        if is_foreign and not {"view", "view.width", "view.zoom"} & set(map(key_name, changes)):
+        if is_foreign and spec.view.width and not {"view", "view.width", "view.zoom"} & set(map(key_name, changes)):
             spec = keeping_height(spec, table["size"])
         return with_files_read(spec, Path(path).parent, typed=list(map(dotted, changes)))
     elif isinstance(source, str) and (preset := find_preset(word(source))):

@@ -130,3 +130,10 @@ def test_palettes_are_listed_and_drawn(cli):
     sheet = np.asarray(PIL.Image.open("sheet.png"))
     for number, name in enumerate(OFFERED[:7]):  # where each strip starts
         assert "#" + bytes(sheet[80, 3 + 300 * number]).hex() == LOOPS[name].split()[0]
+
+
+def test_c_opens_a_julia_set_from_another_programs_location(cli):
+    Path("place.kfr").write_text("Re: -1.5\nIm: 0\nZoom: 1E3\n")
+    status, out, _ = cli("spec", "place.kfr", "--c", "0.3")
+    spec = gf.load(tomllib.loads(out))
+    assert (status, spec.fractal.c, spec.view.width) == (0, 0.3, None)
