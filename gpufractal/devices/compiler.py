@@ -11,7 +11,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 
 from gpufractal.devices.toolchains import REMEDY, Toolchain, toolchains
@@ -83,11 +83,14 @@ def _load_built_by(toolchain: Toolchain, source: str) -> ctypes.CDLL:
     binary = os.stat(command[0])
     identity = repr((source, command, binary.st_size, binary.st_mtime_ns, processor_identity()))
     name = hashlib.sha256(identity.encode()).hexdigest()[:32] + _SUFFIX
-    failure = None
+    failure, content = None, b""
     for folder in _cache_folders():
         try:
             if not _is_whole(folder / name):
-                _publish(folder / name, functools.partial(_compile, toolchain, source, folder))
+                folder.mkdir(parents=True, exist_ok=True)
+                with tempfile.TemporaryDirectory(dir=folder) as scratch:  # fails before any compiling if read-only
+                    content = content or _compile(toolchain, source, folder)
+                    _publish(content, Path(scratch, name), folder / name)
             return ctypes.CDLL(str((folder / name).absolute()))
         except OSError as error:
             failure = error
@@ -103,16 +106,13 @@ def _is_whole(path: Path) -> bool:
     return hashlib.sha256(content[:-_SEAL_BYTES]).digest() == content[-_SEAL_BYTES:]
 
 
-def _publish(path: Path, build: Callable[[], bytes]) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=path.parent) as scratch:  # fails before any compiling if read-only
-        draft, content = Path(scratch, path.name), build()
-        draft.write_bytes(content + hashlib.sha256(content).digest())
-        try:
-            draft.replace(path)
-        except PermissionError:  # Windows will not replace one that another process has just built and loaded
-            if not _is_whole(path):
-                raise
+def _publish(content: bytes, draft: Path, path: Path) -> None:
+    draft.write_bytes(content + hashlib.sha256(content).digest())
+    try:
+        draft.replace(path)
+    except PermissionError:  # Windows will not replace one that another process has just built and loaded
+        if not _is_whole(path):
+            raise
 
 
 def _compile(toolchain: Toolchain, source: str, cache: Path) -> bytes:

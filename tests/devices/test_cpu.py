@@ -125,3 +125,16 @@ def test_a_compilers_path_may_have_spaces(monkeypatch, tmp_path):
     for text, flags in ((str(link), ()), (f'"{link}" -O3', ("-O3",))):
         monkeypatch.setenv("CXX", text)
         assert [each.command for each in toolchains()] == [(str(link), *flags)]
+
+
+def test_a_cache_that_cannot_run_code_costs_no_second_build(monkeypatch):
+    def refuse_the_first(path, load=compiler.ctypes.CDLL):
+        if "noexec" in Path(path).parent.name:
+            raise OSError("failed to map segment")
+        return load(path)
+
+    builds, build = [], compiler._compile
+    monkeypatch.setattr(compiler, "_cache_folders", lambda: [Path("noexec"), Path("other")])
+    monkeypatch.setattr(compiler, "_compile", lambda *given: builds.append(given) or build(*given))
+    monkeypatch.setattr(compiler.ctypes, "CDLL", refuse_the_first)
+    assert (compiler.load_library(SOURCE).answer(), len(builds)) == (42, 1)
