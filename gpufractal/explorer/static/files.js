@@ -5,11 +5,14 @@ import { byId, download, onClick, showError, showNotice, stageSize } from "./pag
 import { ask, request } from "./server.js";
 import { change, openSpec, view } from "./view.js";
 
-const HEAD_BYTES = 16 << 20; // a huge picture has its spec at the start
+const HEAD_BYTES = 16 << 20; // a PNG or an EXR has its spec at the start, but a TIFF at the end
 const WHOLE_BYTES = 256 << 20;
 
 async function openFile(file) {
   if (!file) return;
+  if (file.size > WHOLE_BYTES && /\.tiff?$/i.test(file.name)) {
+    throw new Error(`${file.name} is too large to drop; name it after "gpufractal explore" instead.`);
+  }
   const part = file.size > WHOLE_BYTES ? file.slice(0, HEAD_BYTES) : file;
   const response = await request("POST", `open?name=${encodeURIComponent(file.name)}`, part, "application/octet-stream").catch((error) => {
     throw new Error(`${file.name}: ${error.message}`);
