@@ -90,7 +90,6 @@ def recolor(
     """
     if not isinstance(changes, Mapping | None):
         raise SpecError("expected a dict of dotted keys; for a palette, write palette=...", "changes")
-    is_file = isinstance(path, str | os.PathLike)
     saved = read_fields(path) if isinstance(path, str | os.PathLike) else _as_saved(path, device)
     spec = load_changed(saved.recipe.given, {**(changes or {}), **as_changes(keywords)})
     for key, value in spec:
@@ -106,7 +105,7 @@ def recolor(
     names = scheme_for(drawn, family).fields
     if missing := [name for name in names if name not in saved.fields]:
         key = "style" if spec.style else "layers" if spec.layers else "coloring"
-        if not is_file:
+        if isinstance(path, Fields):
             raise SpecError(f"this colouring needs {', '.join(missing)}; compute the fields {list(names)}", key)
         how = f"--style {spec.style}" if spec.style else "--fields"
         raise SpecError(f"this colouring needs {', '.join(missing)}, which the file lacks; compute it with {how}", key)

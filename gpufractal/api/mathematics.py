@@ -22,7 +22,6 @@ from gpufractal.oracle.hata import points_in_batches
 from gpufractal.proof.fields import verdict_fields
 from gpufractal.proof.plan import ProofPlan
 from gpufractal.proof.report import Certification, Tally, certification, tally
-from gpufractal.spec.fractals import Hata
 from gpufractal.spec.load import SpecLike, load
 from gpufractal.spec.sections import Landscape
 from gpufractal.tiles.rectangle import Tile
@@ -31,7 +30,7 @@ from gpufractal.tiles.schedule import on_threads
 _MESH_BYTES_PER_POINT = 500
 
 
-def hata_points(spec: SpecLike | Hata) -> np.ndarray:
+def hata_points(spec: SpecLike) -> np.ndarray:
     """Return all 2^depth points of a Hata fractal, as a complex array.
 
     Each point comes from a word, which is a sequence of the two maps with its first letter applied last.

@@ -91,9 +91,9 @@ def ramp(palette: str | Stops, interpolation: str | None = None) -> np.ndarray:
     return np.concatenate([table[:-1], table[:-1] if closed else table[:0:-1]])
 
 
-def sampled(palette: str | Stops, count: int, interpolation: str | None = None) -> np.ndarray:
+def sampled(palette: str | Stops, count: int) -> np.ndarray:
     """`count` colours from end to end, as sRGB bytes, to show the palette itself."""
-    return as_bytes(ramp(palette, interpolation)[np.linspace(0, PALETTE_STEPS, count).round().astype(int)])
+    return as_bytes(ramp(palette)[np.linspace(0, PALETTE_STEPS, count).round().astype(int)])
 
 
 def as_bytes(table: np.ndarray) -> np.ndarray:

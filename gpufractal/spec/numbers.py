@@ -165,7 +165,7 @@ def read_complex(value: ComplexLike) -> ExactComplex:
     if isinstance(value, numbers.Real | Decimal):
         return ExactComplex(read_real(value))
     text = _tidy(str(value)).removeprefix("(").removesuffix(")").replace("+-", "-")
-    if pair := as_pair(text):
+    if "," in text and (pair := as_pair(text)):
         if re.fullmatch(r"[+-]?\d+,0*[1-9]\d*(e[+-]?\d+)?", text) and ", " not in str(value):
             readings = f'"{text.replace(",", ".")}" or "{pair[0]}+{pair[1]}i"'
             raise SpecError(f"{quoted(value)} may have a decimal comma or two parts; write {readings}")

@@ -99,7 +99,9 @@ class Section:
 
         @functools.wraps(strict_init)
         def forgiving_init(self: Section, /, *unnamed: Any, **given: Any) -> None:
-            given = _with_names(cls, in_order, unnamed, tidy_keys(given))
+            given = tidy_keys(given)
+            if unnamed:
+                given = _with_names(cls, in_order, unnamed, given)
             values = cls._with_defaults({key: value for key, value in given.items() if value is not None})
             for key in values:
                 if key not in keys:

@@ -200,12 +200,12 @@ def _certificate(fractal: Mandelbrot | Julia) -> proofs.Certificate:
     return proofs.multibrot_certificate(dynamics.power_map.degree)
 
 
-def attracting_cycles(spec: SpecLike | Julia) -> tuple[Cycle, ...]:
+def attracting_cycles(spec: SpecLike) -> tuple[Cycle, ...]:
     """Return the finite attracting cycles of a Julia set's map, which must be a polynomial or rational.
 
     Each has `points`, a `period` and a `multiplier`. They are in the order in which the field `attractor` numbers them.
     """
-    fractal = spec if isinstance(spec, Julia) else load(spec).fractal
+    fractal = load(spec).fractal
     if not isinstance(fractal, Julia):
         raise SpecError('cycles belong to one map; use kind = "julia" and give c', "fractal.kind")
     return find_cycles(analyse(fractal))

@@ -70,8 +70,8 @@ class _DensitySurvey(Survey):
         return {HITS.name: hits[hits > 0] * scale, "dimension": np.array(dimension)}
 
 
-def hata_of(spec: SpecLike | Hata) -> Hata:
-    fractal = spec if isinstance(spec, Hata) else load(spec).fractal
+def hata_of(spec: SpecLike) -> Hata:
+    fractal = load(spec).fractal
     if not isinstance(fractal, Hata):
         raise SpecError('expected kind = "hata"', "fractal.kind")
     return fractal
