@@ -81,7 +81,7 @@ class Resolver:
     def survey_for_any_device(self) -> Plan | None:
         """The survey's first plan, if it has one for which a card gives the very bits that the host does."""
         plan = self._surveyor.first_plan()
-        return plan if plan and plan.arithmetic.real == "float64" and self._job.family.same_on_every_device else None
+        return plan if plan and plan.arithmetic.real == "float64" else None
 
     def resolution(self, first_look: dict[str, np.ndarray] | None = None) -> Resolution:
         max_iter, found = self._surveyor.findings(first_look)
@@ -145,8 +145,7 @@ def _with_heights(resolution: Resolution, landscape: Landscape, ground: Frame) -
     if landscape.range is not None:
         return resolution
     job = resolution.job
-    on_card = job.device.is_card and job.family.same_on_every_device
-    device = job.device if on_card else surveying_device(job.device)
+    device = job.device if job.device.is_card else surveying_device(job.device)
     counts = height_counts(replace(job, device=device), ground, resolution.max_iter)
     job = _with(job, landscape=evolve(landscape, range=height_range(**counts)))
     return replace(resolution, job=job, height_counts=counts if device == job.device else None)

@@ -52,11 +52,6 @@ class Family(abc.ABC, Generic[FractalType]):
         return False
 
     @property
-    def same_on_every_device(self) -> bool:
-        """Whether a card's float64 is known to give the very bits that the host's does."""
-        return False
-
-    @property
     def height_fields(self) -> tuple[str, str]:
         """The counts from which terrain is raised, and the field that says where they have a value."""
         return "smooth", "escaped"

@@ -12,7 +12,7 @@ import numpy as np
 
 from gpufractal.formula.tree import IMAGINARY_UNIT, ONE, ORBIT_NAMES, TWO, ZERO, Node, fold, number, walk
 
-LIBRARY_COST = 60  # a call of the maths library, which is made lane by lane
+LIBRARY_COST = 60  # a function of the maths library
 
 
 class Operation(NamedTuple):
@@ -26,7 +26,6 @@ class Operation(NamedTuple):
     holomorphic: bool = True
     always_real: bool = False
     exact: bool = False  # only + - * / on the parts: it keeps reals real, and commutes with conj to the last bit
-    same_on_every_device: bool = True  # false if it calls a maths library, whose last bit is its own
     huge_with: Callable[[Node], Node] | None = None  # for u, the real quantity whose growth makes f huge
 
 
@@ -46,7 +45,6 @@ def _elementary(
         tangent,
         mpfr=lambda mp, z: getattr(mp, name)(_upper_side(z)),
         cost=LIBRARY_COST,
-        same_on_every_device=False,
         huge_with=huge_with,
     )
 
@@ -103,7 +101,6 @@ FUNCTIONS = {
         cost=4,
         holomorphic=False,
         always_real=True,
-        same_on_every_device=False,
     ),
     "re": Operation(
         np.real,
@@ -161,7 +158,6 @@ _OPERATORS = {
         _tangent_of_pow,
         mpfr=lambda mp, base, exponent: _upper_side(base) ** exponent,
         cost=LIBRARY_COST,
-        same_on_every_device=False,
     ),
 }
 
@@ -266,11 +262,6 @@ def is_folded_polynomial(*roots: Node) -> bool:
         return OPERATIONS[node.op].cost < LIBRARY_COST or not node.names & {*ORBIT_NAMES, "c"}
 
     return all(is_allowed(node) for root in roots for node in walk(root) if node.args)
-
-
-@functools.lru_cache(maxsize=64)
-def is_same_on_every_device(*roots: Node) -> bool:
-    return all(each.same_on_every_device for root in roots for each in applied_to(root, {*ORBIT_NAMES, "c"}).values())
 
 
 def step_cost(root: Node) -> int:

@@ -20,7 +20,7 @@ INLINE reals roughly_encoded(reals linear) {
 INLINE reals encoded(const PixelFormat& format, reals linear) {
     if (!FULL || (format.bits == 8 && !format.exponent)) return roughly_encoded(linear);
     const reals power =
-        exponential(logarithm(greater(linear, reals(0x1p-60f))) * (format.exponent ? format.exponent : 1 / 2.4f));
+        lane_exp(logarithm(greater(linear, reals(0x1p-60f))) * (format.exponent ? format.exponent : 1 / 2.4f));
     return format.exponent ? power
                            : select(linear < 0.0031308f, linear * 12.92f, fused(power, reals(1.055f), reals(-0.055f)));
 }

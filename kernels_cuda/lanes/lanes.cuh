@@ -27,7 +27,8 @@ INLINE reals reciprocal(const reals& x) { return real(1) / x; }
 constexpr bool FLOAT32_LIMBS = SINGLE && LIMBS > 1;
 template <class Word, class F> INLINE void each_limb(Word& word, F& f) { f(word); }
 
-constexpr real LN_2 = real(0.693147180559945309417);
+constexpr real LN_2 = real(0.693147180559945309417), TURN = real(6.283185307179586477);
+constexpr real ROOT_2 = real(1.414213562373095049);
 constexpr real ENORMOUS = real(SINGLE ? 0x1p120 : 0x1p1000);  // with room to spare below overflow
 constexpr real MINUSCULE = 1 / ENORMOUS;
 
@@ -39,6 +40,13 @@ template <class Number> INLINE Number clamped(Number x, real low, real high) {
 
 // 2^e, flushed to 0 below the normal range and saturated above it.
 INLINE floats power_of_two(ints e) { return two_to(lesser(greater(e, ints(-EXPONENT_BIAS)), ints(EXPONENT_BIAS))); }
+
+// exponent_of(x), as far as it and its negative both have a power of two.
+INLINE ints exponent_in_range(floats x) {
+    return lesser(greater(exponent_of(x), ints(1 - EXPONENT_BIAS)), ints(EXPONENT_BIAS - 1));
+}
+
+template <class Number> INLINE Number negated_where(mask which, Number x) { return select(which, -x, x); }
 
 template <class T> INLINE reals gather(const T* table, ints index) {
     return map_reals([&](auto i) { return real(table[i]); }, index);
@@ -62,52 +70,15 @@ INLINE void scatter_sum(double* table, ints index, ints whole, floats fraction, 
     else scatter(table, index, to_real(whole) + fraction, active);
 }
 
-// Natural logarithm for MINUSCULE <= x <= ENORMOUS, within 3 ulp. The series for 2 atanh(s) gives
-// the same bits on every device, and unlike libm it is vectorised.
-INLINE floats logarithm(floats x) {
-    const ints e = exponent_of(x * real(1.4142135623730951));
-    const floats m = x * two_to(-e);
-    const floats s = (m - real(1)) / (m + real(1)), s2 = s * s;
-    constexpr int TERMS = SINGLE ? 5 : 10;
-    floats sum = real(2.0 / (2 * TERMS - 1));
-    UNROLL for (int k = TERMS - 2; k >= 0; k--) sum = fused(sum, s2, floats(real(2) / real(2 * k + 1)));
-    return fused(to_real(e), floats(LN_2), sum * s);
-}
-
-// e^x within a few ulp, and 0 where that underflows. It too is the same on every device.
-INLINE floats exponential(floats x) {
-    const floats twos = clamped(x * (1 / LN_2), -EXPONENT_BIAS, EXPONENT_BIAS);
-    const ints e = truncated(twos + real(EXPONENT_BIAS + 0.5)) - EXPONENT_BIAS;
-    const floats rest = (twos - to_real(e)) * LN_2;
-    floats sum = real(1);
-    UNROLL for (int k = SINGLE ? 7 : 12; k > 0; k--) sum = fused(sum, rest * (real(1) / real(k)), floats(real(1)));
-    return sum * two_to(e);
-}
-
-#define LIBM_FUNCTION(name)                                           \
-    template <class... Lanes> INLINE floats lane_##name(Lanes... x) { \
-        return map_reals(                                             \
-            [](auto... v) {                                           \
-                if constexpr (SINGLE) return LIBM(name##f)(v...);     \
-                else return LIBM(name)(v...);                         \
-            },                                                        \
-            rounded(x)...);                                           \
-    }
-LIBM_FUNCTION(exp)
-LIBM_FUNCTION(expm1)
-LIBM_FUNCTION(log)
-LIBM_FUNCTION(log1p)
-LIBM_FUNCTION(sin)
-LIBM_FUNCTION(cos)
-LIBM_FUNCTION(sinh)
-LIBM_FUNCTION(cosh)
-LIBM_FUNCTION(tanh)
-LIBM_FUNCTION(asinh)
-LIBM_FUNCTION(atan2)
-LIBM_FUNCTION(hypot)
-
+#include "lanes/float_functions.cuh"
 #if LIMBS > 1 && !SINGLE
 #include "lanes/limb_functions.cuh"
 #elif LIMBS > 1  // float32 limbs serve only polynomials, with moduli and square roots
 INLINE reals lane_hypot(reals x, reals y) { return square_root(fused(x, x, y * y)); }
 #endif
+
+// For x from 0 up, in any number type. In one limb it is within 4 ulp, up to ENORMOUS.
+INLINE reals lane_asinh(reals x) {
+    const reals modest = lesser(reals(real(SINGLE ? 0x1p60 : 0x1p500)), x);
+    return lane_log1p(fused(x, modest / (square_root(fused(modest, modest, reals(real(1)))) + real(1)), x));
+}

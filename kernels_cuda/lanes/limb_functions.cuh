@@ -13,7 +13,7 @@ INLINE reals log_of_two() {
 }
 
 // For abs(x) below 2^51.
-INLINE floats nearest_whole(floats x) { return (x + real(0x1.8p52)) - real(0x1.8p52); }
+INLINE floats nearest_whole(floats x) { return (x + CARRIER) - CARRIER; }
 
 // exp(x) - 1 for abs(x) below 1: the series at x / 256, and then eight doublings.
 OUTLINE reals near_expm1(reals x) {
@@ -48,7 +48,7 @@ OUTLINE reals lane_log(reals x) {
     const mask in_range = (x > MINUSCULE) & (x < ENORMOUS);
     const ints e = select(in_range, exponent_of(rounded(x) * real(1.5)), ints(0));
     const reals found = fused(log_of_two(), reals(to_real(e)), near_log1p(x * reals(two_to(-e)) - real(1)));
-    return select(in_range, found, reals(lane_log(rounded(x))));
+    return select(in_range, found, reals(lane_log_hypot(rounded(x), floats(real(0)))));
 }
 
 INLINE reals lane_log1p(reals x) { return select(absolute(x) < real(0.5), near_log1p(x), lane_log(x + real(1))); }
@@ -66,39 +66,30 @@ OUTLINE reals turned_sine(reals x, int quarters) {
     ROLLED for (int k = 12 * LIMBS + 4; k > 0; k -= 2) sum =
         minus_square * sum / reals((odd + real(k)) * (odd + real(k - 1))) + real(1);
     sum = select(is_cosine, sum, sum * angle);
-    return select(in_range, select(phase > 1, -sum, sum),
-                  reals(quarters ? lane_cos(rounded(x)) : lane_sin(rounded(x))));
+    const auto rough = lane_sin_cos(rounded(x));
+    return select(in_range, negated_where(phase > 1, sum), reals(quarters ? rough.even : rough.odd));
 }
-INLINE reals lane_sin(reals x) { return turned_sine(x, 0); }
-INLINE reals lane_cos(reals x) { return turned_sine(x, 1); }
+INLINE OddAndEven<reals> lane_sin_cos(reals x) { return {turned_sine(x, 0), turned_sine(x, 1)}; }
 
-OUTLINE reals lane_sinh(reals x) {
-    const reals grown = lane_expm1(absolute(x)), size = (grown + grown / (grown + real(1))) * real(0.5);
-    return select(x < real(0), -size, size);
+OUTLINE OddAndEven<reals> lane_sinh_cosh(reals x) {
+    const reals grown = lane_expm1(absolute(x)), shrunk = grown / (grown + real(1));  // e^x - 1, and 1 - e^-x
+    const reals size = (grown + shrunk) * real(0.5);
+    return {negated_where(x < real(0), size), (grown - shrunk) * real(0.5) + real(1)};
 }
-OUTLINE reals lane_cosh(reals x) {
-    const reals grown = lane_exp(absolute(x));
-    return (grown + real(1) / grown) * real(0.5);
-}
-INLINE reals lane_tanh(reals x) { return lane_sinh(x) / lane_cosh(x); }
 
 OUTLINE reals lane_hypot(reals x, reals y) {
-    const ints e = lesser(greater(exponent_of(greater(absolute(x), absolute(y))), ints(-1000)), ints(1000));
+    const ints e = exponent_in_range(rounded(greater(absolute(x), absolute(y))));
     x = x * reals(two_to(-e)), y = y * reals(two_to(-e));
     return square_root(fused(x, x, y * y)) * reals(two_to(e));
 }
-
-OUTLINE reals lane_asinh(reals x) {
-    const reals size = absolute(x), found = lane_log1p(size + size * (size / (lane_hypot(size, reals(1)) + real(1))));
-    return select(x < real(0), -found, found);
-}
+INLINE reals lane_log_hypot(reals x, reals y) { return lane_log(lane_hypot(x, y)); }
 
 // The point is turned back by the angle so far. What is left is its own tangent, to three times the digits.
 OUTLINE reals lane_atan2(reals y, reals x) {
     const reals first = lane_atan2(rounded(y), rounded(x));
     reals angle = first;
     ROLLED for (int i = 1; i < NEWTON_STEPS; i++) {
-        const reals sine = lane_sin(angle), cosine = lane_cos(angle);
+        const auto [sine, cosine] = lane_sin_cos(angle);
         angle = angle + (y * cosine - x * sine) / fused(x, cosine, y * sine);
     }
     return select(absolute(angle) < real(4), angle, first);  // not at the origin

@@ -158,10 +158,12 @@ INLINE floats square_root(const floats& x) { EACH_VECTOR(floats, square_root(x.v
 INLINE IntVector magnitude_bits(RealVector x) { return (IntVector)x & ~(IntVector)-RealVector{}; }
 INLINE floats absolute(const floats& x) { EACH_VECTOR(floats, (RealVector)magnitude_bits(x.v[i])); }
 
-// AVX2 cannot convert 64-bit integers, so small ones ride in the mantissa of 1.5 * 2^52.
+INLINE ints carried_integer(const floats& x) { EACH_VECTOR(ints, (IntVector)x.v[i] - same_bits<integer>(CARRIER)); }
+
+// AVX2 cannot convert 64-bit integers.
 INLINE RealVector to_real(IntVector n) {
     if constexpr (SINGLE) return __builtin_convertvector(n, RealVector);
-    const RealVector carrier = real(0x1.8p52) - RealVector{};
+    const RealVector carrier = CARRIER - RealVector{};
     return (RealVector)(n + (IntVector)carrier) - carrier;
 }
 INLINE floats to_real(const ints& n) { EACH_VECTOR(floats, to_real(n.v[i])); }

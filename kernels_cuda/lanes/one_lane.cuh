@@ -19,13 +19,14 @@ INLINE ints count_where(mask active, ints count, int amount) { return active ? c
 
 INLINE floats to_real(ints n) { return real(n); }
 INLINE ints truncated(floats x) { return int(x); }
+INLINE ints carried_integer(floats x) { return SINGLE ? high_word(x) - high_word(CARRIER) : low_word(x); }
 
 // floor(log2 |x|) of a normal number; -EXPONENT_BIAS for zero.
 INLINE ints exponent_of(floats x) { return ((high_word(x) & 0x7fffffff) >> (MANTISSA_BITS % 32)) - EXPONENT_BIAS; }
 
-// 2^e for -EXPONENT_BIAS < e <= EXPONENT_BIAS, and 0 at -EXPONENT_BIAS.
+// 2^e for -EXPONENT_BIAS < e <= EXPONENT_BIAS, 0 just below that, and infinity just above.
 INLINE floats two_to(ints e) {
-    const int word = (e + EXPONENT_BIAS) << (MANTISSA_BITS % 32);
+    const int word = unsigned(e + EXPONENT_BIAS) << (MANTISSA_BITS % 32);
     if constexpr (SINGLE) return float_from_word(word);
     else return real(double_from_high_word(word));
 }

@@ -14,6 +14,8 @@ using real = double;
 #endif
 constexpr int MANTISSA_BITS = SINGLE ? 23 : 52;
 constexpr int EXPONENT_BIAS = SINGLE ? 127 : 1023;
+// Added to a small number, it rounds that to a whole one and carries it in the last bits of its mantissa.
+constexpr real CARRIER = real(SINGLE ? 0x1.8p23 : 0x1.8p52);
 
 #ifdef __CUDACC__
 
@@ -21,6 +23,8 @@ constexpr int EXPONENT_BIAS = SINGLE ? 127 : 1023;
 #define OUTLINE static __device__ __noinline__
 #define UNROLL _Pragma("unroll")
 #define ROLLED _Pragma("unroll 1")
+#define SELDOM(condition) (condition)
+#define TABLE static __device__ const
 #define LIBM(name) ::name
 
 // A batched launch has a layer of blocks for each picture, and a table of their arguments.
@@ -50,6 +54,7 @@ INLINE void raise_to(int* greatest, int value) { atomicMax(greatest, value); }
 
 INLINE int high_word(float x) { return __float_as_int(x); }
 INLINE int high_word(double x) { return __double2hiint(x); }
+INLINE int low_word(double x) { return __double2loint(x); }
 INLINE float float_from_word(int word) { return __int_as_float(word); }
 INLINE double double_from_high_word(int word) { return __hiloint2double(word, 0); }
 INLINE float fused(float a, float b, float c) { return fmaf(a, b, c); }
@@ -65,6 +70,8 @@ INLINE double absolute(double x) { return ::fabs(x); }
 #define OUTLINE static __attribute__((noinline))
 #define UNROLL _Pragma("GCC unroll 64")
 #define ROLLED _Pragma("GCC unroll 1")
+#define SELDOM(condition) __builtin_expect(condition, false)
+#define TABLE static const
 #define LIBM(name) __builtin_##name
 
 // Another thread sets *stop to abandon the launch.
@@ -89,6 +96,7 @@ template <class To, class From> INLINE To same_bits(From from) {
 }
 INLINE int high_word(float x) { return same_bits<int>(x); }
 INLINE int high_word(double x) { return int(same_bits<int64>(x) >> 32); }
+INLINE int low_word(double x) { return int(same_bits<int64>(x)); }
 INLINE float float_from_word(int word) { return same_bits<float>(word); }
 INLINE double double_from_high_word(int word) { return same_bits<double>(int64(word) << 32); }
 INLINE float fused(float a, float b, float c) { return __builtin_fmaf(a, b, c); }

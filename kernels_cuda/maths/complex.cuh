@@ -40,13 +40,9 @@ INLINE Complex operator/(Complex a, reals b) { return {a.x / b, a.y / b}; }
 
 // a / b is right by the schoolbook formula when norm(b) is moderate.
 INLINE Complex plain_quotient(Complex a, Complex b, reals norm_b) { return (a * conjugate(b)) * reciprocal(norm_b); }
-INLINE mask is_moderate(reals size) {
-    constexpr real SAFE = real(SINGLE ? 0x1p60 : 0x1p500);
-    return (size < SAFE) & (size > 1 / SAFE);
-}
 INLINE Complex operator/(Complex a, Complex b) {
     reals size = norm(b);
-    if (const mask extreme = !is_moderate(size); any_lane(extreme)) {
+    if (const mask extreme = !is_moderate(rounded(size)); SELDOM(any_lane(extreme))) {
         const reals scale = power_of_two(select(extreme, -exponent_of(larger_part(b)), ints(0)));
         a = a * scale, b = b * scale, size = norm(b);
     }

@@ -3,8 +3,6 @@
 #include "maths/elementary.cuh"
 #include "maths/floatexp.cuh"
 
-constexpr real TURN = real(6.283185307179586477);
-
 INLINE Complex twice_plus(Complex A, Complex a) {
     return {fused(A.x, reals(real(2)), a.x), fused(A.y, reals(real(2)), a.y)};
 }

@@ -29,24 +29,16 @@ INLINE RoughComplex direction_of(RoughComplex z) {
     return select((size > MINUSCULE) & (size < ENORMOUS), z * (real(1) / square_root(size)), {real(1), real(0)});
 }
 
-// abs(arg z) / pi, within 1e-11 or float32's rounding, and 0 at 0. Like logarithm(), it is the same on every device.
+// abs(arg z) / pi, within 1e-11 or float32's rounding, and 0 at 0.
 INLINE floats half_turns(RoughComplex z) {
-    const floats across = absolute(z.x), up = absolute(z.y), low = lesser(across, up), high = greater(across, up);
-    const mask from_diagonal = low > high * real(0.41421356237309503);
-    const floats t =
-        select(from_diagonal, low - high, low) / greater(select(from_diagonal, low + high, high), floats(MINUSCULE));
-    const floats t2 = t * t, t4 = t2 * t2;  // Chebyshev's fit, in pairs of terms that need not wait for each other
-    const auto two_terms = [&](double first, double second) {
-        return fused(t2, floats(real(second)), floats(real(first)));
-    };
-    const floats upper =
-        fused(t4, floats(real(0.0149839591080799)), two_terms(0.0351429691634779, -0.0269169003413143));
-    const floats sum = fused(
-        t4 * t4, upper,
-        fused(t4, two_terms(0.0636616075425594, -0.045459709010967), two_terms(0.318309886176915, -0.106103291461197)));
-    floats angle = fused(sum, t, select(from_diagonal, floats(real(0.25)), floats(real(0))));
-    angle = select(up > across, real(0.5) - angle, angle);
-    return select(z.x < real(0), real(1) - angle, angle);
+    return angle_from_axis<true>(z.x, z.y, 1, [](floats t, floats start) {
+        const floats t2 = t * t, t4 = t2 * t2;  // Chebyshev's fit, in pairs of terms that need not wait for each other
+        const floats upper =
+            fused(t4, floats(real(0.0149839591080799)), polynomial(t2, 0.0351429691634779, -0.0269169003413143));
+        const floats lower = fused(t4, polynomial(t2, 0.0636616075425594, -0.045459709010967),
+                                   polynomial(t2, 0.318309886176915, -0.106103291461197));
+        return fused(fused(t4 * t4, upper, lower), t, start);
+    });
 }
 
 // An entry of a field of complex numbers.

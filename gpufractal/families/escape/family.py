@@ -35,7 +35,6 @@ from gpufractal.families.escape.seed import ASK_FOR_Z0, seed_text
 from gpufractal.families.family import Family
 from gpufractal.families.survey import OrbitSurvey, Run, Survey
 from gpufractal.formula.named import as_typed
-from gpufractal.formula.operations import is_same_on_every_device
 from gpufractal.formula.tree import ZERO
 from gpufractal.plan.arithmetic import Ladder
 from gpufractal.plan.field import Field, Needs
@@ -70,10 +69,6 @@ class EscapeFamily(Family[Mandelbrot | Julia]):
     @property
     def fields(self) -> tuple[Field, ...]:
         return MANDELBROT_FIELDS if self.is_parameter_plane else JULIA_FIELDS
-
-    @property
-    def same_on_every_device(self) -> bool:
-        return is_same_on_every_device(*self.dynamics.formula.lines, self.dynamics.seed)
 
     @property
     def height_fields(self) -> tuple[str, str]:

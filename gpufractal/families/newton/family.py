@@ -14,7 +14,6 @@ from gpufractal.families.newton.plan import NewtonPlan
 from gpufractal.families.newton.roots import find_roots
 from gpufractal.families.survey import LimitSearch, OrbitSurvey, Run, Survey
 from gpufractal.formula.conditioning import conditioning
-from gpufractal.formula.operations import is_same_on_every_device
 from gpufractal.plan import precision
 from gpufractal.plan.arithmetic import FLOAT32, FLOAT64, PAIRED_FLOAT32, Ladder
 from gpufractal.plan.frame import Box, Frame
@@ -47,10 +46,6 @@ class NewtonFamily(Family[Newton]):
     def _degree(self) -> int:
         """0 if it is no polynomial."""
         return max(analyse(self.fractal).polynomial or [0])
-
-    @property
-    def same_on_every_device(self) -> bool:
-        return is_same_on_every_device(analyse(self.fractal).tree)
 
     def whole(self) -> Box:
         return _ROUND_THE_ORIGIN

@@ -122,7 +122,7 @@ struct EscapeOrbit {
             if (!UNCHECKED_STEPS && FIND_REPEATS && spent % REPEAT_INTERVAL == REPEAT_INTERVAL - 1)
                 active = repeats.still_new(ahead, behind, spent, active);
             if (!UNCHECKED_STEPS && derivative.keep_in_range(active)) derivative_ahead = derivative;
-            if constexpr (COSTLY) ahead = select(active, ahead, Complex(real(1)));  // libm is slow on huge numbers
+            if constexpr (COSTLY) ahead = select(active, ahead, Complex(real(1)));  // a huge angle is slow to reduce
         }
         return active;
     }

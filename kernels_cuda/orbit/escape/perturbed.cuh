@@ -158,7 +158,7 @@ struct PerturbedPoint {
         const mask direct = active & is_direct(), perturbed = active & !is_direct();
         const bool any_direct = any_lane(direct), any_perturbed = !HAS_DIRECT_STEPS || any_lane(perturbed);
         const Complex zero(real(0)),
-            offset = COSTLY ? select(perturbed, z.m, zero) : z.m;  // libm is slow on huge numbers
+            offset = COSTLY ? select(perturbed, z.m, zero) : z.m;  // a huge angle is slow to reduce
         const Complex w = COSTLY ? select(direct, z.m, Complex(real(1))) : z.m;
         if constexpr (TAILS) before = w;
         follower.step([&](Complex dz, Complex dc) {

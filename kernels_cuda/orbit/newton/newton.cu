@@ -42,7 +42,7 @@ struct NewtonOrbit {
             const reals steepness = norm(f_prime);
             Complex stride = plain_quotient(height, f_prime, steepness);
             floats least_gap = real(0);
-            if (const mask unusual = active & !is_moderate(steepness); any_lane(unusual)) {
+            if (const mask unusual = active & !is_moderate(rounded(steepness)); SELDOM(any_lane(unusual))) {
                 if constexpr (FLOAT32_LIMBS) {  // a high power of z would overflow, so all three are divided by one
                     const mask far = unusual & !(steepness < real(1)) & (rough_norm(ahead) > real(1));
                     height = select(far, far_value(a.constants, ahead), height);

@@ -28,7 +28,7 @@ struct RunningMean {
 
     // The terms that are passed over are the reference's own.
     INLINE void skip(const AverageSettings& s, ints m, ints steps) {
-        const floats start = total, fade = s.memory ? exponential(to_real(steps - 2) * s.log_keep) : floats(real(1));
+        const floats start = total, fade = s.memory ? lane_exp(to_real(steps - 2) * s.log_keep) : floats(real(1));
         const auto after = [&](ints last, floats kept) {
             const double* totals = s.reference_totals;
             const auto gained = [&](auto from, auto to, real share) { return real(totals[to] - share * totals[from]); };

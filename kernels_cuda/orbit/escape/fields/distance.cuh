@@ -47,13 +47,16 @@ struct Distance : Piece<Distance> {
         if constexpr (FIELD_DISTANCE_LOWER || FIELD_DISTANCE_UPPER) {
             // Below 2^-60 every ratio here has reached its limit.
             const floats g = log_modulus * power_of_two(greater((JULIA ? 0 : 1) - o.z_step, ints(-60)));
-            const floats lower = JULIA ? lane_tanh(g * real(0.5)) : lane_expm1(g * real(-2)) * real(-0.25);
-            if constexpr (FIELD_DISTANCE_LOWER)
-                write_scaled<LOWER>(a.fields.distance_lower, o, estimate * (lower / g) * s.widen_lower, -gradient.shift,
+            const floats kept = lane_exp(-g), lost = -lane_expm1(-g), sum = kept + real(1);
+            if constexpr (FIELD_DISTANCE_LOWER) {  // tanh(g / 2) / g, or (1 - e^-2g) / 4g
+                const floats ratio = JULIA ? lost / (sum * g) : lost * sum / (g * real(4));
+                write_scaled<LOWER>(a.fields.distance_lower, o, estimate * ratio * s.widen_lower, -gradient.shift,
                                     done);
-            if constexpr (FIELD_DISTANCE_UPPER) {
-                const floats upper = (JULIA ? lane_tanh(g) : lane_sinh(g)) * real(2);
-                write_scaled<UPPER>(a.fields.distance_upper, o, estimate * (upper / g) * s.widen_upper, -gradient.shift,
+            }
+            if constexpr (FIELD_DISTANCE_UPPER) {  // 2 tanh(g) / g, or 2 sinh(g) / g
+                const floats ratio =
+                    lost * sum / (g * (JULIA ? fused(kept, kept * real(0.5), floats(real(0.5))) : kept));
+                write_scaled<UPPER>(a.fields.distance_upper, o, estimate * ratio * s.widen_upper, -gradient.shift,
                                     done);
             }
         }
