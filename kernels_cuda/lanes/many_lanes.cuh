@@ -1,88 +1,10 @@
 // The lane vocabulary of one_lane.cuh for the host: a pack of VECTORS SIMD vectors.
 // Several vectors are in flight at once because one alone waits on the latency of its last fma.
 #pragma once
-#include "lanes/target.cuh"
+#include "lanes/vector.cuh"
 
-template <bool> struct IntegerOfWidth {
-    using type = int64;
-};
-template <> struct IntegerOfWidth<true> {
-    using type = int;
-};
-using integer = IntegerOfWidth<SINGLE>::type;  // as wide as `real`, so that both share masks
-
-#if defined(VECTOR_BYTES)  // tests set it, to try a width that the machine lacks
-#elif defined(__AVX512DQ__)
-#define VECTOR_BYTES 64
-#define WITH_AVX512
-#elif defined(__AVX2__) && defined(__FMA__)
-#define VECTOR_BYTES 32
-#define WITH_AVX2
-#else
-#define VECTOR_BYTES 16
-#endif
-
-typedef real RealVector __attribute__((vector_size(VECTOR_BYTES)));
-typedef integer IntVector __attribute__((vector_size(VECTOR_BYTES)));
-constexpr int WIDTH = VECTOR_BYTES / sizeof(real);
 constexpr int LANES = WIDTH * VECTORS;
 static_assert(LANES <= 64, "a mask's bits fill one word");
-
-// Builtins are used directly, as reading <immintrin.h> alone would take a second. These loops serve
-// wherever no overload below does, and compilers vectorise them.
-template <class Vector> INLINE Vector fused(Vector a, Vector b, Vector c) {
-    UNROLL for (int i = 0; i < WIDTH; i++) c[i] = fused(a[i], b[i], c[i]);
-    return c;
-}
-template <class Vector> INLINE Vector square_root(Vector x) {
-    UNROLL for (int i = 0; i < WIDTH; i++) x[i] = square_root(x[i]);
-    return x;
-}
-template <class Vector> INLINE Vector blend(IntVector which, Vector yes, Vector no) { return which < 0 ? yes : no; }
-template <class Vector> INLINE Vector lesser(Vector a, Vector b) { return a < b ? a : b; }
-template <class Vector> INLINE Vector greater(Vector a, Vector b) { return a > b ? a : b; }
-template <class Vector> INLINE unsigned set_lanes(Vector m) {
-    unsigned bits = 0;
-    UNROLL for (int i = 0; i < WIDTH; i++) bits |= m[i] & (1 << i);
-    return bits;
-}
-
-typedef float Singles __attribute__((vector_size(VECTOR_BYTES)));
-typedef double Doubles __attribute__((vector_size(VECTOR_BYTES)));
-typedef int Ints __attribute__((vector_size(VECTOR_BYTES)));
-typedef int64 Longs __attribute__((vector_size(VECTOR_BYTES)));
-
-#if defined(WITH_AVX512)
-INLINE unsigned set_lanes(Ints m) { return __builtin_ia32_cvtd2mask512(m); }
-INLINE unsigned set_lanes(Longs m) { return __builtin_ia32_cvtq2mask512(m); }
-#elif defined(WITH_AVX2)
-INLINE unsigned set_lanes(Ints m) { return __builtin_ia32_movmskps256((Singles)m); }
-INLINE unsigned set_lanes(Longs m) { return __builtin_ia32_movmskpd256((Doubles)m); }
-#endif
-#if defined(WITH_AVX512) && !defined(__clang__)  // every lane, in the current rounding mode
-INLINE Singles fused(Singles a, Singles b, Singles c) { return __builtin_ia32_vfmaddps512_mask(a, b, c, -1, 4); }
-INLINE Doubles fused(Doubles a, Doubles b, Doubles c) { return __builtin_ia32_vfmaddpd512_mask(a, b, c, -1, 4); }
-INLINE Singles square_root(Singles x) { return __builtin_ia32_sqrtps512_mask(x, x, -1, 4); }
-INLINE Doubles square_root(Doubles x) { return __builtin_ia32_sqrtpd512_mask(x, x, -1, 4); }
-#elif defined(WITH_AVX2) && !defined(__clang__)
-INLINE Singles fused(Singles a, Singles b, Singles c) { return __builtin_ia32_vfmaddps256(a, b, c); }
-INLINE Doubles fused(Doubles a, Doubles b, Doubles c) { return __builtin_ia32_vfmaddpd256(a, b, c); }
-INLINE Singles blend(Ints which, Singles yes, Singles no) {
-    return __builtin_ia32_blendvps256(no, yes, (Singles)which);
-}
-INLINE Doubles blend(Longs which, Doubles yes, Doubles no) {
-    return __builtin_ia32_blendvpd256(no, yes, (Doubles)which);
-}
-INLINE IntVector blend(IntVector which, IntVector yes, IntVector no) {
-    return (IntVector)blend(which, (RealVector)yes, (RealVector)no);
-}
-INLINE Singles lesser(Singles a, Singles b) { return __builtin_ia32_minps256(a, b); }
-INLINE Doubles lesser(Doubles a, Doubles b) { return __builtin_ia32_minpd256(a, b); }
-INLINE Singles greater(Singles a, Singles b) { return __builtin_ia32_maxps256(a, b); }
-INLINE Doubles greater(Doubles a, Doubles b) { return __builtin_ia32_maxpd256(a, b); }
-INLINE Singles square_root(Singles x) { return __builtin_ia32_sqrtps256(x); }
-INLINE Doubles square_root(Doubles x) { return __builtin_ia32_sqrtpd256(x); }
-#endif
 
 #define EACH_VECTOR(Result, expression)                                  \
     Result result;                                                       \
@@ -90,9 +12,9 @@ INLINE Doubles square_root(Doubles x) { return __builtin_ia32_sqrtpd256(x); }
     return result
 
 struct mask {
-    IntVector v[VECTORS];
+    Flags v[VECTORS];
     mask() = default;
-    INLINE mask(bool all) { UNROLL for (int i = 0; i < VECTORS; i++) v[i] = IntVector{} - integer(all); }
+    INLINE mask(bool all) { UNROLL for (int i = 0; i < VECTORS; i++) v[i] = flags_of(all); }
 };
 
 struct floats {
@@ -109,18 +31,20 @@ struct ints {
 
 #define OPERATOR(Result, Operand, op) \
     INLINE Result operator op(const Operand& a, const Operand& b) { EACH_VECTOR(Result, a.v[i] op b.v[i]); }
-#define COMPARISON(Operand, op) \
-    INLINE mask operator op(const Operand& a, const Operand& b) { EACH_VECTOR(mask, (IntVector)(a.v[i] op b.v[i])); }
+#define COMPARISON(Operand, op, relation, left, right)                \
+    INLINE mask operator op(const Operand& a, const Operand& b) {     \
+        EACH_VECTOR(mask, compared<relation>(left.v[i], right.v[i])); \
+    }
 #define ARITHMETIC(Pack)                                                     \
     OPERATOR(Pack, Pack, +)                                                  \
     OPERATOR(Pack, Pack, -)                                                  \
     OPERATOR(Pack, Pack, *)                                                  \
-    COMPARISON(Pack, <)                                                      \
-    COMPARISON(Pack, <=)                                                     \
-    COMPARISON(Pack, >)                                                      \
-    COMPARISON(Pack, >=)                                                     \
-    COMPARISON(Pack, ==)                                                     \
-    COMPARISON(Pack, !=)                                                     \
+    COMPARISON(Pack, <, BELOW, a, b)                                         \
+    COMPARISON(Pack, <=, AT_MOST, a, b)                                      \
+    COMPARISON(Pack, >, BELOW, b, a)                                         \
+    COMPARISON(Pack, >=, AT_MOST, b, a)                                      \
+    COMPARISON(Pack, ==, EQUAL, a, b)                                        \
+    COMPARISON(Pack, !=, UNEQUAL, a, b)                                      \
     INLINE Pack operator-(const Pack& a) { EACH_VECTOR(Pack, -a.v[i]); }     \
     INLINE Pack select(const mask& which, const Pack& yes, const Pack& no) { \
         EACH_VECTOR(Pack, blend(which.v[i], yes.v[i], no.v[i]));             \
@@ -142,13 +66,13 @@ INLINE unsigned long long set_lanes(const mask& active) {
     return bits;
 }
 INLINE bool any_lane(const mask& active) {
-    IntVector merged = active.v[0];
+    Flags merged = active.v[0];
     UNROLL for (int i = 1; i < VECTORS; i++) merged |= active.v[i];
     return set_lanes(merged);
 }
 INLINE int count_lanes(const mask& active) { return __builtin_popcountll(set_lanes(active)); }
 INLINE ints count_where(const mask& active, const ints& count, int amount) {
-    EACH_VECTOR(ints, amount == 1 ? count.v[i] - active.v[i] : count.v[i] + (active.v[i] & amount));
+    EACH_VECTOR(ints, count_where(active.v[i], count.v[i], amount));
 }
 
 INLINE floats fused(const floats& a, const floats& b, const floats& c) {
@@ -203,6 +127,11 @@ template <class F, class... Packs> INLINE ints map_ints(F f, const Packs&... pac
     return map_spread<ints>(f, spread(packs)...);
 }
 
+INLINE ints lane_numbers() {
+    int lane = 0;
+    return map_spread<ints>([&] { return lane++; });
+}
+
 template <class F, class... Spreads> INLINE void each_spread(unsigned long long bits, F f, const Spreads&... values) {
     for (; bits; bits &= bits - 1) f(values.at[__builtin_ctzll(bits)]...);
 }
@@ -216,8 +145,7 @@ template <class T, class F, class... Spreads> INLINE void store_all(T* __restric
 template <class T, class F, class... Packs>
 INLINE void store(T* table, const ints& index, const mask& active, F f, const Packs&... packs) {
     const integer first = index.v[0][0];
-    if (!any_lane(!active) && index.v[VECTORS - 1][WIDTH - 1] - first == LANES - 1)
-        store_all(table + first, f, spread(packs)...);
+    if (!any_lane(!active | (index != lane_numbers() + first))) store_all(table + first, f, spread(packs)...);
     else each_lane(active, [&](integer at, auto... values) { table[at] = f(values...); }, index, packs...);
 }
 
@@ -233,23 +161,19 @@ template <class Row> struct Rows {
     }
 };
 
-INLINE ints lane_numbers() {
-    int lane = 0;
-    return map_spread<ints>([&] { return lane++; });
-}
-
 template <class Pack> INLINE void load_lanes(Pack& pack, const void* from) {
     UNROLL for (int i = 0; i < VECTORS; i++)
         __builtin_memcpy(&pack.v[i], (const char*)from + i * VECTOR_BYTES, VECTOR_BYTES);
 }
+
+// Store the active lanes side by side. There must be room for all the lanes.
 template <class Pack> INLINE void store_packed(const Pack& pack, const mask& active, void* to) {
     char* next = (char*)to;
-    each_lane(
-        active,
-        [&](auto lane) {
-            __builtin_memcpy(next, &lane, sizeof lane);
-            next += sizeof lane;
-        },
-        pack);
+    UNROLL for (int i = 0; i < VECTORS; i++) {
+        const unsigned bits = set_lanes(active.v[i]);
+        const IntVector lanes = packed((IntVector)pack.v[i], bits);
+        __builtin_memcpy(next, &lanes, VECTOR_BYTES);
+        next += __builtin_popcount(bits) * sizeof(real);
+    }
 }
 template <class Pack> constexpr int LANE_BYTES = sizeof(real);

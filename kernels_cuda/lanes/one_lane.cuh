@@ -41,7 +41,7 @@ template <class F, class... Values> INLINE void each_lane(mask active, F f, Valu
     if (active) f(rounded(values)...);
 }
 
-// table[index] = f(values...) in the active lanes. Indices rise from lane to lane.
+// table[index] = f(values...) in the active lanes.
 template <class T, class F, class... Values>
 INLINE void store(T* table, ints index, mask active, F f, Values... values) {
     if (active) table[index] = f(rounded(values)...);
