@@ -27,6 +27,7 @@ class Backend(abc.ABC):
     name: str
     description: str
     slow_float64 = False
+    has_watchdog = False  # so that launches must be short
     tile_samples: int  # in what is delivered at once
     threads: int  # that keep it busy
     launches_ahead = 0  # that are queued before an earlier one's result is read

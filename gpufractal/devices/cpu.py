@@ -23,7 +23,7 @@ _PROBE = 'typedef int Pair __attribute__((vector_size(8))); extern "C" int probe
 
 class CpuBackend(Backend):
     name = "cpu"
-    tile_samples = 1 << 17
+    tile_samples = 1 << 18
 
     def __init__(self) -> None:
         super().__init__()
@@ -62,7 +62,7 @@ class CpuBackend(Backend):
         check_stop()
 
     def steps_allowed(self, variant: Variant, samples: int, cost: int, steps_so_far: int, enough: float) -> int:
-        return max(FEWEST_STEPS, MOST_WORK_PER_SAMPLE // cost)  # the stop flag is polled between packs
+        return max(FEWEST_STEPS, MOST_WORK_PER_SAMPLE // cost)  # the stop flag is polled between passes
 
     def samples_allowed(self, cost: int) -> int:
         return self.tile_samples

@@ -46,6 +46,7 @@ class CudaBackend(Backend):
 
     tile_samples = 4 * _SAMPLES_PER_LAUNCH
     threads = 2
+    has_watchdog = True
     launches_ahead = 1
 
     def __init__(self, index: int) -> None:

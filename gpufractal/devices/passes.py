@@ -1,4 +1,4 @@
-"""The host's side of kernels_cuda/orbit/passes.cuh: launch until no sample is left waiting."""
+"""The host's side of kernels_cuda/orbit/passes.cuh: run orbits until no sample is left waiting."""
 
 import collections
 import itertools
@@ -12,10 +12,8 @@ from gpufractal.devices.backend import Backend
 from gpufractal.devices.source import Variant
 from gpufractal.devices.structs import struct
 
-_WIDEST_PACK = 64  # lanes; a queue is read a whole pack at a time, so it has room for two more
-_COUNTER_BYTES = 4
-_FIRST_PATIENCE = 16  # steps before a half-idle pack gives up its lanes; it doubles with each launch
-_STRAGGLERS = 4 * _WIDEST_PACK  # repacking fewer samples than this costs more than their idle lanes do
+_COUNTER_BYTES, _WARP = 4, 32
+_REPACKING_COST, _LEAST_PATIENCE = 32, 2  # in steps of z^2 + c, and in a kernel's own steps
 
 
 def _state_bytes(backend: Backend, variant: Variant) -> int:
@@ -32,26 +30,34 @@ def run_passes(
     cost: int,
     most_steps: float = math.inf,
 ) -> None:
-    """`batch` has the arguments of one tile, or of several of the same shape. No orbit takes over `most_steps`.
+    """`batch` has the arguments of one tile, or of several of the same shape. No orbit takes over `most_steps`."""
+    if backend.has_watchdog:
+        _through_queues(backend, variant, batch, shape, cost, most_steps)
+        return
+    rows, columns = shape
+    budget = backend.steps_allowed(variant, rows * columns, cost, 0, most_steps)
+    for arguments in batch:
+        arguments.pass_.budget, arguments.pass_.patience = budget, max(_LEAST_PATIENCE, _REPACKING_COST // cost)
+    backend.launch_each(variant, variant.name, batch, columns, rows)
 
-    A card never waits for the host: a launch is sized by an earlier count, and reads the latest for itself.
-    """
+
+def _through_queues(
+    backend: Backend, variant: Variant, batch: Sequence[Any], shape: tuple[int, int], cost: int, enough: float
+) -> None:
+    """A card never waits for the host: a launch is sized by an earlier count, and reads the latest for itself."""
     backend.prepare(variant)  # first, or `once` would keep other threads waiting on the compiler
     slot_bytes = backend.once(backend, variant, lambda: _state_bytes(backend, variant))
     rows, columns = shape
-    capacity = (rows * columns // _WIDEST_PACK + 2) * _WIDEST_PACK
+    capacity = -(-rows * columns // _WARP) * _WARP  # so that each column is aligned for a whole warp
     queues = backend.empty((len(batch), 2, capacity * slot_bytes), np.uint8)
     counters = [backend.empty((len(batch),), np.int32) for _ in range(2)]
     passes = [arguments.pass_ for arguments in batch]
     _give_queues(passes, capacity, backend.address(queues), capacity * slot_bytes, *map(backend.address, counters))
-    # A card's lanes are alone, and so never lose patience before the budget is spent. Then no count need be read.
-    enough = most_steps if backend.launches_ahead else math.inf
     counts: collections.deque[Callable[[], np.ndarray]] = collections.deque()
     steps, budget = 0, backend.steps_allowed(variant, rows * columns * len(batch), cost, 0, enough)
     for number in itertools.count():
-        patience = budget if rows * columns < _STRAGGLERS else min(budget, _FIRST_PATIENCE << number)
         for each in passes:
-            each.first, each.budget, each.patience = number == 0, budget, patience
+            each.first, each.budget = number == 0, budget
             each.queue_in, each.queue_out = each.queue_out, each.queue_in
             each.queued, each.waiting = each.waiting, each.queued
         steps += budget

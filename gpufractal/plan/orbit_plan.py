@@ -19,6 +19,8 @@ from gpufractal.plan.grid import place, plain_grid_values, tile_grid
 from gpufractal.plan.plan import Plan
 from gpufractal.tiles.rectangle import Tile
 
+_ONE_FUNCTION = 35  # the cost of a step that calls the maths library once
+
 
 class Kernel(NamedTuple):
     """What a family decides of its kernel. The fields' records supply the rest."""
@@ -27,6 +29,11 @@ class Kernel(NamedTuple):
     formula: FormulaHeader
     switches: dict[str, int]
     vectors: int
+
+
+def vectors_for(cost: int) -> int:
+    """To keep in flight on the host. A long step hides its own latency, and more copies of it are slow to compile."""
+    return 3 if cost <= _ONE_FUNCTION else 2 if cost <= 3 * _ONE_FUNCTION else 1
 
 
 @functools.lru_cache(maxsize=64)

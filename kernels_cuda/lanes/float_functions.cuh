@@ -34,7 +34,7 @@ struct ExpParts {
 
     INLINE ExpParts(floats x, real lowest = LOWEST) {
         x = lesser(floats(HIGHEST), greater(floats(lowest), x));  // in this order a NaN stays
-        const NearestWhole whole(x, 1 / LN_2);
+        NearestWhole whole(x, 1 / LN_2);
         const floats r =
             whole.taken_from(whole.taken_from(x, LN_2), real(SINGLE ? -0x1.05c61p-29 : 0x1.abc9e3b39803fp-56));
         const floats r2 = r * r;
@@ -52,20 +52,20 @@ struct ExpParts {
 
 // Within 1.5 ulp. Where it would be subnormal, or nearly so, it is 0: hosts are very slow with such numbers.
 template <class Number> INLINE floats lane_exp(Number x) {
-    const ExpParts parts(rounded(x));
+    ExpParts parts(rounded(x));
     return fused(parts.odd + parts.even, floats(real(2)), floats(real(2))) * two_to(parts.twos - 1);
 }
 
 // Within 3 ulp, for x up to 709, or 88 in float32.
 template <class Number> INLINE floats lane_expm1(Number x) {
-    const ExpParts parts(rounded(x));
+    ExpParts parts(rounded(x));
     const floats scale = power_of_two(parts.twos);
     return fused(parts.odd + parts.even, scale, scale - real(1));
 }
 
 // Within 3 ulp.
 template <class Number> INLINE OddAndEven<floats> lane_sinh_cosh(Number x) {
-    const ExpParts parts(rounded(x), -ExpParts::HIGHEST);
+    ExpParts parts(rounded(x), -ExpParts::HIGHEST);
     const floats up = power_of_two(parts.twos - 2), down = power_of_two(-parts.twos - 2);  // quarters cannot overflow
     const floats sum = up + down, difference = up - down;
     const floats sinh = fused(sum, parts.odd, fused(difference, parts.even, difference));
@@ -105,7 +105,7 @@ template <class Number> INLINE OddAndEven<floats> lane_sin_cos(Number given) {
     floats x = rounded(given);
     if (const mask huge = absolute(x) > real(SINGLE ? 0x1p17 : 0x1p40); SELDOM(any_lane(huge)))
         x = select(huge, within_a_turn(x), x);
-    const NearestWhole quarters(x, 4 / TURN);
+    NearestWhole quarters(x, 4 / TURN);
     floats r = quarters.taken_from(x, TURN / 4);
     r = quarters.taken_from(r, real(SINGLE ? -0x1.777a5cp-25 : 0x1.1a62633145c07p-54));
     r = quarters.taken_from(r, real(SINGLE ? -0x1.ee59dap-50 : -0x1.f1976b7ed8fbcp-110));
@@ -171,14 +171,14 @@ struct ScaledNorm {
 
 // Within 1.5 ulp.
 template <class Number> INLINE floats lane_hypot(Number x, Number y) {
-    const ScaledNorm norm(rounded(x), rounded(y));
+    ScaledNorm norm(rounded(x), rounded(y));
     const floats root = square_root(norm.size);
     return norm.is_scaled ? root * two_to(norm.twos) : root;
 }
 
 // ln hypot(x, y), within 2 ulp of the result or of 1, whichever is larger.
 template <class Number> INLINE floats lane_log_hypot(Number x, Number y) {
-    const ScaledNorm norm(rounded(x), rounded(y));
+    ScaledNorm norm(rounded(x), rounded(y));
     const floats found = logarithm(norm.size, norm.twos + norm.twos) * real(0.5);
     if (!norm.is_scaled) return found;
     const floats infinity = two_to(ints(EXPONENT_BIAS + 1));

@@ -4,29 +4,37 @@
 #include "lanes/vector.cuh"
 
 constexpr int LANES = WIDTH * VECTORS;
-static_assert(LANES <= 64, "a mask's bits fill one word");
 
-#define EACH_VECTOR(Result, expression)                                  \
-    Result result;                                                       \
-    UNROLL for (int i = 0; i < VECTORS; i++) result.v[i] = (expression); \
+// Written out, since a pack that a loop indexes stays in memory for most of GCC's passes, and they take twice as long.
+#define AT_VECTOR(place, ...)                             \
+    if constexpr (constexpr int i = place; i < VECTORS) { \
+        __VA_ARGS__;                                      \
+    }
+#define FOR_EACH_VECTOR(...) \
+    AT_VECTOR(0, __VA_ARGS__) AT_VECTOR(1, __VA_ARGS__) AT_VECTOR(2, __VA_ARGS__) AT_VECTOR(3, __VA_ARGS__)
+static_assert(VECTORS <= 4, "FOR_EACH_VECTOR names only so many, and a mask's bits fill one word");
+
+#define EACH_VECTOR(Result, expression)          \
+    Result result;                               \
+    FOR_EACH_VECTOR(result.v[i] = (expression)); \
     return result
 
 struct mask {
     Flags v[VECTORS];
     mask() = default;
-    INLINE mask(bool all) { UNROLL for (int i = 0; i < VECTORS; i++) v[i] = flags_of(all); }
+    INLINE mask(bool all) { FOR_EACH_VECTOR(v[i] = flags_of(all)); }
 };
 
 struct floats {
     RealVector v[VECTORS];
     floats() = default;
-    INLINE floats(real x) { UNROLL for (int i = 0; i < VECTORS; i++) v[i] = x - RealVector{}; }
+    INLINE floats(real x) { FOR_EACH_VECTOR(v[i] = x - RealVector{}); }
 };
 
 struct ints {
     IntVector v[VECTORS];
     ints() = default;
-    INLINE ints(integer n) { UNROLL for (int i = 0; i < VECTORS; i++) v[i] = n + IntVector{}; }
+    INLINE ints(integer n) { FOR_EACH_VECTOR(v[i] = n + IntVector{}); }
 };
 
 #define OPERATOR(Result, Operand, op) \
@@ -62,12 +70,12 @@ INLINE mask operator!(const mask& a) { EACH_VECTOR(mask, ~a.v[i]); }
 
 INLINE unsigned long long set_lanes(const mask& active) {
     unsigned long long bits = 0;
-    UNROLL for (int i = 0; i < VECTORS; i++) bits |= (unsigned long long)set_lanes(active.v[i]) << (i * WIDTH);
+    FOR_EACH_VECTOR(bits |= (unsigned long long)set_lanes(active.v[i]) << (i * WIDTH));
     return bits;
 }
 INLINE bool any_lane(const mask& active) {
     Flags merged = active.v[0];
-    UNROLL for (int i = 1; i < VECTORS; i++) merged |= active.v[i];
+    FOR_EACH_VECTOR(if (i) merged |= active.v[i]);
     return set_lanes(merged);
 }
 INLINE int count_lanes(const mask& active) { return __builtin_popcountll(set_lanes(active)); }
@@ -104,21 +112,20 @@ INLINE floats two_to(const ints& e) { EACH_VECTOR(floats, (RealVector)((e.v[i] +
 template <class Lane> struct Spread {
     Lane at[LANES];
     template <class Pack> INLINE Spread(const Pack& pack) {
-        UNROLL for (int i = 0; i < VECTORS; i++) __builtin_memcpy(at + i * WIDTH, &pack.v[i], VECTOR_BYTES);
+        FOR_EACH_VECTOR(store_vector(at + i * WIDTH, (IntVector)pack.v[i]));
     }
 };
 INLINE Spread<real> spread(const floats& x) { return x; }
 template <class Limbs> INLINE Spread<real> spread(const Limbs& x) { return rounded(x); }
 INLINE Spread<integer> spread(const ints& n) { return n; }
 
+template <class Vector, class F, class... Lane> INLINE Vector map_vector(F f, const Lane*... values) {
+    Vector vector = {};
+    UNROLL for (int j = 0; j < WIDTH; j++) vector[j] = f(values[j]...);
+    return vector;
+}
 template <class Pack, class F, class... Spreads> INLINE Pack map_spread(F f, const Spreads&... values) {
-    Pack result;
-    UNROLL for (int i = 0; i < VECTORS; i++) {
-        auto vector = decltype(+result.v[0]){};
-        UNROLL for (int j = 0; j < WIDTH; j++) vector[j] = f(values.at[i * WIDTH + j]...);
-        result.v[i] = vector;
-    }
-    return result;
+    EACH_VECTOR(Pack, map_vector<decltype(+result.v[0])>(f, values.at + i * WIDTH...));
 }
 template <class F, class... Packs> INLINE floats map_reals(F f, const Packs&... packs) {
     return map_spread<floats>(f, spread(packs)...);
@@ -129,7 +136,8 @@ template <class F, class... Packs> INLINE ints map_ints(F f, const Packs&... pac
 
 INLINE ints lane_numbers() {
     int lane = 0;
-    return map_spread<ints>([&] { return lane++; });
+    const IntVector first = map_vector<IntVector>([&] { return lane++; });
+    EACH_VECTOR(ints, first + i * WIDTH);
 }
 
 template <class F, class... Spreads> INLINE void each_spread(unsigned long long bits, F f, const Spreads&... values) {
@@ -162,18 +170,13 @@ template <class Row> struct Rows {
 };
 
 template <class Pack> INLINE void load_lanes(Pack& pack, const void* from) {
-    UNROLL for (int i = 0; i < VECTORS; i++)
-        __builtin_memcpy(&pack.v[i], (const char*)from + i * VECTOR_BYTES, VECTOR_BYTES);
+    FOR_EACH_VECTOR(pack.v[i] = (decltype(+pack.v[0]))load_vector((const char*)from + i * VECTOR_BYTES));
 }
 
 // Store the active lanes side by side. There must be room for all the lanes.
 template <class Pack> INLINE void store_packed(const Pack& pack, const mask& active, void* to) {
-    char* next = (char*)to;
-    UNROLL for (int i = 0; i < VECTORS; i++) {
-        const unsigned bits = set_lanes(active.v[i]);
-        const IntVector lanes = packed((IntVector)pack.v[i], bits);
-        __builtin_memcpy(next, &lanes, VECTOR_BYTES);
-        next += __builtin_popcount(bits) * sizeof(real);
-    }
+    real* next = (real*)to;
+    FOR_EACH_VECTOR(const unsigned bits = set_lanes(active.v[i]);
+                    store_vector(next, packed((IntVector)pack.v[i], bits)); next += __builtin_popcount(bits));
 }
-template <class Pack> constexpr int LANE_BYTES = sizeof(real);
+template <class Pack> INLINE int lane_bytes(const Pack&) { return sizeof(real); }

@@ -59,4 +59,4 @@ template <class Lanes> INLINE void load_lanes(Lanes& lanes, const void* from) { 
 
 // Store the active lanes side by side. There must be room for all the lanes.
 template <class Lanes> INLINE void store_packed(Lanes lanes, mask, void* to) { *(Lanes*)to = lanes; }
-template <class Lanes> constexpr int LANE_BYTES = sizeof(Lanes);
+template <class Lanes> INLINE int lane_bytes(Lanes) { return sizeof(Lanes); }

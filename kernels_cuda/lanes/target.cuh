@@ -75,13 +75,16 @@ INLINE double absolute(double x) { return ::fabs(x); }
 #define LIBM(name) __builtin_##name
 
 // Another thread sets *stop to abandon the launch.
-#define ENTRY(name, Arguments, body)                                                             \
+#define HOST_ENTRY(name, Arguments)                                                              \
     extern "C" __attribute__((flatten)) void name(const Arguments* given, int columns, int rows, \
-                                                  const volatile int* stop) {                    \
-        const Arguments arguments = *given;                                                      \
-        for (int row = 0; row < rows; row++)                                                     \
-            for (int column = 0; column < columns && !*stop; column += LANES)                    \
-                body(arguments, column, row, lane_numbers() < columns - column);                 \
+                                                  const volatile int* stop)
+
+#define ENTRY(name, Arguments, body)                                             \
+    HOST_ENTRY(name, Arguments) {                                                \
+        const Arguments arguments = *given;                                      \
+        for (int row = 0; row < rows; row++)                                     \
+            for (int column = 0; column < columns && !*stop; column += LANES)    \
+                body(arguments, column, row, lane_numbers() < columns - column); \
     }
 
 // One host thread owns a tile, so nothing here needs to be atomic.

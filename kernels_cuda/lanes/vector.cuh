@@ -25,6 +25,13 @@ typedef real RealVector __attribute__((vector_size(VECTOR_BYTES)));
 typedef integer IntVector __attribute__((vector_size(VECTOR_BYTES)));
 constexpr int WIDTH = VECTOR_BYTES / sizeof(real);
 
+INLINE IntVector load_vector(const void* from) {
+    IntVector x;
+    __builtin_memcpy(&x, from, VECTOR_BYTES);
+    return x;
+}
+INLINE void store_vector(void* to, IntVector x) { __builtin_memcpy(to, &x, VECTOR_BYTES); }
+
 // The name of an x86 builtin, which has a letter in it for the type of its lanes.
 #if SINGLE
 #define X86(before, single, wide, after) __builtin_ia32_##before##single##after

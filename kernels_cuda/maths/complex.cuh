@@ -19,6 +19,9 @@ INLINE reals dot(Complex a, Complex b) { return fused(a.x, b.x, addend(a.y, b.y)
 INLINE reals norm(Complex z) { return dot(z, z); }
 // From the first limbs, which is enough for a test or a logarithm. Past their range it is infinite, and not NaN.
 INLINE floats rough_norm(Complex z) { return fused(rounded(z.x), rounded(z.x), rounded(z.y) * rounded(z.y)); }
+INLINE floats plus_norm(Complex z, floats sum) {
+    return fused(rounded(z.x), rounded(z.x), fused(rounded(z.y), rounded(z.y), sum));
+}
 INLINE Complex doubled(Complex z) { return {doubled(z.x), doubled(z.y)}; }
 INLINE reals larger_part(Complex z) { return greater(absolute(z.x), absolute(z.y)); }
 INLINE Complex conjugate(Complex z) { return {z.x, -z.y}; }

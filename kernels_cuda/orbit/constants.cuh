@@ -34,4 +34,4 @@ INLINE const Constants& constants_of(const Turn& turn) { return turn; }
 #endif
 
 // Whether so many steps bring a hybrid back to the line that it began with.
-INLINE mask whole_rounds(ints steps) { return line_of(steps) == 0; }
+INLINE mask whole_rounds(ints steps) { return LINES == 1 ? mask(true) : line_of(steps) == 0; }

@@ -1,13 +1,17 @@
-// Runs orbits in bounded launches. Those that outlast one are packed into a queue for the next,
-// which keeps a display's watchdog quiet and fills the lanes that finished orbits left idle.
+// Runs orbits a bounded number of steps at a time, and packs those that go on into the lanes that others left idle.
+// A card does so from launch to launch (queues.cuh), and the host within one (stacks.cuh).
+//
+// An Orbit has start(), each_word(), which names its state, and run(), which returns the lanes that go on. Those have
+// each taken a step for every one that keep_going() allowed. run() writes the fields of the others, unless the Orbit
+// ENDS_APART: then end() does, from the state that each_last_word() names.
 #pragma once
 #include "lanes/lanes.cuh"
 
-// One bounded launch. Samples that outlast it wait in a queue, a column for each word of state.
 struct FROM_HOST Pass {
     int first;
     int budget;    // steps allowed
-    int patience;  // steps after which a pack that is mostly idle gives up its lanes
+    int patience;  // on the host: the steps of a whole pack that its idle lanes may waste
+    // The rest is for a card.
     int capacity;  // slots in a column
     const char* queue_in;
     char* queue_out;
@@ -15,73 +19,47 @@ struct FROM_HOST Pass {
     int* waiting;       // slots claimed in queue_out
 };
 
-struct FROM_HOST Description {
-    int* state_words;
-};
+template <class Orbit> constexpr bool ENDS_APART = false;
 
+// Whether a pack that has taken `spent` steps in this pass should take more.
+INLINE bool keep_going(const Pass& pass, int spent, mask active) {
+    if constexpr (LANES == 1) return any_lane(active) && spent < pass.budget;
+    const int idle = LANES - count_lanes(active);
+    return idle < LANES && spent < pass.budget && spent * idle <= pass.patience * LANES;
+}
+
+// Waiting orbits are stored as a column for each word of their state, with the limbs of a number apart.
 constexpr int SLOT_BYTES = sizeof(real);
 
-struct QueueReader {
+struct ColumnReader {
     const char* column;
     int capacity, slot;
     mask live;
-    template <class Lanes> INLINE void operator()(Lanes& word) {
-        load_lanes(word, column + slot * LANE_BYTES<Lanes>);
-        word = select(live, word, Lanes(0));
-        column += capacity * SLOT_BYTES;
+    template <class Word> INLINE void operator()(Word& word) {
+        auto read = [&](auto& limb) {
+            load_lanes(limb, column + slot * lane_bytes(limb));
+            limb = select(live, limb, decltype(-limb)(0));
+            column += capacity * SLOT_BYTES;
+        };
+        each_limb(word, read);
     }
 };
 
-struct QueueWriter {
+struct ColumnWriter {
     char* column;
     int capacity, slot;
     mask waiting;
-    template <class Lanes> INLINE void operator()(Lanes& word) {
-        store_packed(word, waiting, column + slot * LANE_BYTES<Lanes>);
-        column += capacity * SLOT_BYTES;
+    template <class Word> INLINE void operator()(Word& word) {
+        auto write = [&](auto& limb) {
+            store_packed(limb, waiting, column + slot * lane_bytes(limb));
+            column += capacity * SLOT_BYTES;
+        };
+        each_limb(word, write);
     }
 };
 
-// A queue holds the limbs of a number apart.
-template <class Orbit, class F> INLINE void each_stored_word(Orbit& orbit, F& f) {
-    auto by_limb = [&](auto& word) { each_limb(word, f); };
-    orbit.each_word(by_limb);
-}
-
-// Whether a pack that has taken `spent` steps in this launch should take more.
-INLINE bool keep_going(const Pass& pass, int spent, mask active) {
-    if constexpr (LANES == 1) return any_lane(active) && spent < pass.budget;
-    return spent < pass.patience ? any_lane(active) : spent < pass.budget && 2 * count_lanes(active) > LANES;
-}
-
-// An Orbit has start(), each_word(), and run(), which writes the fields of the lanes that finish
-// and returns the others. Those have each taken a step for every one that keep_going() allowed.
-template <class Orbit, class Arguments> INLINE void run_pass(const Arguments& a, int column, int row, mask live) {
-    Orbit orbit;
-    if (a.pass.first) {
-        live = orbit.start(a, column, row, live);
-        if (!any_lane(live)) return;
-    } else {
-        live = live & (lane_numbers() + column < *a.pass.queued);
-        if (!any_lane(live)) return;
-        QueueReader reader{a.pass.queue_in, a.pass.capacity, column, live};
-        each_stored_word(orbit, reader);
-    }
-    const mask waiting = orbit.run(a, live);
-    if (any_lane(waiting)) {
-        QueueWriter writer{a.pass.queue_out, a.pass.capacity, claim(a.pass.waiting, count_lanes(waiting)), waiting};
-        each_stored_word(orbit, writer);
-    }
-}
-
-template <class Orbit> INLINE void count_state_words(const Description& a, int, int, mask) {
-    int words = 0;
-    auto count = [&](auto&) { words++; };
-    Orbit orbit;
-    each_stored_word(orbit, count);
-    *a.state_words = words;
-}
-
-#define ORBIT_ENTRIES(name, Orbit, Arguments) \
-    ENTRY(name, Arguments, run_pass<Orbit>)   \
-    ENTRY(describe, Description, count_state_words<Orbit>)
+#ifdef __CUDACC__
+#include "orbit/queues.cuh"
+#else
+#include "orbit/stacks.cuh"
+#endif

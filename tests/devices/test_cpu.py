@@ -72,9 +72,10 @@ def test_without_a_compiler_numpy_runs_and_warns_once(cxx):
 
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="builds for other x86 processors")
 def test_other_vector_widths_and_compilers_agree(monkeypatch):
-    smooth = "gf.compute({'size': '67x41', 'max_iter': 300}, 'smooth', 'cpu')['smooth']"
-    code = f"import gpufractal as gf; print({smooth}.tobytes().hex())"
-    compilers = ["g++", "g++ -U__AVX2__ -U__AVX512DQ__", *filter(shutil.which, ["clang++"])]
+    views = [{"size": "67x41", "max_iter": 300, **keys} for keys in ({"precision": "float32"}, {"formula": "sin"})]
+    smooth = "gf.compute({}, 'smooth', 'cpu', **view)['smooth']"
+    code = f"import gpufractal as gf; print([{smooth}.tobytes().hex() for view in {views}])"
+    compilers = ["g++", "g++ -U__AVX512DQ__", "g++ -U__AVX2__ -U__AVX512DQ__", *filter(shutil.which, ["clang++"])]
     assert len({run_process([sys.executable, "-c", code], {"CXX": cxx}, check=True).stdout for cxx in compilers}) == 1
     for name in ("escape float64", "colour"):  # AVX-512 may not run here, but it must build
         wide = ["g++", "-std=c++17", "-march=skylake-avx512", "-fsyntax-only", "-x", "c++", "-"]

@@ -29,3 +29,12 @@ def test_card_and_host_agree_to_the_last_count(name):
     spec = gf.load({"size": (101, 77), "max_iter": 500, "precision": "float64", **keys})
     on_card, on_host = (gf.compute(spec, fields, device)["iterations"] for device in ("cuda", "cpu"))
     assert np.array_equal(on_card, on_host)
+
+
+@pytest.mark.cuda
+@pytest.mark.parametrize("name", ["exp", "sin", "functions", "newton-sin"])
+def test_card_and_host_agree_to_the_last_bit_of_any_function(name):
+    keys, fields = SCENES[name]
+    spec = gf.load({"size": (53, 36), "precision": "float64", **keys})
+    on_card, on_host = (gf.compute(spec, fields, device)["smooth"] for device in ("cuda", "cpu"))
+    assert np.array_equal(on_card, on_host)

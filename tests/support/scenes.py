@@ -25,6 +25,12 @@ def newton(formula, **keys):
 SCENES = {
     "mandelbrot": ({}, [*DISTANCE, "distance_lower", "distance_upper"]),
     "several-launches": ({"view": SEAHORSE, "max_iter": 1500}, COUNTS),
+    "no-shortcuts": ({"view": SEAHORSE, "max_iter": 1500, "shortcuts": False}, COUNTS),
+    # Orbits creep out to a cycle of two points, one past the bailout. So each escapes late, and comes straight back.
+    "returning": (
+        {**julia("z^2 / 100 + c", c=-76, bailout=59), "view": {"center": -50.5, "width": 4}, "max_iter": 600},
+        ["iterations", "escaped"],
+    ),
     "turned": ({"view": {"center": "-0.1+0.8i", "width": 0.7, "rotation": 33, "flip": True}}, COUNTS),
     "small-bailout": ({"fractal": {"bailout": 2}}, COUNTS),
     "float32": ({"precision": "float32"}, DISTANCE),
@@ -61,6 +67,7 @@ SCENES = {
         )
         for shape in ("point", "line", "cross", "circle")
     },
+    "trap-at-the-origin": ({**julia("z^2 + c"), "max_iter": 80}, ["iterations", "trap", "trap_index"]),
     "textures": ({"view": {"center": "-0.6+0.3i", "width": 2, "rotation": 33, "flip": True}}, TEXTURES + HITS),
     "textures-of-the-ship": (
         {
@@ -83,7 +90,8 @@ SCENES = {
     "multipliers": ({}, CYCLES),
     "newton": (newton("z^3 - 1"), [*NEWTON, "z"]),
     "newton-at-root": (newton("(z - 1)^2 (z^2 + 2i)", stop="root", tolerance=0.01), NEWTON),
-    "newton-sin": (newton("sin(z) - 0.5"), NEWTON),
+    # `smooth` reads the last step's length. At the usual tolerance, that can be as small as a sine's last bits.
+    "newton-sin": (newton("sin(z) - 0.5", tolerance=1e-3), NEWTON),
     "hata": ({"fractal": {"kind": "hata", "depth": 21}}, ["hits", "word"]),
 }
 

@@ -13,12 +13,13 @@ from gpufractal.families.escape.plan import EscapePlan
 from gpufractal.families.escape.precision import MOST_FLOAT32_BAILOUT
 from gpufractal.plan.field import ESCAPED, ITERATIONS, Needs
 from gpufractal.plan.grid import place
-from gpufractal.plan.orbit_plan import Kernel
+from gpufractal.plan.orbit_plan import Kernel, vectors_for
 from gpufractal.plan.plan import Plan
 from gpufractal.tiles.rectangle import Tile
 
-# Steps in an unchecked block. A longer one is checked less often, and wastes more when the orbit escapes in it.
+# Steps in a block. A longer one is checked less often, and wastes more when the orbit escapes in it.
 _SHORT_BLOCK, _USUAL_BLOCK, _LONG_BLOCK = 8, 16, 32
+_LEAST_SUMMED_BAILOUT = 32  # its square must be well above the sum of a bounded block's norms
 _NARROW_VIEW = -8  # log2 of a radius below which orbits are long
 _CHEAP = 2  # the cost of a step that waits on its own latency, unless it is unrolled and has many vectors in flight
 _LONGEST_REPLAYED_MEMORY = 16  # the terms before the last 256 then weigh under 1e-7 together
@@ -34,15 +35,16 @@ class PlainPlan(EscapePlan):
     ink_reach: float | None = None  # in pixels; given for Fisher's disc skipping
 
     def kernel(self) -> Kernel:
-        dynamics, formula, block = self.dynamics, self.dynamics.formula, self._unchecked_steps()
+        dynamics, formula, block = self.dynamics, self.dynamics.formula, self._block_steps()
         in_main_components = dynamics.is_quadratic and not dynamics.julia and dynamics.stays_out
         switches = (
             self.shared_switches()
             | self.stepping_switches()
             | {
                 "DERIVATIVE_BY_MODULI": self._derivative_by_moduli(),
-                "UNCHECKED_STEPS": block,
-                "UNROLLED_STEPS": 8 if formula.cost <= _CHEAP else 2,
+                "BLOCK_STEPS": block,
+                "TESTED_BLOCKS": self._tests_every_step(),
+                "CHEAP_STEP": formula.cost <= _CHEAP,
                 "MAIN_COMPONENTS": in_main_components and self._may_cut_short() and Needs.EVERY_STEP not in self.needs,
                 "DISC_SKIPPING": self.ink_reach is not None,
             }
@@ -52,21 +54,33 @@ class PlainPlan(EscapePlan):
     def _vectors(self, block: int) -> int:
         formula = self.dynamics.formula
         averages = any(Needs.MOST_STEPS in field.needs and not self.replays(field.name) for field in self.fields)
-        if formula.costly or self._settles or averages:  # a long step hides its own latency
+        if self._settles or averages:  # they are long steps, which hide their own latency
             return 1
-        return 4 if block == _LONG_BLOCK and formula.cost <= _CHEAP else 2
+        if Needs.DERIVATIVE in self.needs and not self._derivative_by_moduli():  # tangents fill the registers
+            return min(2, vectors_for(self.cost))
+        return 4 if block == _LONG_BLOCK and formula.cost <= _CHEAP else vectors_for(self.cost)
 
     def replays(self, average: str) -> bool:
         memory = getattr(self.averages, average).memory
         fades_soon = memory != "all" and memory <= _LONGEST_REPLAYED_MEMORY
-        return fades_soon and self.max_iter >= _LEAST_REPLAYED_LIMIT and self._unchecked_steps() > 0
+        return (
+            fades_soon
+            and self.max_iter >= _LEAST_REPLAYED_LIMIT
+            and self._block_steps() > 0
+            and not self._tests_every_step()
+        )
 
     def _may_cut_short(self) -> bool:
         return self.shortcuts and Needs.CYCLES not in self.needs
 
-    def _unchecked_steps(self) -> int:
-        dynamics = self.dynamics
-        if not (self._may_cut_short() and dynamics.stays_out) or dynamics.formula.costly:
+    def _tests_every_step(self) -> bool:
+        return not (self.shortcuts and self.dynamics.stays_out)
+
+    def _block_steps(self) -> int:
+        dynamics, formula = self.dynamics, self.dynamics.formula
+        can_be_tested = formula.polynomial and dynamics.degree and dynamics.bailout >= _LEAST_SUMMED_BAILOUT
+        is_plain = (can_be_tested and not formula.uses_zprev) or not self._tests_every_step()
+        if not is_plain or formula.costly or Needs.CYCLES in self.needs:
             return 0
         if Needs.DERIVATIVE in self.needs:  # it is rescaled only between blocks, so it must not overflow within one
             safe = dynamics.power_map and (dynamics.degree == 2 or self.arithmetic.real == "float64")

@@ -31,7 +31,8 @@ def axes_settings(plan: EscapePlan, backend: Backend) -> dict[str, Any]:
 
 def trap_settings(plan: EscapePlan, backend: Backend) -> dict[str, Any]:
     trap = plan.trap
-    return {"center": complex(trap.center), "turn": cmath.rect(1, -math.radians(trap.angle)), "radius": trap.radius}
+    center, turn = complex(trap.center), cmath.rect(1, -math.radians(trap.angle))
+    return {"center": center, "turn": turn, "radius": trap.radius, "is_at_origin": center == 0}
 
 
 def trap_switches(plan: EscapePlan) -> dict[str, int]:

@@ -15,7 +15,7 @@ from gpufractal.formula.calculus import derivative
 from gpufractal.formula.rational import Polynomial
 from gpufractal.formula.tree import ONE, ZERO, Node, Z, name, number
 from gpufractal.plan.arithmetic import float32_residue
-from gpufractal.plan.orbit_plan import Kernel, OrbitPlan
+from gpufractal.plan.orbit_plan import Kernel, OrbitPlan, vectors_for
 from gpufractal.plan.symmetry import Symmetry, straddles_real_axis
 from gpufractal.spec.numbers import ExactComplex, read_complex
 
@@ -40,10 +40,9 @@ class NewtonPlan(OrbitPlan):
         return _STEP_COST * (1 + self.halley) * self.formula.cost + len(self.roots)
 
     def kernel(self) -> Kernel:
-        vectors = 1 if self.formula.costly else 2  # a long formula hides its own latency
         switches = {"STOP_AT_ROOT": self.stop_at_root, "HALLEY": self.halley, "RELAXED": self.relaxation != _PLAIN}
         header = _formula_header(self.formula, self.halley, self.relaxation, self.arithmetic.in_float32_limbs)
-        return Kernel("orbit/newton/newton", header, dict(switches), vectors)
+        return Kernel("orbit/newton/newton", header, dict(switches), vectors_for(self.cost))
 
     def own_arguments(self, backend: Backend) -> dict[str, Any]:
         table = backend.table(self, "roots", _root_table(tuple(self.roots.tolist()), self.arithmetic.real))

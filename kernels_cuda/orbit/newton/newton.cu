@@ -22,6 +22,10 @@ struct NewtonOrbit {
     template <class F> INLINE void each_word(F& f) {
         z.each_word(f), f(gap), f(n), f(index), accumulators.each_word(f);
     }
+    template <class F> INLINE void each_last_word(F& f) {
+        each_word(f);
+        if constexpr (FIELD_SMOOTH) f(gap_before);
+    }
 
     INLINE mask start(const NewtonArguments& a, int column, int row, mask live) {
         index = sample_index(a.grid, column, row);
@@ -71,16 +75,15 @@ struct NewtonOrbit {
             accumulators.take(active, seen);
             active = active & (gap >= a.newton.tolerance_squared) & (n < a.newton.max_iter);
         }
-        const mask done = live & !active;
-        if (any_lane(done)) finish(a, done);
         return active;
     }
 
-    INLINE void finish(const NewtonArguments& a, mask done) const {
+    INLINE void end(const NewtonArguments& a, mask done) const {
         const mask converged = gap < a.newton.tolerance_squared;
         const ints steps = select(converged, n, ints(a.newton.max_iter));
         accumulators.write(a, Outcome{index, steps, converged, z, gap, gap_before}, done);
     }
 };
+template <> constexpr bool ENDS_APART<NewtonOrbit> = true;
 
 ORBIT_ENTRIES(newton, NewtonOrbit, NewtonArguments)

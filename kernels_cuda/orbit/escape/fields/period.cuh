@@ -23,6 +23,9 @@ INLINE ints settled_period(const Escape& e, const Constants& k, Complex settled,
             const ints least = map_ints([&](auto near) { return near && p % near == 0 ? near : p; }, first_near);
             period = select(closed & (norm(along_x) < real(1)) & (norm(along_y) < real(1)), least, period);
             active = active & !closed;
+            if constexpr (LANES > 1)  // or they would shrink on into subnormal numbers, which are very slow
+                along_x = select(closed, Complex(real(0)), along_x),
+                along_y = select(closed, Complex(real(0)), along_y);
         }
     }
     return period;

@@ -10,12 +10,15 @@ struct FROM_HOST TrapSettings {
     real center[2];
     real turn[2];  // turns the trap's axis onto the real one
     real radius;
+    int is_at_origin;
 };
 
 constexpr bool TRAP_IS_POINT = TRAP_SHAPE == POINT || TRAP_SHAPE == PICTURE;  // to the latter's centre
 
 // The distance to the trap; for a point its square, which spares a root in every step.
 INLINE reals trap_measure(const TrapSettings& trap, Complex z) {
+    if (LANES > 1 && TRAP_IS_POINT && trap.is_at_origin)
+        return norm(z);  // the usual trap. A branch costs the host less
     const Complex offset = z - pair(trap.center);
     if constexpr (TRAP_IS_POINT) return norm(offset);
     if constexpr (TRAP_SHAPE == CIRCLE || TRAP_SHAPE == RING) return absolute(square_root(norm(offset)) - trap.radius);
