@@ -119,13 +119,8 @@ INLINE Spread<real> spread(const floats& x) { return x; }
 template <class Limbs> INLINE Spread<real> spread(const Limbs& x) { return rounded(x); }
 INLINE Spread<integer> spread(const ints& n) { return n; }
 
-template <class Vector, class F, class... Lane> INLINE Vector map_vector(F f, const Lane*... values) {
-    Vector vector = {};
-    UNROLL for (int j = 0; j < WIDTH; j++) vector[j] = f(values[j]...);
-    return vector;
-}
 template <class Pack, class F, class... Spreads> INLINE Pack map_spread(F f, const Spreads&... values) {
-    EACH_VECTOR(Pack, map_vector<decltype(+result.v[0])>(f, values.at + i * WIDTH...));
+    EACH_VECTOR(Pack, vector_of<decltype(+result.v[0])>([&](int j) { return f(values.at[i * WIDTH + j]...); }));
 }
 template <class F, class... Packs> INLINE floats map_reals(F f, const Packs&... packs) {
     return map_spread<floats>(f, spread(packs)...);
@@ -134,11 +129,7 @@ template <class F, class... Packs> INLINE ints map_ints(F f, const Packs&... pac
     return map_spread<ints>(f, spread(packs)...);
 }
 
-INLINE ints lane_numbers() {
-    int lane = 0;
-    const IntVector first = map_vector<IntVector>([&] { return lane++; });
-    EACH_VECTOR(ints, first + i * WIDTH);
-}
+INLINE ints lane_numbers() { EACH_VECTOR(ints, vector_of<IntVector>([](int j) { return j; }) + i * WIDTH); }
 
 template <class F, class... Spreads> INLINE void each_spread(unsigned long long bits, F f, const Spreads&... values) {
     for (; bits; bits &= bits - 1) f(values.at[__builtin_ctzll(bits)]...);

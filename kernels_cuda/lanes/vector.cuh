@@ -25,6 +25,12 @@ typedef real RealVector __attribute__((vector_size(VECTOR_BYTES)));
 typedef integer IntVector __attribute__((vector_size(VECTOR_BYTES)));
 constexpr int WIDTH = VECTOR_BYTES / sizeof(real);
 
+// Lane j is f(j). It is built in one expression, which GCC compiles far sooner than a loop that sets each lane.
+template <class Vector, int... J, class F> INLINE Vector vector_of(F f) {
+    if constexpr (sizeof...(J) < WIDTH) return vector_of<Vector, J..., sizeof...(J)>(f);
+    else return Vector{decltype(+Vector{}[0])(f(J))...};
+}
+
 INLINE IntVector load_vector(const void* from) {
     IntVector x;
     __builtin_memcpy(&x, from, VECTOR_BYTES);
