@@ -45,7 +45,7 @@ def _needed(whole: Tile, symmetry: Symmetry | None) -> Tile:
 def _tapered(tiles: list[Tile], threads: int, smallest: int) -> list[Tile]:
     """Large tiles first and ever smaller ones after, so that the threads finish together."""
     left, pending, tapered = sum(tile.area for tile in tiles), tiles[::-1], []
-    smallest = max(smallest, left // (32 * threads))
+    smallest = max(smallest, left // (64 * threads))
     while pending:
         tile = pending.pop()
         if tile.area > max(smallest, left // (2 * threads), 1):

@@ -149,11 +149,10 @@ template <class Number> INLINE floats lane_log1p(Number given) {
     return select(e < EXPONENT_BIAS, log_of_parts(fused(x, scale, scale - real(1)), e), x);
 }
 
-// Whether a number can be multiplied by another like it, or divided, and stay well in range.
-INLINE mask is_moderate(floats size) {
-    constexpr real SAFE = real(SINGLE ? 0x1p60 : 0x1p500);
-    return (size < SAFE) & (size > 1 / SAFE);
-}
+// A moderate number can be multiplied by another, or divided, and stay well in range.
+constexpr real MOST_MODERATE = real(SINGLE ? 0x1p60 : 0x1p500);
+INLINE mask is_moderate(floats size) { return (size < MOST_MODERATE) & (size > 1 / MOST_MODERATE); }
+INLINE bool may_be_extreme(floats size) { return may_be_outside(size, 1 / MOST_MODERATE, MOST_MODERATE); }
 
 // x^2 + y^2 = size 4^twos, where the size is moderate unless it is 0 or not finite.
 struct ScaledNorm {
@@ -162,8 +161,9 @@ struct ScaledNorm {
     bool is_scaled = false;  // in any lane
 
     INLINE ScaledNorm(floats x, floats y) : size(fused(x, x, y * y)) {
-        if (const mask extreme = !is_moderate(size); SELDOM(any_lane(extreme))) {
-            twos = select(extreme, exponent_in_range(greater(absolute(x), absolute(y))), twos), is_scaled = true;
+        if (SELDOM(may_be_extreme(size))) {
+            twos = select(is_moderate(size), twos, exponent_in_range(greater(absolute(x), absolute(y)))),
+            is_scaled = true;
             x = x * two_to(-twos), y = y * two_to(-twos), size = fused(x, x, y * y);
         }
     }

@@ -22,6 +22,8 @@ INLINE reals doubled(const reals& x) { return x + x; }
 // a b + c, and a b, where the result is only to be added to. A pair of floats then need not be renormalised.
 INLINE reals addend(const reals& a, const reals& b, const reals& c) { return fused(a, b, c); }
 INLINE reals addend(const reals& a, const reals& b) { return a * b; }
+#endif
+#if LIMBS > 2
 INLINE reals reciprocal(const reals& x) { return real(1) / x; }
 #endif
 constexpr bool FLOAT32_LIMBS = SINGLE && LIMBS > 1;
@@ -79,6 +81,6 @@ INLINE reals lane_hypot(reals x, reals y) { return square_root(fused(x, x, y * y
 
 // For x from 0 up, in any number type. In one limb it is within 4 ulp, up to ENORMOUS.
 INLINE reals lane_asinh(reals x) {
-    const reals modest = lesser(reals(real(SINGLE ? 0x1p60 : 0x1p500)), x);
+    const reals modest = lesser(reals(MOST_MODERATE), x);
     return lane_log1p(fused(x, modest / (square_root(fused(modest, modest, reals(real(1)))) + real(1)), x));
 }

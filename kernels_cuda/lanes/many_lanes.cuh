@@ -78,6 +78,13 @@ INLINE bool any_lane(const mask& active) {
     FOR_EACH_VECTOR(if (i) merged |= active.v[i]);
     return set_lanes(merged);
 }
+// For x from 0 up. It tests one vector and not each, so it may also say so of lanes that are just within.
+INLINE bool may_be_outside(const floats& x, real low, real high) {
+    RealVector least = x.v[0], sum = x.v[0];
+    FOR_EACH_VECTOR(if (i) least = lesser(least, x.v[i]), sum += x.v[i]);
+    const Flags within = compared<BELOW>(low - RealVector{}, least) & compared<BELOW>(sum, high - RealVector{});
+    return set_lanes(within) != set_lanes(flags_of(true));
+}
 INLINE int count_lanes(const mask& active) { return __builtin_popcountll(set_lanes(active)); }
 INLINE ints count_where(const mask& active, const ints& count, int amount) {
     EACH_VECTOR(ints, count_where(active.v[i], count.v[i], amount));
@@ -85,6 +92,10 @@ INLINE ints count_where(const mask& active, const ints& count, int amount) {
 
 INLINE floats fused(const floats& a, const floats& b, const floats& c) {
     EACH_VECTOR(floats, fused(a.v[i], b.v[i], c.v[i]));
+}
+// Every other vector leaves the divider alone, so that both kinds of unit work at once.
+INLINE floats reciprocal(const floats& x) {
+    EACH_VECTOR(floats, i % 2 ? reciprocal_beside_divider(x.v[i]) : 1 / x.v[i]);
 }
 INLINE floats square_root(const floats& x) { EACH_VECTOR(floats, square_root(x.v[i])); }
 INLINE IntVector magnitude_bits(RealVector x) { return (IntVector)x & ~(IntVector)-RealVector{}; }
@@ -99,6 +110,7 @@ INLINE RealVector to_real(IntVector n) {
     return (RealVector)(n + (IntVector)carrier) - carrier;
 }
 INLINE floats to_real(const ints& n) { EACH_VECTOR(floats, to_real(n.v[i])); }
+INLINE ints halved(const ints& n) { EACH_VECTOR(ints, n.v[i] >> 1); }
 INLINE ints truncated(const floats& x) { EACH_VECTOR(ints, __builtin_convertvector(x.v[i], IntVector)); }
 INLINE ints exponent_of(const floats& x) {
     typedef unsigned long long Words __attribute__((vector_size(VECTOR_BYTES)));  // nor shift them with a sign
@@ -129,7 +141,9 @@ template <class F, class... Packs> INLINE ints map_ints(F f, const Packs&... pac
     return map_spread<ints>(f, spread(packs)...);
 }
 
-INLINE ints lane_numbers() { EACH_VECTOR(ints, vector_of<IntVector>([](int j) { return j; }) + i * WIDTH); }
+INLINE ints lane_numbers() {
+    EACH_VECTOR(ints, vector_of<IntVector>([](int j) { return j; }) + i * WIDTH);
+}
 
 template <class F, class... Spreads> INLINE void each_spread(unsigned long long bits, F f, const Spreads&... values) {
     for (; bits; bits &= bits - 1) f(values.at[__builtin_ctzll(bits)]...);

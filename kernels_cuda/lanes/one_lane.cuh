@@ -10,6 +10,7 @@ using mask = bool;
 
 INLINE ints lane_numbers() { return 0; }
 INLINE bool any_lane(mask active) { return active; }
+INLINE bool may_be_outside(floats x, real low, real high) { return !((x < high) & (x > low)); }  // or NaN
 INLINE int count_lanes(mask active) { return active; }
 INLINE floats select(mask which, floats yes, floats no) { return which ? yes : no; }
 INLINE ints select(mask which, ints yes, ints no) { return which ? yes : no; }
@@ -17,6 +18,8 @@ INLINE floats lesser(floats a, floats b) { return a < b ? a : b; }  // both give
 INLINE floats greater(floats a, floats b) { return a > b ? a : b; }
 INLINE ints count_where(mask active, ints count, int amount) { return active ? count + amount : count; }
 
+INLINE floats reciprocal(floats x) { return 1 / x; }  // of a moderate number; of any other it may be NaN
+INLINE ints halved(ints n) { return n >> 1; }
 INLINE floats to_real(ints n) { return real(n); }
 INLINE ints truncated(floats x) { return int(x); }
 INLINE ints carried_integer(floats x) { return SINGLE ? high_word(x) - high_word(CARRIER) : low_word(x); }

@@ -135,6 +135,20 @@ INLINE RealVector greater(RealVector a, RealVector b) { return a > b ? a : b; }
 
 #endif
 
+// The very bits of 1 / x, by Markstein's method: one more of Newton's steps rounds correctly from within an ulp. It
+// fails only from below and for a mantissa of all ones, which the nudge prevents.
+INLINE RealVector reciprocal_beside_divider(RealVector x) {
+#if defined(WITH_AVX512) && !SINGLE
+    const auto error_of = [=](RealVector y) { return fused(-x, y, 1 - RealVector{}); };
+    RealVector y = __builtin_ia32_rcp14pd512_mask(x, x, -1);
+    y = fused(y, error_of(y), y);
+    y = fused(y, error_of(y) + 0x1p-55, y);
+    return fused(y, error_of(y), y);
+#else
+    return 1 / x;
+#endif
+}
+
 #if defined(WITH_AVX2)
 // For each set of lanes, the places of their 32-bit words, a hexadecimal digit to each.
 struct PackingOrders {

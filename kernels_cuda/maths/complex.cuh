@@ -45,8 +45,8 @@ INLINE Complex operator/(Complex a, reals b) { return {a.x / b, a.y / b}; }
 INLINE Complex plain_quotient(Complex a, Complex b, reals norm_b) { return (a * conjugate(b)) * reciprocal(norm_b); }
 INLINE Complex operator/(Complex a, Complex b) {
     reals size = norm(b);
-    if (const mask extreme = !is_moderate(rounded(size)); SELDOM(any_lane(extreme))) {
-        const reals scale = power_of_two(select(extreme, -exponent_of(larger_part(b)), ints(0)));
+    if (SELDOM(may_be_extreme(rounded(size)))) {
+        const reals scale = power_of_two(select(is_moderate(rounded(size)), ints(0), -exponent_of(larger_part(b))));
         a = a * scale, b = b * scale, size = norm(b);
     }
     return plain_quotient(a, b, size);

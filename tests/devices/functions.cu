@@ -16,7 +16,7 @@ INLINE void evaluate(const FunctionsArguments& a, int column, int, mask live) {
     real* next = a.found;
     const auto write = [&](auto... values) { ((scatter(next, at, values, live), next += a.count), ...); };
     write(lane_exp(x), lane_expm1(x), sinh, cosh, sin, cos, logarithm(x), lane_log1p(x), lane_asinh(x));
-    write(lane_hypot(x, y), lane_log_hypot(x, y), lane_atan2(y, x));
+    write(lane_hypot(x, y), lane_log_hypot(x, y), lane_atan2(y, x), reciprocal(x));
 }
 
 ENTRY(functions, FunctionsArguments, evaluate)

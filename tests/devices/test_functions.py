@@ -1,5 +1,6 @@
 """The kernels' maths library against mpmath, over the ranges and within the errors that its comments give."""
 
+import itertools
 import math
 from pathlib import Path
 
@@ -22,9 +23,9 @@ both_types = pytest.mark.parametrize("real", ["float64", "float32"])
 
 
 def evaluated(device, real, x, y=1):
-    backend, variant = open_exactly(device).backends[0], Variant(str(Path(__file__).with_name("functions")), real, 1)
+    backend, variant = open_exactly(device).backends[0], Variant(str(Path(__file__).with_name("functions")), real, 2)
     x, y = (np.array(each, real) for each in np.broadcast_arrays(x, y))
-    found = np.empty((len(NAMES), len(x)), real)
+    found = np.empty((len(NAMES) + 1, len(x)), real)
     with backend.working():
         arrays = {"x": backend.upload(x), "y": backend.upload(y), "found": backend.staging(found)}
         addresses = {name: backend.address(array) for name, array in arrays.items()}
@@ -32,7 +33,7 @@ def evaluated(device, real, x, y=1):
             variant, "functions", struct(variant, "FunctionsArguments", count=len(x), **addresses), len(x), 1
         )
         backend.deliver((arrays["found"], found))
-    return dict(zip(NAMES, found, strict=True))
+    return dict(zip([*NAMES, "reciprocal"], found, strict=True))
 
 
 def spread(random, low, high):
@@ -116,3 +117,15 @@ def test_a_lane_has_the_same_bits_on_every_device_and_beside_any_other(real, ker
     expected, found = evaluated("cpu", real, x, y), evaluated(kernel_device, real, x[order], y[order])
     for name in NAMES:
         np.testing.assert_array_equal(found[name], expected[name][order], name)
+
+
+def test_a_reciprocal_is_rounded_as_division_is():
+    """The hardest mantissas have a reciprocal next to a tie. They divide 2^212 - 1, or are nearly all ones."""
+    primes = [3, 107, 6361, 69431, 20394401, 28059810762433, 5, 1801439824104653, 15358129, 586477649]
+    assert math.prod(primes) == 2**212 - 1
+    divisors = {math.prod(some) for count in range(1, 6) for some in itertools.combinations(primes, count)}
+    hard = [*(each for each in divisors if each < 2**53), *range(2**53 - 500, 2**53), *range(2**52, 2**52 + 500)]
+    random = np.random.default_rng(5)
+    x = np.r_[np.repeat(hard, 32), random.uniform(-2, 2, 1 << 18)]  # each in every lane
+    x *= np.exp2(random.integers(-440, 440, len(x)))
+    np.testing.assert_array_equal(evaluated("cpu", "float64", x)["reciprocal"], 1 / x)

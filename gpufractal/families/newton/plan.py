@@ -20,6 +20,7 @@ from gpufractal.plan.symmetry import Symmetry, straddles_real_axis
 from gpufractal.spec.numbers import ExactComplex, read_complex
 
 _STEP_COST = 3  # the function, its derivative and their quotient, in evaluations of the function
+_SHORT_STEP = 16  # a cost at which a step mostly waits for its division
 _RELAXATION = name("Relaxation")  # with a capital, as no parameter has
 _PLAIN = read_complex(1)
 
@@ -40,9 +41,10 @@ class NewtonPlan(OrbitPlan):
         return _STEP_COST * (1 + self.halley) * self.formula.cost + len(self.roots)
 
     def kernel(self) -> Kernel:
+        vectors = 4 if self.cost <= _SHORT_STEP else vectors_for(self.cost)
         switches = {"STOP_AT_ROOT": self.stop_at_root, "HALLEY": self.halley, "RELAXED": self.relaxation != _PLAIN}
         header = _formula_header(self.formula, self.halley, self.relaxation, self.arithmetic.in_float32_limbs)
-        return Kernel("orbit/newton/newton", header, dict(switches), vectors_for(self.cost))
+        return Kernel("orbit/newton/newton", header, dict(switches), vectors)
 
     def own_arguments(self, backend: Backend) -> dict[str, Any]:
         table = backend.table(self, "roots", _root_table(tuple(self.roots.tolist()), self.arithmetic.real))

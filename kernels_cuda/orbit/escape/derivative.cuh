@@ -29,7 +29,7 @@ struct Derivative {
     INLINE bool keep_in_range(mask active) {
         const mask stray = active & out_of_range(product);
         if (!any_lane(stray)) return false;
-        const ints by = select(stray, exponent_of(square_root(product)), ints(0));
+        const ints by = select(stray, halved(exponent_of(product)), ints(0));
         product = product * power_of_two(-by) * power_of_two(-by),
         shift = shift + select(product > real(0), by, ints(0));
         return true;

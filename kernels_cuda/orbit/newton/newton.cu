@@ -46,7 +46,8 @@ struct NewtonOrbit {
             const reals steepness = norm(f_prime);
             Complex stride = plain_quotient(height, f_prime, steepness);
             floats least_gap = real(0);
-            if (const mask unusual = active & !is_moderate(rounded(steepness)); SELDOM(any_lane(unusual))) {
+            if (SELDOM(may_be_extreme(rounded(steepness)))) {
+                const mask unusual = !is_moderate(rounded(steepness));
                 if constexpr (FLOAT32_LIMBS) {  // a high power of z would overflow, so all three are divided by one
                     const mask far = unusual & !(steepness < real(1)) & (rough_norm(ahead) > real(1));
                     height = select(far, far_value(a.constants, ahead), height);
@@ -54,7 +55,7 @@ struct NewtonOrbit {
                     f_second = select(far, far_second_derivative(a.constants, ahead), f_second);
                 }
                 const mask on_root = (height.x == real(0)) & (height.y == real(0));  // 0 / 0 is a repeated root
-                stride = select(on_root, Complex(real(0)), height / f_prime);
+                stride = select(unusual & on_root, Complex(real(0)), height / f_prime);
             }
             if constexpr (HALLEY) {
                 const Complex bend = f_second / doubled(f_prime);

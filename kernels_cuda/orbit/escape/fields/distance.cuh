@@ -34,8 +34,11 @@ struct Distance : Piece<Distance> {
         const floats size = clamped(rough_norm(o.z), MINUSCULE, ENORMOUS), modulus = square_root(size);
         const floats log_modulus = absolute(logarithm(size)) * real(0.5);
         const Gradient gradient = derivative.gradient(o.z / modulus, o.z_step, done);
-        const floats estimate =
-            modulus * log_modulus / square_root(clamped(rounded(gradient.squared), MINUSCULE, ENORMOUS));
+        const floats steepness = clamped(rounded(gradient.squared), MINUSCULE, ENORMOUS);
+        // One root is much quicker than two, but the quotient needs room.
+        const floats estimate = log_modulus * (SINGLE || MAY_OVERFLOW || !HAS_DEGREE
+                                                   ? modulus / square_root(steepness)
+                                                   : square_root(lesser(size / steepness, floats(ENORMOUS))));
         if constexpr (FIELD_DISTANCE) write_scaled(a.fields.distance, o, estimate, -gradient.shift, done);
         if constexpr (FIELD_DISTANCE_PX) {
             floats pixels = estimate * s.per_pixel;
