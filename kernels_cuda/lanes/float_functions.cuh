@@ -82,28 +82,32 @@ TABLE int TURNS_PER_RADIAN[] = {0x28be60, 0xdb9391, 0x054a7f, 0x09d5f4, 0x7d4d37
                                 0xfbcbc4, 0x62d682, 0x9b47db, 0x4d9fb3, 0xc9f2c2, 0x6dd3d1, 0x8fd9a7, 0x97fa8b,
                                 0x5d49ee, 0xb1faf9, 0x7c5ecf, 0x41ce7d, 0xe294a4, 0xba9afe};
 
+constexpr real ALL_WHOLE = CARRIER / real(1.5);  // from here up
+
 // x less some whole number, exactly. What is left is at most 1/2.
 INLINE floats fraction_of(floats x) {
-    constexpr real ALL_WHOLE = CARRIER / real(1.5);
     const floats shift = select(x < real(0), floats(-ALL_WHOLE), floats(ALL_WHOLE));
-    return select(absolute(x) >= ALL_WHOLE, floats(real(0)), x - ((x + shift) - shift));
+    return select(reaches(x, ALL_WHOLE), floats(real(0)), x - ((x + shift) - shift));
 }
 
 // The same angle between -pi and pi, by Payne and Hanek's method: each product is split exactly, and whole turns go.
 OUTLINE floats within_a_turn(floats x) {
     floats turns = x - x;  // which is NaN for infinity
-    ROLLED for (int i = 0; i < TURN_CHUNKS && any_lane(absolute(x) > real(0)); i++) {
-        x = select(absolute(x) > real(SINGLE ? 0x1p-30 : 0x1p-60), x, floats(real(0))) * real(0x1p-24);
+    x = select(turns == real(0), x, floats(real(0)));
+    constexpr real NEGLIGIBLE = real(SINGLE ? 0x1p-30 : 0x1p-60);
+    ROLLED for (int i = 0; i < TURN_CHUNKS && any_lane(reaches(x, NEGLIGIBLE)); i++) {
+        x = select(reaches(x, NEGLIGIBLE), x, floats(real(0))) * real(0x1p-24);
+        if (!any_lane(!reaches(x, ALL_WHOLE))) continue;
         const floats chunk = real(TURNS_PER_RADIAN[i]), product = x * chunk;
         turns = fraction_of(turns + fraction_of(fraction_of(product) + fraction_of(fused(x, chunk, -product))));
     }
     return turns * TURN;
 }
 
-// Within 2 ulp up to 2^40, or 2^17 in float32. Beyond that the error is within 8 ulp of 1, for any finite x.
-template <class Number> INLINE OddAndEven<floats> lane_sin_cos(Number given) {
+// Within 2 ulp below 2^40, or 2^17 in float32. From there on the error is within 8 ulp of 1, for any finite x.
+template <class Number> INLINE_ONCE OddAndEven<floats> lane_sin_cos(Number given) {
     floats x = rounded(given);
-    if (const mask huge = absolute(x) > real(SINGLE ? 0x1p17 : 0x1p40); SELDOM(any_lane(huge)))
+    if (const mask huge = reaches(x, real(SINGLE ? 0x1p17 : 0x1p40)); SELDOM(any_lane(huge)))
         x = select(huge, within_a_turn(x), x);
     NearestWhole quarters(x, 4 / TURN);
     floats r = quarters.taken_from(x, TURN / 4);
@@ -154,35 +158,36 @@ constexpr real MOST_MODERATE = real(SINGLE ? 0x1p60 : 0x1p500);
 INLINE mask is_moderate(floats size) { return (size < MOST_MODERATE) & (size > 1 / MOST_MODERATE); }
 INLINE bool may_be_extreme(floats size) { return may_be_outside(size, 1 / MOST_MODERATE, MOST_MODERATE); }
 
-// x^2 + y^2 = size 4^twos, where the size is moderate unless it is 0 or not finite.
-struct ScaledNorm {
-    floats size;
-    ints twos = 0;
-    bool is_scaled = false;  // in any lane
+// About the exponent of the larger, as far as it and its negative both have a power of two.
+INLINE ints common_exponent(floats x, floats y) {
+    const ints e = SINGLE ? exponent_of(absolute(x) + absolute(y)) : greater(exponent_of(x), exponent_of(y));
+    return lesser(greater(e, ints(1 - EXPONENT_BIAS)), ints(EXPONENT_BIAS - 1));
+}
 
-    INLINE ScaledNorm(floats x, floats y) : size(fused(x, x, y * y)) {
-        if (SELDOM(may_be_extreme(size))) {
-            twos = select(is_moderate(size), twos, exponent_in_range(greater(absolute(x), absolute(y)))),
-            is_scaled = true;
-            x = x * two_to(-twos), y = y * two_to(-twos), size = fused(x, x, y * y);
-        }
-    }
-};
+// (x^2 + y^2) / 4^twos.
+INLINE floats scaled_norm(floats x, floats y, ints twos) {
+    x = x * two_to(-twos), y = y * two_to(-twos);
+    return fused(x, x, y * y);
+}
 
-// Within 1.5 ulp.
+// Within 1.5 ulp. It has no branch, so that a formula and its derivative can share it.
 template <class Number> INLINE floats lane_hypot(Number x, Number y) {
-    ScaledNorm norm(rounded(x), rounded(y));
-    const floats root = square_root(norm.size);
-    return norm.is_scaled ? root * two_to(norm.twos) : root;
+    const ints twos = common_exponent(rounded(x), rounded(y));
+    return square_root(scaled_norm(rounded(x), rounded(y), twos)) * two_to(twos);
 }
 
 // ln hypot(x, y), within 2 ulp of the result or of 1, whichever is larger.
-template <class Number> INLINE floats lane_log_hypot(Number x, Number y) {
-    ScaledNorm norm(rounded(x), rounded(y));
-    const floats found = logarithm(norm.size, norm.twos + norm.twos) * real(0.5);
-    if (!norm.is_scaled) return found;
+template <class Number> INLINE_ONCE floats lane_log_hypot(Number given_x, Number given_y) {
+    const floats x = rounded(given_x), y = rounded(given_y);
+    floats size = fused(x, x, y * y);
+    ints twos = 0;
+    const bool is_scaled = may_be_extreme(size);
+    if (SELDOM(is_scaled))
+        twos = select(is_moderate(size), twos, common_exponent(x, y)), size = scaled_norm(x, y, twos);
+    const floats found = logarithm(size, twos + twos) * real(0.5);
+    if (!is_scaled) return found;
     const floats infinity = two_to(ints(EXPONENT_BIAS + 1));
-    return select(is_moderate(norm.size), found, select(norm.size == real(0), -infinity, norm.size));
+    return select(is_moderate(size), found, select(size == real(0), -infinity, size));
 }
 
 // The angle from 0 to `half_turn` that a point makes with the real axis, and 0 at 0. `arctangent(t, start)` is

@@ -43,10 +43,8 @@ template <class Number> INLINE Number clamped(Number x, real low, real high) {
 // 2^e, flushed to 0 below the normal range and saturated above it.
 INLINE floats power_of_two(ints e) { return two_to(lesser(greater(e, ints(-EXPONENT_BIAS)), ints(EXPONENT_BIAS))); }
 
-// exponent_of(x), as far as it and its negative both have a power of two.
-INLINE ints exponent_in_range(floats x) {
-    return lesser(greater(exponent_of(x), ints(1 - EXPONENT_BIAS)), ints(EXPONENT_BIAS - 1));
-}
+// For a mask that is known to have a lane set. A lone lane then needs none of the selects that it would govern.
+INLINE mask never_empty(mask lanes) { return LANES == 1 ? mask(true) : lanes; }
 
 template <class Number> INLINE Number negated_where(mask which, Number x) { return select(which, -x, x); }
 

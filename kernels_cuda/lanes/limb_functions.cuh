@@ -78,7 +78,7 @@ OUTLINE OddAndEven<reals> lane_sinh_cosh(reals x) {
 }
 
 OUTLINE reals lane_hypot(reals x, reals y) {
-    const ints e = exponent_in_range(rounded(greater(absolute(x), absolute(y))));
+    const ints e = common_exponent(rounded(x), rounded(y));
     x = x * reals(two_to(-e)), y = y * reals(two_to(-e));
     return square_root(fused(x, x, y * y)) * reals(two_to(e));
 }

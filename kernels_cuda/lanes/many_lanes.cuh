@@ -101,6 +101,7 @@ INLINE floats square_root(const floats& x) { EACH_VECTOR(floats, square_root(x.v
 INLINE IntVector magnitude_bits(RealVector x) { return (IntVector)x & ~(IntVector)-RealVector{}; }
 INLINE floats absolute(const floats& x) { EACH_VECTOR(floats, (RealVector)magnitude_bits(x.v[i])); }
 
+INLINE mask reaches(const floats& x, real power) { return absolute(x) >= power; }
 INLINE ints carried_integer(const floats& x) { EACH_VECTOR(ints, (IntVector)x.v[i] - same_bits<integer>(CARRIER)); }
 
 // AVX2 cannot convert 64-bit integers.

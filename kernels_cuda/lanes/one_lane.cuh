@@ -27,6 +27,9 @@ INLINE ints carried_integer(floats x) { return SINGLE ? high_word(x) - high_word
 // floor(log2 |x|) of a normal number; -EXPONENT_BIAS for zero.
 INLINE ints exponent_of(floats x) { return ((high_word(x) & 0x7fffffff) >> (MANTISSA_BITS % 32)) - EXPONENT_BIAS; }
 
+// abs(x) >= a power of two, told from the exponent, since a card may compare in float64 very slowly. NaN may pass.
+INLINE mask reaches(floats x, real power) { return (high_word(x) & 0x7fffffff) >= high_word(power); }
+
 // 2^e for -EXPONENT_BIAS < e <= EXPONENT_BIAS, 0 just below that, and infinity just above.
 INLINE floats two_to(ints e) {
     const int word = unsigned(e + EXPONENT_BIAS) << (MANTISSA_BITS % 32);

@@ -20,6 +20,8 @@ constexpr real CARRIER = real(SINGLE ? 0x1.8p23 : 0x1.8p52);
 #ifdef __CUDACC__
 
 #define INLINE __device__ __forceinline__
+// For a function with a branch in it: equal calls, as in a formula and its derivative, are merged before inlining.
+#define INLINE_ONCE __device__ inline __attribute__((const))
 #define OUTLINE static __device__ __noinline__
 #define UNROLL _Pragma("unroll")
 #define ROLLED _Pragma("unroll 1")
@@ -67,6 +69,7 @@ INLINE double absolute(double x) { return ::fabs(x); }
 #else
 
 #define INLINE inline __attribute__((always_inline))
+#define INLINE_ONCE INLINE
 #define OUTLINE static __attribute__((noinline))
 #define UNROLL _Pragma("GCC unroll 64")
 #define ROLLED _Pragma("GCC unroll 1")

@@ -46,7 +46,8 @@ INLINE Complex plain_quotient(Complex a, Complex b, reals norm_b) { return (a * 
 INLINE Complex operator/(Complex a, Complex b) {
     reals size = norm(b);
     if (SELDOM(may_be_extreme(rounded(size)))) {
-        const reals scale = power_of_two(select(is_moderate(rounded(size)), ints(0), -exponent_of(larger_part(b))));
+        const mask extreme = never_empty(!is_moderate(rounded(size)));
+        const reals scale = power_of_two(select(extreme, -exponent_of(larger_part(b)), ints(0)));
         a = a * scale, b = b * scale, size = norm(b);
     }
     return plain_quotient(a, b, size);

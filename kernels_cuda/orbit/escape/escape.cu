@@ -139,6 +139,7 @@ struct EscapeOrbit {
         if constexpr (!BLOCK) repeats.begin_pass(z, previous, n);
         const ints first_n = n;
         ROLLED for (int spent = 0; more(spent, active); spent++) {
+            active = never_empty(active);
             if constexpr (!HAS_DEGREE)
                 measure_before = select(active, escape_measure(a.constants, ahead, c), measure_before);
             const Turn& turn = leaving(a.constants, first_n + spent);
@@ -156,14 +157,16 @@ struct EscapeOrbit {
             if constexpr (ZPREV) previous = select(moved, behind, previous);
             derivative.take(moved, derivative_ahead);
             n = count_where(active, n, 1);
+            const mask goes_on = moved & inside & (n < a.escape.max_iter);
             accumulators_ahead.see(a, ahead, c, n, derivative_ahead);
             accumulators.take(active, accumulators_ahead);
-            active = moved & inside & (n < a.escape.max_iter) & !accumulators.satisfied();
+            active = goes_on & !accumulators.satisfied();
             if constexpr (!BLOCK && FINDS_FIXED_POINTS) active = active & !(ahead == behind);
             if (!BLOCK && FIND_REPEATS && spent % REPEAT_INTERVAL == REPEAT_INTERVAL - 1)
                 active = repeats.still_new(ahead, behind, n, spent, active);
             if (!BLOCK && derivative.keep_in_range(active)) derivative_ahead = derivative;
-            if constexpr (COSTLY) ahead = select(active, ahead, Complex(real(1)));  // a huge angle is slow to reduce
+            if constexpr (COSTLY && LANES > 1)  // an idle lane's huge angle would be slow to reduce
+                ahead = select(active, ahead, Complex(real(1)));
         }
         return active;
     }
@@ -182,6 +185,7 @@ struct EscapeOrbit {
     template <class Search> INLINE mask blocks(const EscapeArguments& a, mask active, Search& search) {
         repeats.begin_pass(z, z, n);
         ROLLED for (int spent = 0; keep_going(a.pass, spent, active); spent += BLOCK) {
+            active = never_empty(active);
             Complex ahead = z;
             Derivative derivative_ahead = derivative;
             Accumulators accumulators_ahead = accumulators;

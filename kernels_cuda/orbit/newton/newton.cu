@@ -41,13 +41,14 @@ struct NewtonOrbit {
         mask active = live & (gap >= a.newton.tolerance_squared);
         Complex ahead = z;  // runs on in finished lanes, so that no step waits for the tests
         ROLLED for (int spent = 0; keep_going(a.pass, spent, active); spent++) {
+            active = never_empty(active);
             Complex height = value(a.constants, ahead), f_prime = derivative(a.constants, ahead);
             Complex f_second = second_derivative(a.constants, ahead);
             const reals steepness = norm(f_prime);
             Complex stride = plain_quotient(height, f_prime, steepness);
             floats least_gap = real(0);
             if (SELDOM(may_be_extreme(rounded(steepness)))) {
-                const mask unusual = !is_moderate(rounded(steepness));
+                const mask unusual = never_empty(!is_moderate(rounded(steepness)));
                 if constexpr (FLOAT32_LIMBS) {  // a high power of z would overflow, so all three are divided by one
                     const mask far = unusual & !(steepness < real(1)) & (rough_norm(ahead) > real(1));
                     height = select(far, far_value(a.constants, ahead), height);

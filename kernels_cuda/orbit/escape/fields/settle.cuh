@@ -41,7 +41,7 @@ struct Settle : Piece<Settle> {
                                   : derivative <= mark_derivative;
         const mask closed = (norm(z - mark) < size * (norm(mark) + real(1)) * CLOSED) & (derivative < FORGOTTEN) &
                             drawn_in & whole_rounds(n - mark_n);
-        const mask due = going & (to_real(n - mark_n) * real(4) > to_real(mark_n));
+        const mask due = going & (n - mark_n > halved(halved(mark_n)));
         mark = select(due, z, mark), mark_derivative = select(due, derivative, mark_derivative);
         mark_n = select(closed, ints(-1), select(due, n, mark_n));
         if constexpr (PERTURBED) {
