@@ -17,7 +17,7 @@ template <class Self> struct Piece {
     // A perturbed step is about to take a small change along `way` to f(way), as a FloatExp.
     template <class F> INLINE void stretch(F) {}
 
-    // A copy runs on in every lane, and the lanes that count take() its values.
+    // A copy sees each step in every lane, and the lanes that count take() its values.
     INLINE void take(mask, const Self&) {}
 
     // An orbit ends early once every piece that watches it for a cycle is satisfied.

@@ -26,13 +26,12 @@ struct Derivative {
     INLINE void step(const Turn&, Complex z, Complex, Complex) { product = product * norm(z); }
     INLINE void take(mask active, const Derivative& other) { product = select(active, other.product, product); }
 
-    INLINE bool keep_in_range(mask active) {
+    INLINE void keep_in_range(mask active) {
         const mask stray = active & out_of_range(product);
-        if (!any_lane(stray)) return false;
+        if (!any_lane(stray)) return;
         const ints by = select(stray, halved(exponent_of(product)), ints(0));
         product = product * power_of_two(-by) * power_of_two(-by),
         shift = shift + select(product > real(0), by, ints(0));
-        return true;
     }
 
     INLINE Gradient gradient(Complex, ints steps, mask) { return {product, shift + steps}; }
@@ -111,11 +110,8 @@ struct Derivative {
         unit = power_of_two(-shift);
     }
 
-    // Returns whether anything was rescaled.
-    INLINE bool keep_in_range(mask active) {
-        const bool stray = any_lane(active & out_of_range(size()));
-        if (stray) normalise(active);
-        return stray;
+    INLINE void keep_in_range(mask active) {
+        if (any_lane(active & out_of_range(size()))) normalise(active);
     }
 
     INLINE Gradient gradient(Complex outward, ints, mask active) {
@@ -145,7 +141,7 @@ struct Derivative {
     template <class F> INLINE void carry(F) {}
     template <class F> INLINE void carry_scaled(F) {}
     template <class Skip> INLINE void skip(const Skip&) {}
-    INLINE bool keep_in_range(mask) { return false; }
+    INLINE void keep_in_range(mask) {}
     template <class F> INLINE void each_word(F&) {}
 };
 

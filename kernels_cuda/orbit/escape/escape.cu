@@ -133,19 +133,17 @@ struct EscapeOrbit {
 
     // Single steps, each one tested, while `more(steps taken, lanes left)`. Returns the lanes left.
     template <class More> INLINE mask checked_steps(const EscapeArguments& a, mask active, More more) {
-        Complex ahead = z, behind = previous;  // runs on in finished lanes, so that no step waits for the tests
-        Derivative derivative_ahead = derivative;
-        Accumulators accumulators_ahead = accumulators;
         if constexpr (!BLOCK) repeats.begin_pass(z, previous, n);
         const ints first_n = n;
         ROLLED for (int spent = 0; more(spent, active); spent++) {
             active = never_empty(active);
+            const Complex from = COSTLY ? select(active, z, Complex(real(1))) : z;  // a huge angle is slow to reduce
             if constexpr (!HAS_DEGREE)
-                measure_before = select(active, escape_measure(a.constants, ahead, c), measure_before);
+                measure_before = select(active, escape_measure(a.constants, from, c), measure_before);
             const Turn& turn = leaving(a.constants, first_n + spent);
-            derivative_ahead.step(turn, ahead, c, behind);
-            const Complex next = advanced(a.escape, turn, ahead, c, behind);
-            behind = ahead, ahead = next;
+            Derivative derivative_ahead = derivative;
+            derivative_ahead.step(turn, from, c, previous);
+            const Complex ahead = advanced(a.escape, turn, from, c, previous);
             const mask inside = bounded(a, ahead);
             mask moved = active;
             if (const mask fits = rough_norm(ahead) < ENORMOUS;
@@ -154,19 +152,20 @@ struct EscapeOrbit {
                 overflowed = count_where(active & !moved, overflowed, -1);
             }
             z = select(moved, ahead, z);
-            if constexpr (ZPREV) previous = select(moved, behind, previous);
+            if constexpr (ZPREV) previous = select(moved, from, previous);
             derivative.take(moved, derivative_ahead);
             n = count_where(active, n, 1);
             const mask goes_on = moved & inside & (n < a.escape.max_iter);
+            Accumulators accumulators_ahead = accumulators;
             accumulators_ahead.see(a, ahead, c, n, derivative_ahead);
             accumulators.take(active, accumulators_ahead);
             active = goes_on & !accumulators.satisfied();
-            if constexpr (!BLOCK && FINDS_FIXED_POINTS) active = active & !(ahead == behind);
-            if (!BLOCK && FIND_REPEATS && spent % REPEAT_INTERVAL == REPEAT_INTERVAL - 1)
-                active = repeats.still_new(ahead, behind, n, spent, active);
-            if (!BLOCK && derivative.keep_in_range(active)) derivative_ahead = derivative;
-            if constexpr (COSTLY && LANES > 1)  // an idle lane's huge angle would be slow to reduce
-                ahead = select(active, ahead, Complex(real(1)));
+            if constexpr (!BLOCK) {
+                if constexpr (FINDS_FIXED_POINTS) active = active & !(ahead == from);
+                if (FIND_REPEATS && spent % REPEAT_INTERVAL == REPEAT_INTERVAL - 1)
+                    active = repeats.still_new(z, previous, n, spent, active);
+                derivative.keep_in_range(active);
+            }
         }
         return active;
     }

@@ -39,21 +39,20 @@ struct NewtonOrbit {
     INLINE mask run(const NewtonArguments& a, mask live) {
         gap_before = gap;
         mask active = live & (gap >= a.newton.tolerance_squared);
-        Complex ahead = z;  // runs on in finished lanes, so that no step waits for the tests
         ROLLED for (int spent = 0; keep_going(a.pass, spent, active); spent++) {
             active = never_empty(active);
-            Complex height = value(a.constants, ahead), f_prime = derivative(a.constants, ahead);
-            Complex f_second = second_derivative(a.constants, ahead);
+            Complex height = value(a.constants, z), f_prime = derivative(a.constants, z);
+            Complex f_second = second_derivative(a.constants, z);
             const reals steepness = norm(f_prime);
             Complex stride = plain_quotient(height, f_prime, steepness);
             floats least_gap = real(0);
             if (SELDOM(may_be_extreme(rounded(steepness)))) {
                 const mask unusual = never_empty(!is_moderate(rounded(steepness)));
                 if constexpr (FLOAT32_LIMBS) {  // a high power of z would overflow, so all three are divided by one
-                    const mask far = unusual & !(steepness < real(1)) & (rough_norm(ahead) > real(1));
-                    height = select(far, far_value(a.constants, ahead), height);
-                    f_prime = select(far, far_derivative(a.constants, ahead), f_prime);
-                    f_second = select(far, far_second_derivative(a.constants, ahead), f_second);
+                    const mask far = unusual & !(steepness < real(1)) & (rough_norm(z) > real(1));
+                    height = select(far, far_value(a.constants, z), height);
+                    f_prime = select(far, far_derivative(a.constants, z), f_prime);
+                    f_second = select(far, far_second_derivative(a.constants, z), f_second);
                 }
                 const mask on_root = (height.x == real(0)) & (height.y == real(0));  // 0 / 0 is a repeated root
                 stride = select(unusual & on_root, Complex(real(0)), height / f_prime);
@@ -66,7 +65,7 @@ struct NewtonOrbit {
                 least_gap = newtons * real(0.25) * (RELAXED ? rough_norm(relaxation(a.constants)) : floats(real(1)));
             }
             if constexpr (RELAXED) stride = stride * relaxation(a.constants);
-            ahead = ahead - stride;
+            const Complex ahead = z - stride;
             const floats length = HALLEY ? greater(least_gap, rough_norm(stride)) : rough_norm(stride);
             z = select(active, ahead, z);
             if constexpr (FIELD_SMOOTH) gap_before = select(active, gap, gap_before);
