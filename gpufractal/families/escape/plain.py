@@ -11,6 +11,7 @@ from gpufractal.families.escape.fields import DISTANCE_LOWER, DISTANCE_PX
 from gpufractal.families.escape.header import formula_header
 from gpufractal.families.escape.plan import EscapePlan
 from gpufractal.families.escape.precision import MOST_FLOAT32_BAILOUT
+from gpufractal.formula.operations import is_folded_polynomial
 from gpufractal.plan.field import ESCAPED, ITERATIONS, Needs
 from gpufractal.plan.grid import place
 from gpufractal.plan.orbit_plan import Kernel, vectors_for
@@ -44,7 +45,8 @@ class PlainPlan(EscapePlan):
                 "DERIVATIVE_BY_MODULI": self._derivative_by_moduli(),
                 "BLOCK_STEPS": block,
                 "TESTED_BLOCKS": self._tests_every_step(),
-                "CHEAP_STEP": formula.cost <= _CHEAP,
+                "UNROLLED_STEPS": 8 if formula.cost <= _CHEAP else 2,
+                "POLYNOMIAL_STEP": self._is_polynomial,
                 "MAIN_COMPONENTS": in_main_components and self._may_cut_short() and Needs.EVERY_STEP not in self.needs,
                 "DISC_SKIPPING": self.ink_reach is not None,
             }
@@ -56,7 +58,8 @@ class PlainPlan(EscapePlan):
         averages = any(Needs.MOST_STEPS in field.needs and not self.replays(field.name) for field in self.fields)
         if self._settles or averages:  # they are long steps, which hide their own latency
             return 1
-        if Needs.DERIVATIVE in self.needs and not self._derivative_by_moduli():  # tangents fill the registers
+        has_tangents = Needs.DERIVATIVE in self.needs and not self._derivative_by_moduli()
+        if has_tangents or (self._is_polynomial and not block):  # a third would spill, and has no wait to hide
             return min(2, vectors_for(self.cost))
         return 4 if block == _LONG_BLOCK and formula.cost <= _CHEAP else vectors_for(self.cost)
 
@@ -70,6 +73,11 @@ class PlainPlan(EscapePlan):
             and not self._tests_every_step()
         )
 
+    @cached_property
+    def _is_polynomial(self) -> bool:
+        """Folded or not."""
+        return is_folded_polynomial(*self.dynamics.formula.lines)
+
     def _may_cut_short(self) -> bool:
         return self.shortcuts and Needs.CYCLES not in self.needs
 
@@ -78,7 +86,8 @@ class PlainPlan(EscapePlan):
 
     def _block_steps(self) -> int:
         dynamics, formula = self.dynamics, self.dynamics.formula
-        can_be_tested = formula.polynomial and dynamics.degree and dynamics.bailout >= _LEAST_SUMMED_BAILOUT
+        escapes_by_norm = dynamics.degree and dynamics.infinity.always_attracts
+        can_be_tested = self._is_polynomial and escapes_by_norm and dynamics.bailout >= _LEAST_SUMMED_BAILOUT
         is_plain = (can_be_tested and not formula.uses_zprev) or not self._tests_every_step()
         if not is_plain or formula.costly or Needs.CYCLES in self.needs:
             return 0

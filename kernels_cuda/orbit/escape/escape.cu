@@ -12,9 +12,8 @@ constexpr int CELL = 16;            // samples along a side of a DiscSkipping's 
 constexpr int CELL_SPREAD = 8;  // most steps by which a sample in an empty cell can escape after its centre (Harnack)
 // Steps in a block, or 0. A card has no selects to save, so it takes blocks only if their steps need no test.
 constexpr int BLOCK = LANES > 1 || !TESTED_BLOCKS ? BLOCK_STEPS : 0;
-constexpr int UNROLLED_STEPS = CHEAP_STEP ? 8 : 2;
-// A look for a repeat costs about as much as a cheap step. On a card it can cost as much as a dearer one.
-constexpr bool LOOKS_ARE_CHEAP = LANES > 1 && !CHEAP_STEP;
+// A look for a repeat costs about as much as a polynomial's step. On a card it can cost as much as a dearer one.
+constexpr bool LOOKS_ARE_CHEAP = LANES > 1 && !POLYNOMIAL_STEP;
 // Steps between such looks, and between rescalings of a float64 derivative.
 constexpr int REPEAT_INTERVAL = LOOKS_ARE_CHEAP ? 1 : 4, BLOCK_REPEAT_INTERVAL = 32, RESCALE_INTERVAL = 64;
 // Most of a rational map's orbits reach a fixed point in a few steps, and would wait as long again for a mark.
