@@ -10,6 +10,7 @@ from benchmarks import (
     features,
     first_release,
     hardware,
+    loops,
     machine_code,
     posters,
     report,
@@ -23,6 +24,7 @@ from benchmarks.run import CARD, Run
 
 SECTIONS = {
     "scenes": throughput,
+    "loops": loops,
     "stages": stages,
     "card": card,
     "deep": deep,

@@ -4,6 +4,7 @@ import functools
 import platform
 import re
 import sys
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -12,11 +13,13 @@ import gpufractal as gf
 from benchmarks.card_clock import kernel_seconds
 from benchmarks.results import race
 from gpufractal.devices.backend import Backend
-from gpufractal.devices.source import Variant
+from gpufractal.devices.compiler import load_library
+from gpufractal.devices.source import Variant, assemble
 from gpufractal.devices.structs import struct
 from gpufractal.engine.device import open_exactly
 from gpufractal.tiles.schedule import on_threads
 
+_PEAK = str(Path(__file__).with_name("peak"))
 _FMAS_PER_SAMPLE = 10 << 14  # as in peak.cu
 
 
@@ -42,20 +45,27 @@ def backend_of(device: str) -> Backend:
     return open_exactly(device).backends[0]
 
 
+@functools.cache
+def vector_bits() -> int:
+    """Of the host's kernels, as its compiler builds them."""
+    source = assemble(Variant(_PEAK, vectors=1)) + 'extern "C" int vector_bytes() { return VECTOR_BYTES; }\n'
+    return 8 * int(load_library(source).vector_bytes())
+
+
 def describe() -> dict[str, str]:
     info = Path("/proc/cpuinfo")
     model = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
     return {
         "processor": model[1] if model else platform.processor(),
         **{device: why_not(device) or backend_of(device).description for device in ("cpu", "cuda:0")},
+        **({} if why_not("cpu") else {"vectors": f"{vector_bits()} bits"}),
         "software": f"gpufractal {gf.__version__}, Python {platform.python_version()}, numpy {np.__version__}",
     }
 
 
-@functools.cache
-def fma_peak(device: str, real: str, rehearsal: bool = False) -> float:
-    """Fused multiply-adds a second, on all of the device."""
-    backend, variant = backend_of(device), Variant(str(Path(__file__).with_name("peak")), real, vectors=1)
+def fma_work(device: str, real: str, rehearsal: bool = False) -> tuple[Callable[[], object], int]:
+    """A warm call that keeps all of the device at its peak, and the fused multiply-adds that it makes."""
+    backend, variant = backend_of(device), Variant(_PEAK, real, vectors=1)
     samples = 1 << 10 if device == "cpu" else 1 if rehearsal else 1 << 18
 
     def spin(*_: object) -> None:
@@ -65,7 +75,13 @@ def fma_peak(device: str, real: str, rehearsal: bool = False) -> float:
 
     spin()
     if device != "cpu":
-        return samples * _FMAS_PER_SAMPLE / kernel_seconds(spin)
+        return spin, samples * _FMAS_PER_SAMPLE
     turns = 8 * backend.threads
-    timing = race({"peak": lambda: list(on_threads(spin, range(turns), range(backend.threads)))}, 7)["peak"]
-    return turns * samples * _FMAS_PER_SAMPLE / timing.seconds
+    return lambda: list(on_threads(spin, range(turns), range(backend.threads))), turns * samples * _FMAS_PER_SAMPLE
+
+
+@functools.cache
+def fma_peak(device: str, real: str, rehearsal: bool = False) -> float:
+    """Fused multiply-adds a second."""
+    work, fmas = fma_work(device, real, rehearsal)
+    return fmas / (race({"peak": work}, 7)["peak"].seconds if device == "cpu" else kernel_seconds(work))

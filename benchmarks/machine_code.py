@@ -46,7 +46,8 @@ def orbit_variant(spec: gf.Spec, field: str, arithmetic: Arithmetic = FLOAT64) -
 
 
 def hot_kernels() -> dict[str, HotKernel]:
-    overview, seahorse, julia, newton, _ = (scene.spec for scene in SCENES.values())
+    overview, seahorse, julia = (SCENES[name].spec for name in ("overview", "seahorse", "distance"))
+    newton = gf.Spec(fractal=gf.Newton(formula="z^3 - 1"))
     very_deep = gf.Spec(view={"center": "1i", "width": "1e-500"})
     return {
         "escape float64": HotKernel(orbit_variant(seahorse, "smooth", FLOAT64), 3),

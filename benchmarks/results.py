@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 Row = dict[str, str | float | None]
+_ENOUGH_SECONDS = 8  # for one contestant
 
 
 class WrongResultError(Exception):
@@ -28,11 +29,11 @@ def seconds_for(work: Callable[[], object]) -> float:
 
 
 def race(contestants: Mapping[str, Callable[[], object]], rounds: int) -> dict[str, Timing]:
-    """Take turns, so that a noisy spell falls on all alike. Warm each one first; slow ones run just twice."""
+    """Take turns, so that a noisy spell falls on all alike. Warm each one first; slow ones run at least twice."""
     runs: dict[str, list[float]] = {name: [] for name in contestants}
     for _ in range(rounds):
         for name, work in contestants.items():
-            if len(runs[name]) < 2 or min(runs[name]) < 4:
+            if len(runs[name]) < 2 or sum(runs[name]) < _ENOUGH_SECONDS:
                 runs[name].append(seconds_for(work))
     return {name: timing_of(times) for name, times in runs.items()}
 

@@ -26,6 +26,7 @@ from gpufractal.engine.device import open_device
 from gpufractal.engine.run import render_pixels
 from gpufractal.plan.orbit_plan import OrbitPlan
 
+_SCENES = ("overview", "seahorse", "distance", "newton")
 _STAGES = ("compile", "plan", "iterate", "colour", "transfer", "render", "resolved render", "encode")
 
 
@@ -74,8 +75,8 @@ def _compile_seconds(spec: gf.Spec, name: str) -> float:
 
 
 def _breakdown(device: str, run: Run) -> Iterator[Row]:
-    for scene in list(SCENES.values())[: run.pick(4, 4, 1)]:
-        kind = "distance" if "distance" in scene.fields else "auto"
+    for scene in [SCENES[name] for name in _SCENES[: run.pick(4, 4, 1)]]:
+        kind = "distance" if scene.field == "distance" else "auto"
         spec = scene.shrunk(run.pick(1, 6, 40)).spec.replace({"coloring.kind": kind})
         image = gf.render(spec, device)
         rounds = [stage_times(spec, device) for _ in range(run.pick(5, 1, 1))]
@@ -92,7 +93,7 @@ def _second_core(quick: bool) -> Row:
 
     def on(threads: int) -> None:
         with mock.patch.dict(os.environ, GPUFRACTAL_THREADS=str(threads)):
-            gf.compute(scene.spec, scene.fields, "cpu")
+            gf.compute(scene.spec, scene.field, "cpu")
 
     timings = race({"one": lambda: on(1), "two": lambda: on(2)}, 9)
     return against(">= 1.8", "seahorse: gain from the second core", timings["one"].seconds / timings["two"].seconds)

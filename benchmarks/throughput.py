@@ -9,21 +9,22 @@ import numpy as np
 import gpufractal as gf
 from benchmarks import hardware
 from benchmarks.card_clock import kernel_seconds
-from benchmarks.results import Row, against, not_measured, race, require
+from benchmarks.results import Row, against, figure, not_measured, race, require
 from benchmarks.run import CARD, DEVICES, Run
 from benchmarks.scenes import SCENES, Scene
 
 Contestants = dict[str, Callable[[], np.ndarray]]
-_FMAS_PER_STEP = {"smooth": 3, "distance": 6, "trap": 5, "root": 12}
+HOST, RIVALS = "cpu float64", ("numba", "taichi")
 _LEAST_AGREEMENT = 0.99
+_IN_FLOAT32 = {"overview", "distance", "trap", "newton"}  # the others are too fine for it, or leave its range
 
 
 def _ours(spec: gf.Spec, scene: Scene, device: str) -> np.ndarray:
-    return np.asarray(gf.compute(spec, scene.fields, device)[scene.fields[0]])
+    return np.asarray(gf.compute(spec, scene.field, device)[scene.field])
 
 
 def _close(scene: Scene, found: np.ndarray, answer: np.ndarray) -> np.ndarray:
-    relative, absolute = (0, 0.1) if scene.fields[0] == "smooth" else (1e-3, 0)
+    relative, absolute = (0, 0.1) if scene.field == "smooth" else (1e-3, 0)
     return np.asarray(np.isclose(found, answer, rtol=relative, atol=absolute))
 
 
@@ -39,11 +40,12 @@ def _stable_answer(scene: Scene) -> tuple[np.ndarray, np.ndarray]:
 
 def _contestants(scene: Scene, run: Run, absent: dict[str, str]) -> Contestants:
     found: Contestants = {}
+    named_types = ("float64", "float32") if scene.name in _IN_FLOAT32 else ("float64",)
     for device in DEVICES:
         if reason := run.why_not(device):
             absent[device] = reason
             continue
-        for precision in ("float64", "float32") if device == "cpu" else ("float64", "float32", "auto"):
+        for precision in (*named_types, *(() if device == "cpu" else ("auto",))):
             found[f"{device} {precision}"] = functools.partial(
                 _ours, scene.spec.replace(precision=precision), scene, device
             )
@@ -59,28 +61,9 @@ def _contestants(scene: Scene, run: Run, absent: dict[str, str]) -> Contestants:
             absent[peer] = str(error)
             continue
         found[peer] = functools.partial(module.field, scene)
-        if peer == "cupy" and scene.name != "seahorse":  # float32 cannot resolve that one
+        if peer == "cupy" and "float32" in named_types:
             found["cupy float32"] = functools.partial(module.field, scene, "float32")
     return found
-
-
-def _iterations_done(scene: Scene, name: str) -> float | None:
-    """Skipped iterations are not throughput.
-
-    In `seahorse` shortcuts can skip only orbits that never escape, so those are left out. Elsewhere
-    they also skip mirror images, and there is no figure.
-    """
-    found = _counts(scene.spec)
-    if not name.startswith(("cpu", "cuda")) or "no shortcuts" in name:
-        return float(found["iterations"].sum())
-    return (
-        float(found["iterations"][found["escaped"]].sum()) if scene.name == "seahorse" and "auto" not in name else None
-    )
-
-
-@functools.lru_cache(maxsize=1)
-def _counts(spec: gf.Spec) -> dict[str, np.ndarray]:
-    return gf.compute(spec.replace(precision="float64"), ["iterations", "escaped"])
 
 
 def _kernel_seconds(name: str, work: Callable[[], object]) -> float | None:
@@ -92,43 +75,22 @@ def _kernel_seconds(name: str, work: Callable[[], object]) -> float | None:
 def _one_scene(scene: Scene, run: Run) -> Iterator[Row]:
     absent: dict[str, str] = {}
     contestants, (answer, stable) = _contestants(scene, run, absent), _stable_answer(scene)
-    agreement = {}
-    for name, work in list(contestants.items()):
-        try:
-            agreement[name] = float(_close(scene, work(), answer)[stable].mean())
-        except gf.SpecError:
-            absent[name] = "too fine for this type"
-            del contestants[name]
-            continue
-        require(
-            agreement[name] >= _LEAST_AGREEMENT,
-            f"{name} on {scene.name} agrees at {agreement[name]:.1%} of stable pixels",
-        )
-    timings = race(contestants, run.pick(9, 2, 1))
+    agreement = {name: float(_close(scene, work(), answer)[stable].mean()) for name, work in contestants.items()}
+    for name, share in agreement.items():
+        require(share >= _LEAST_AGREEMENT, f"{name} on {scene.name} agrees at {share:.1%} of stable pixels")
+    timings = race(contestants, run.pick(30, 2, 1))
     for name, timing in timings.items():
-        on_card, iterations = _kernel_seconds(name, contestants[name]), _iterations_done(scene, name)
-        rate = iterations and iterations / (on_card or timing.seconds)
         row: Row = {"scene": scene.name, "contestant": name, "ms": 1e3 * timing.seconds}
-        if on_card is not None:
+        if (on_card := _kernel_seconds(name, contestants[name])) is not None:
             row["kernel ms"] = 1e3 * on_card
-        row |= {
-            "spread %": 100 * timing.spread,
-            "Mpixel/s": scene.pixels / timing.seconds / 1e6,
-            "Giter/s": rate and rate / 1e9,
-        }
-        device, *precision = name.replace(",", "").split()
-        if rate and device in DEVICES and precision[0] != "auto":
-            peak = hardware.fma_peak(device, precision[0], run.rehearsal)
-            row["% of FMA peak"] = 100 * rate * _FMAS_PER_STEP[scene.fields[0]] / peak
+        row |= {"spread %": 100 * timing.spread, "Mpixel/s": scene.pixels / timing.seconds / 1e6}
         yield {**row, "% right": 100 * agreement[name]}
     yield from (not_measured({"scene": scene.name, "contestant": name}, reason) for name, reason in absent.items())
-    rivals = [timings[name].seconds for name in ("numba", "taichi") if name in timings]
-    if scene.target and rivals and "cpu float64" in timings:
-        yield against(
-            f">= {scene.target}",
-            f"{scene.name}: `cpu` against the faster of numba and taichi",
-            min(rivals) / timings["cpu float64"].seconds,
-        )
+    if (rivals := [name for name in RIVALS if name in timings]) and HOST in timings:
+        lead = min(timings[name].seconds for name in rivals) / timings[HOST].seconds
+        what = f"{scene.name}: `cpu` against {'the faster of ' * (len(rivals) > 1)}{' and '.join(rivals)}"
+        target = (hardware.vector_bits() == 512 and scene.target_with_avx512) or scene.target
+        yield against(f">= {target}", what, lead) if target else figure(what, lead)
 
 
 def measure(run: Run) -> Iterator[Row]:

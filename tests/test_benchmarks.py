@@ -26,7 +26,7 @@ def test_a_simulated_card_is_never_timed():
 
 
 @pytest.mark.cuda
-@pytest.mark.parametrize("name", ["overview", "julia-dem", "newton", "trap"])
+@pytest.mark.parametrize("name", [name for name in SCENES if name != "seahorse"])
 def test_the_textbook_kernel_computes_the_same_field(name):
     import cupy
 

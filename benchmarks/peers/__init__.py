@@ -1,17 +1,15 @@
-"""What a capable user would write instead: plain per-pixel float64 loops, with no shortcuts.
+"""What a capable user would write instead: plain per-pixel float64 loops.
 
-Each module has `field(scene)`, which returns the scene's first field as a numpy array.
+Each module has `field(scene)`, which returns the scene's field as a numpy array.
 """
 
 from typing import NamedTuple
 
-from benchmarks.scenes import Scene
-
-SMOOTH, DISTANCE, TRAP, ROOT = range(4)
+from benchmarks.scenes import Loop, Scene
 
 
 class Task(NamedTuple):
-    mode: int
+    loop: Loop
     rows: int
     columns: int
     left: float  # of the first pixel's centre
@@ -28,5 +26,4 @@ def task(scene: Scene) -> Task:
     (columns, rows), center = spec.size, complex(view.center)
     spacing, c = float(view.width) / columns, complex(getattr(spec.fractal, "c", 0))
     left, top = center.real - spacing * (columns - 1) / 2, center.imag + spacing * (rows - 1) / 2
-    mode = {"smooth": SMOOTH, "distance": DISTANCE, "trap": TRAP, "root": ROOT}[scene.fields[0]]
-    return Task(mode, rows, columns, left, top, spacing, c.real, c.imag, int(spec.max_iter))
+    return Task(scene.loop, rows, columns, left, top, spacing, c.real, c.imag, int(spec.max_iter))

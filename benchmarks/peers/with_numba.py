@@ -1,4 +1,4 @@
-"""A parallel numba kernel."""
+"""A parallel numba kernel, with fast maths as taichi has by default."""
 
 import functools
 import math
@@ -9,12 +9,12 @@ import numpy as np
 
 from benchmarks.peers import task
 from benchmarks.peers.per_pixel import pixel_function
-from benchmarks.scenes import Scene
+from benchmarks.scenes import Loop, Scene
 
 
 @functools.cache
-def _kernel(mode: int) -> Any:
-    pixel = numba.njit(pixel_function(mode, math), error_model="numpy", inline="always")
+def _kernel(loop: Loop) -> Any:
+    pixel = numba.njit(pixel_function(loop, math), error_model="numpy", fastmath=True, inline="always")
 
     def fill(out: Any, left: float, top: float, spacing: float, cx: float, cy: float, max_iter: int) -> None:
         rows, columns = out.shape
@@ -23,11 +23,11 @@ def _kernel(mode: int) -> Any:
             for column in range(columns):
                 out[row, column] = pixel(left + spacing * column, top - spacing * row, cx, cy, max_iter)
 
-    return numba.njit(fill, parallel=True, error_model="numpy")
+    return numba.njit(fill, parallel=True, error_model="numpy", fastmath=True)
 
 
 def field(scene: Scene) -> np.ndarray:
-    mode, rows, columns, *rest = task(scene)
+    loop, rows, columns, *rest = task(scene)
     out = np.empty((rows, columns))
-    _kernel(mode)(out, *rest)
+    _kernel(loop)(out, *rest)
     return out

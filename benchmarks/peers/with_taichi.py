@@ -9,7 +9,7 @@ import numpy as np
 
 from benchmarks.peers import task
 from benchmarks.peers.per_pixel import pixel_function
-from benchmarks.scenes import Scene
+from benchmarks.scenes import Loop, Scene
 
 with contextlib.redirect_stdout(io.StringIO()):  # it greets on import
     import taichi as ti
@@ -18,8 +18,8 @@ with contextlib.redirect_stdout(io.StringIO()):  # it greets on import
 
 
 @functools.cache
-def _kernel(mode: int) -> Any:
-    pixel, array = ti.func(pixel_function(mode, ti)), ti.types.ndarray()
+def _kernel(loop: Loop) -> Any:
+    pixel, array = ti.func(pixel_function(loop, ti)), ti.types.ndarray()
 
     def fill(out: array, left: float, top: float, spacing: float, cx: float, cy: float, max_iter: int):  # type: ignore[no-untyped-def,valid-type]
         for row, column in out:  # type: ignore[attr-defined]
@@ -29,7 +29,7 @@ def _kernel(mode: int) -> Any:
 
 
 def field(scene: Scene) -> np.ndarray:
-    mode, rows, columns, *rest = task(scene)
+    loop, rows, columns, *rest = task(scene)
     out = np.empty((rows, columns))
-    _kernel(mode)(out, *rest)
+    _kernel(loop)(out, *rest)
     return out
