@@ -3,10 +3,12 @@
 fractalshades needs an environment of its own; name its Python in FRACTALSHADES_PYTHON.
 """
 
+import contextlib
 import json
 import os
 import subprocess
 import tempfile
+import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
@@ -24,33 +26,29 @@ _SHARES = (0.1, 0.3, 0.5)
 _RUNNER = Path(__file__).parent / "peers/run_fractalshades.py"
 
 
+def _fractalshades_once(python: str, job: dict[str, Any], counts: np.ndarray, timeout: float | None) -> list[float]:
+    with tempfile.TemporaryDirectory() as folder:
+        words = [python, str(_RUNNER), json.dumps(job), f"{folder}/counts.npy"]
+        done = subprocess.run(words, capture_output=True, text=True, timeout=timeout)
+        require(done.returncode == 0, f"fractalshades failed: {done.stderr[-300:]}")
+        theirs = np.load(f"{folder}/counts.npy")
+    # Its pixel grid differs by a fraction of a pixel, so the distributions are compared.
+    agrees = np.allclose(np.quantile(theirs, _SHARES), np.quantile(counts, _SHARES), rtol=0.02)
+    require(agrees, f"fractalshades differs on {job['name']}")
+    return list(json.loads(done.stdout))
+
+
 def _fractalshades(python: str, view: dict[str, Any], spec: gf.Spec, counts: np.ndarray) -> Timing:
-    """Its best over the settings that change its speed: with or without its search for a nucleus."""
+    """Its best over the settings that change its speed: without and with its search for a nucleus."""
     assert spec.view.width is not None
-    timings = []
-    for no_newton in (False, True):
-        interior = bool(np.mean(counts == spec.max_iter) > 0.01)
-        job = {
-            **view,
-            "size": spec.size,
-            "digits": 10 - spec.view.width.adjusted(),
-            "repeats": 1,
-            "no_newton": no_newton,
-            "interior": interior,
-        }
-        with tempfile.TemporaryDirectory() as folder:
-            done = subprocess.run(
-                [python, _RUNNER, json.dumps(job), f"{folder}/counts.npy"], capture_output=True, text=True
-            )
-            require(done.returncode == 0, f"fractalshades failed: {done.stderr[-300:]}")
-            theirs = np.load(f"{folder}/counts.npy")
-        # Its pixel grid differs by a fraction of a pixel, so the distributions are compared.
-        require(
-            np.allclose(np.quantile(theirs, _SHARES), np.quantile(counts, _SHARES), rtol=0.02),
-            f"fractalshades differs on {view['name']}",
-        )
-        timings += json.loads(done.stdout)
-    return timing_of(timings)
+    interior = bool(np.mean(counts == spec.max_iter) > 0.01)
+    job = {**view, "size": spec.size, "digits": 10 - spec.view.width.adjusted(), "repeats": 2, "interior": interior}
+    start = time.perf_counter()
+    timings = [_fractalshades_once(python, {**job, "no_newton": True}, counts, None)]
+    with contextlib.suppress(subprocess.TimeoutExpired):  # the search has lost by then
+        patience = 1.5 * (time.perf_counter() - start)
+        timings.append(_fractalshades_once(python, {**job, "no_newton": False}, counts, patience))
+    return timing_of(min(timings, key=min))
 
 
 def spec_of(view: dict[str, Any], size: tuple[int, int]) -> gf.Spec:
