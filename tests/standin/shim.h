@@ -18,7 +18,7 @@ inline int __float_as_int(float x) { return __builtin_bit_cast(int, x); }
 inline float __int_as_float(int x) { return __builtin_bit_cast(float, x); }
 inline int __double2hiint(double x) { return __builtin_bit_cast(long long, x) >> 32; }
 inline int __double2loint(double x) { return __builtin_bit_cast(long long, x); }
-inline double __hiloint2double(int high, int low) { return __builtin_bit_cast(double, (long long)high << 32 | unsigned(low)); }
+inline double __hiloint2double(int high, int low) { return __builtin_bit_cast(double, (unsigned long long)high << 32 | unsigned(low)); }
 
 #define UNARY(name) extern "C" double name(double); extern "C" float name##f(float);
 #define BINARY(name) extern "C" double name(double, double); extern "C" float name##f(float, float);
