@@ -36,6 +36,12 @@ def evaluated(device, real, x, y=1):
     return dict(zip([*NAMES, "reciprocal"], found, strict=True))
 
 
+def least_number(device, real):
+    """CuPy compiles with -ftz, so a card has no subnormal float32."""
+    flushes = device != "cpu" and real == "float32"
+    return float(np.finfo(real).smallest_normal if flushes else np.finfo(real).smallest_subnormal)
+
+
 def spread(random, low, high):
     """Evenly over the range, over the part of it near 0, and over the octaves."""
     octaves = np.exp2(random.uniform(-40, math.log2(high), COUNT)) * random.choice([-1, 1], COUNT)
@@ -86,7 +92,7 @@ def test_angles_of_any_size(name, real):
 
 @both_types
 def test_the_ends_of_the_ranges(real, kernel_device):
-    tiniest = float(np.finfo(real).smallest_subnormal)
+    tiniest = least_number(kernel_device, real)
     cases = [
         *(("exp", x, 1, value) for x, value in [(0, 1), (710, INF), (INF, INF), (-800, 0), (-INF, 0)]),
         *(("sinh", x, 1, value) for x, value in [(0, 0), (711, INF), (-1e30, -INF)]),
@@ -113,6 +119,7 @@ def test_the_ends_of_the_ranges(real, kernel_device):
 @both_types
 def test_a_lane_has_the_same_bits_on_every_device_and_beside_any_other(real, kernel_device):
     x, y = np.concatenate([points_for(name, real) for name in ("exp", "sin", "hypot")], axis=1)[:, ::5]
+    y[np.abs(y) < least_number(kernel_device, real)] = 0
     order = np.random.default_rng(3).permutation(len(x))
     expected, found = evaluated("cpu", real, x, y), evaluated(kernel_device, real, x[order], y[order])
     for name in NAMES:
