@@ -31,6 +31,7 @@ bench: $(VENV)/.has-bench$(CUDA)
 gallery: $(VENV)/.has-test$(CUDA)
 	$(BIN)/python docs/make_gallery.py
 	$(BIN)/python docs/make_tutorial.py
+	$(BIN)/python docs/make_chart.py
 
 docs: $(VENV)/.has-explore$(CUDA)
 	$(BIN)/python docs/make_field_table.py

@@ -8,6 +8,8 @@ from pathlib import Path
 import pytest
 
 import gpufractal as gf
+from benchmarks.deep import VIEWS
+from benchmarks.scenes import SCENES
 from gpufractal.cli.commands import cli as group
 from gpufractal.families.catalogue import every_field
 from gpufractal.families.hata import sweep
@@ -66,6 +68,13 @@ def test_the_table_of_fields_is_that_of_their_records():
 def test_the_reference_is_that_of_the_code():
     written = runpy.run_path(str(ROOT / "docs/make_reference.py"))["reference"]()
     assert PAGES["reference.md"].read_text("utf-8") == written, "run `make docs`"
+
+
+@pytest.mark.parametrize(("peer", "rows"), [("numba", len(SCENES)), ("fractalshades", len(VIEWS))])
+def test_a_headline_range_covers_every_row(peer, rows):
+    leads = runpy.run_path(str(ROOT / "docs/make_chart.py"))["leads"](peer).values()
+    assert len(leads) == rows
+    assert f"{min(leads):g} to {max(leads):g} times" in " ".join(PAGES["README.md"].read_text("utf-8").split())
 
 
 def test_everything_is_documented():
