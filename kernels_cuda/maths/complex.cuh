@@ -60,7 +60,8 @@ INLINE Complex multiply_add(Complex a, Complex b, Complex c) {
 INLINE Complex square(Complex z) { return {fused(z.x, z.x, -addend(z.y, z.y)), doubled(z.x) * z.y}; }
 INLINE reals square(reals x) { return x * x; }
 INLINE Complex square_add(Complex z, Complex c) {
-    const reals y = fused(doubled(z.x), z.y, c.y);  // first, so that x86 can overwrite z.y without a copy
+    // z.y is ready before z.x, so doubling it shortens the wait. It comes first so that x86 need not copy z.y.
+    const reals y = fused(z.x, doubled(z.y), c.y);
     return {fused(z.x, z.x, addend(-z.y, z.y, c.x)), y};
 }
 

@@ -182,9 +182,9 @@ struct EscapeOrbit {
     // is tested too, as it is cheaper than each.
     template <class Search> INLINE mask blocks(const EscapeArguments& a, mask active, Search& search) {
         repeats.begin_pass(z, z, n);
+        Complex ahead = z;  // it runs on in every lane, so that a block need not wait for the test of the last
         ROLLED for (int spent = 0; keep_going(a.pass, spent, active); spent += BLOCK) {
             active = never_empty(active);
-            Complex ahead = z;
             Derivative derivative_ahead = derivative;
             Accumulators accumulators_ahead = accumulators;
             floats norms = real(0);
