@@ -26,6 +26,7 @@ constexpr real CARRIER = real(SINGLE ? 0x1.8p23 : 0x1.8p52);
 #define UNROLL _Pragma("unroll")
 #define ROLLED _Pragma("unroll 1")
 #define SELDOM(condition) (condition)
+#define USUALLY(condition) (condition)
 #define TABLE static __device__ const
 #define LIBM(name) ::name
 
@@ -74,6 +75,8 @@ INLINE double absolute(double x) { return ::fabs(x); }
 #define UNROLL _Pragma("GCC unroll 64")
 #define ROLLED _Pragma("GCC unroll 1")
 #define SELDOM(condition) __builtin_expect(condition, false)
+// Of a loop's condition: GCC takes one with several exits to be short, and gives its registers to the code around it.
+#define USUALLY(condition) __builtin_expect(condition, true)
 #define TABLE static const
 #define LIBM(name) __builtin_##name
 

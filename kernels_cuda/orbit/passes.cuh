@@ -23,7 +23,7 @@ template <class Orbit> constexpr bool ENDS_APART = false;
 
 // Whether a pack that has taken `spent` steps in this pass should take more.
 INLINE bool keep_going(const Pass& pass, int spent, mask active) {
-    if constexpr (LANES == 1) return any_lane(active) && spent < pass.budget;
+    if constexpr (LANES == 1) return USUALLY(any_lane(active) && spent < pass.budget);
     const int idle = LANES - count_lanes(active);
     return idle < LANES && spent < pass.budget && spent * idle <= pass.patience * LANES;
 }

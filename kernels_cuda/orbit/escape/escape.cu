@@ -253,7 +253,8 @@ struct EscapeOrbit {
         overflowed = 0, measure_before = real(0), in_last_block = false;
         mask waiting = LANES == 1 || a.pass.first ? live & may_step(a) : live;
         if constexpr (!BLOCK)
-            return checked_steps(a, waiting, [&](int spent, mask left) { return keep_going(a.pass, spent, left); });
+            return checked_steps(a, waiting,
+                                 [&](int spent, mask left) { return USUALLY(keep_going(a.pass, spent, left)); });
         if (a.pass.first) {
             waiting = at_most(OPENING_STEPS, a, waiting), derivative.keep_in_range(waiting);
             if (LANES > 1 && !keep_going(a.pass, 2 * BLOCK, waiting)) return waiting;
