@@ -7,7 +7,7 @@ from functools import cached_property
 
 from gpufractal.devices.backend import Array, Backend
 from gpufractal.families.escape.bounds import why_no_bounds
-from gpufractal.families.escape.fields import DISTANCE_LOWER, DISTANCE_PX
+from gpufractal.families.escape.fields import DISTANCE_LOWER, DISTANCE_PX, MANDELBROT_PERIOD
 from gpufractal.families.escape.header import formula_header
 from gpufractal.families.escape.plan import EscapePlan
 from gpufractal.families.escape.precision import MOST_FLOAT32_BAILOUT
@@ -58,6 +58,8 @@ class PlainPlan(EscapePlan):
         averages = any(Needs.MOST_STEPS in field.needs and not self.replays(field.name) for field in self.fields)
         if self._settles or averages:  # they are long steps, which hide their own latency
             return 1
+        if MANDELBROT_PERIOD in self.fields:  # each lane waits for the longest cycle in its pack
+            return 1 if formula.costly else 2
         has_tangents = Needs.DERIVATIVE in self.needs and not self._derivative_by_moduli()
         if has_tangents or (self._is_polynomial and not block):  # a third would spill, and has no wait to hide
             return min(2, vectors_for(self.cost))
