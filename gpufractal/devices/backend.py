@@ -16,7 +16,7 @@ from gpufractal.devices.structs import Struct
 
 T = TypeVar("T")
 Array = Any  # numpy's or CuPy's, as the backend keeps them
-FEWEST_STEPS = 32  # in a launch: one unchecked block
+FEWEST_STEPS = 32  # in a launch: the longest block
 MOST_WORK_PER_SAMPLE = 1 << 18  # in a launch, in steps of z^2 + c: about a millisecond, so a stop is prompt
 _LARGEST_COMPARED_TABLE, _LARGEST_SHARED_TABLE, _MOST_SHARED_TABLES = 1 << 10, 1 << 16, 64
 

@@ -10,7 +10,7 @@ from gpufractal.errors import SpecError
 from gpufractal.formula.degree import MAX_TOTAL_DEGREE, total_degree
 from gpufractal.formula.evaluate import Exact, evaluate, values_of
 from gpufractal.formula.magnitude import kept_in_range
-from gpufractal.formula.operations import applied_to, not_holomorphic, step_cost
+from gpufractal.formula.operations import applied_to, is_folded_polynomial, not_holomorphic, step_cost
 from gpufractal.formula.rational import Polynomial, Rational, as_rational, polynomial_of
 from gpufractal.formula.tree import ORBIT_NAMES, PREVIOUS_NAME, Node, Z, walk
 
@@ -58,6 +58,11 @@ class Formula:
     @property
     def uses_zprev(self) -> bool:
         return any(PREVIOUS_NAME in line.names for line in self.lines)
+
+    @functools.cached_property
+    def is_folded_polynomial(self) -> bool:
+        """A plain polynomial is one too."""
+        return is_folded_polynomial(*self.lines)
 
     @property
     def costly(self) -> bool:

@@ -11,7 +11,6 @@ from gpufractal.families.escape.fields import DISTANCE_LOWER, DISTANCE_PX, MANDE
 from gpufractal.families.escape.header import formula_header
 from gpufractal.families.escape.plan import EscapePlan
 from gpufractal.families.escape.precision import MOST_FLOAT32_BAILOUT
-from gpufractal.formula.operations import is_folded_polynomial
 from gpufractal.plan.field import ESCAPED, ITERATIONS, Needs
 from gpufractal.plan.grid import place
 from gpufractal.plan.orbit_plan import Kernel, vectors_for
@@ -46,7 +45,7 @@ class PlainPlan(EscapePlan):
                 "BLOCK_STEPS": block,
                 "TESTED_BLOCKS": self._tests_every_step(),
                 "UNROLLED_STEPS": 8 if formula.cost <= _CHEAP else 2,
-                "POLYNOMIAL_STEP": self._is_polynomial,
+                "POLYNOMIAL_STEP": formula.is_folded_polynomial,
                 "MAIN_COMPONENTS": in_main_components and self._may_cut_short() and Needs.EVERY_STEP not in self.needs,
                 "DISC_SKIPPING": self.ink_reach is not None,
             }
@@ -61,7 +60,7 @@ class PlainPlan(EscapePlan):
         if MANDELBROT_PERIOD in self.fields:  # each lane waits for the longest cycle in its pack
             return 1 if formula.costly else 2
         has_tangents = Needs.DERIVATIVE in self.needs and not self._derivative_by_moduli()
-        if has_tangents or (self._is_polynomial and not block):  # a third would spill, and has no wait to hide
+        if has_tangents or (formula.is_folded_polynomial and not block):  # a third would spill, and has no wait to hide
             return min(2, vectors_for(self.cost))
         return 4 if block == _LONG_BLOCK and formula.cost <= _CHEAP else vectors_for(self.cost)
 
@@ -75,11 +74,6 @@ class PlainPlan(EscapePlan):
             and not self._tests_every_step()
         )
 
-    @cached_property
-    def _is_polynomial(self) -> bool:
-        """Folded or not."""
-        return is_folded_polynomial(*self.dynamics.formula.lines)
-
     def _may_cut_short(self) -> bool:
         return self.shortcuts and Needs.CYCLES not in self.needs
 
@@ -89,7 +83,7 @@ class PlainPlan(EscapePlan):
     def _block_steps(self) -> int:
         dynamics, formula = self.dynamics, self.dynamics.formula
         escapes_by_norm = dynamics.degree and dynamics.infinity.always_attracts
-        can_be_tested = self._is_polynomial and escapes_by_norm and dynamics.bailout >= _LEAST_SUMMED_BAILOUT
+        can_be_tested = formula.is_folded_polynomial and escapes_by_norm and dynamics.bailout >= _LEAST_SUMMED_BAILOUT
         is_plain = (can_be_tested and not formula.uses_zprev) or not self._tests_every_step()
         if not is_plain or formula.costly or Needs.CYCLES in self.needs:
             return 0

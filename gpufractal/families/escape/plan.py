@@ -13,7 +13,6 @@ from gpufractal.families.escape.dynamics import Dynamics
 from gpufractal.families.escape.fields import SETTLE_STEPS, SETTLED
 from gpufractal.families.escape.multiplier import MultiplierPlan
 from gpufractal.families.escape.orbit_fields import CYCLE_START, MULTIPLIER
-from gpufractal.formula.operations import is_folded_polynomial
 from gpufractal.plan.field import Needs
 from gpufractal.plan.field_kernel import pieces_of
 from gpufractal.plan.orbit_plan import OrbitPlan
@@ -87,7 +86,7 @@ class EscapePlan(OrbitPlan):
         dynamics = self.dynamics
         if not dynamics.infinity.always_attracts:  # its steps are kept finite
             return False
-        has_no_pole = dynamics.formula.polynomial or is_folded_polynomial(*dynamics.formula.lines)
+        has_no_pole = dynamics.formula.polynomial or dynamics.formula.is_folded_polynomial
         if not (dynamics.degree and has_no_pole):
             return True
         return dynamics.degree * math.log2(dynamics.escape_limit) > _SAFE_EXPONENT[self.arithmetic.real]
