@@ -35,8 +35,7 @@ def find_roots(fractal: Newton, frames: Sequence[Frame]) -> np.ndarray:
     """Those that the spec lists, or else all of a polynomial's, or else those reached from these views."""
     if fractal.roots is not None:
         return _listed_roots(fractal)
-    formula = analyse(fractal)
-    return _ordered(_polynomial_roots(fractal) if formula.polynomial else _roots_reached(fractal, frames))
+    return _polynomial_roots(fractal) if analyse(fractal).polynomial else _ordered(_roots_reached(fractal, frames))
 
 
 def _ordered(roots: np.ndarray) -> np.ndarray:
@@ -83,7 +82,7 @@ def _polynomial_roots(fractal: Newton) -> np.ndarray:
             common, remainder = remainder, _divide(common, remainder)[1]
         simple = _divide(p, common)[0]
         monic = {len(simple) - 1 - k: constant(complex(term / simple[0])) for k, term in enumerate(simple) if term}
-        return np.array(_polish(simple, rational.roots(monic, {})))
+        return _ordered(np.array(_polish(simple, rational.roots(monic, {}))))
 
 
 def _derivative(p: list[Any]) -> list[Any]:
