@@ -4,7 +4,7 @@ import functools
 import platform
 import re
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 import numpy as np
@@ -63,6 +63,13 @@ def describe() -> dict[str, str]:
     }
 
 
+def seconds_on(device: str, works: Mapping[str, Callable[[], object]], rounds: int) -> dict[str, float]:
+    """The best time of each: on the host from call to return, and on a card in its kernels."""
+    if device == "cpu":
+        return {name: timing.seconds for name, timing in race(works, rounds).items()}
+    return {name: kernel_seconds(work) for name, work in works.items()}
+
+
 def fma_work(device: str, real: str, rehearsal: bool = False) -> tuple[Callable[[], object], int]:
     """A warm call that keeps all of the device at its peak, and the fused multiply-adds that it makes."""
     backend, variant = backend_of(device), Variant(_PEAK, real, vectors=1)
@@ -84,4 +91,4 @@ def fma_work(device: str, real: str, rehearsal: bool = False) -> tuple[Callable[
 def fma_peak(device: str, real: str, rehearsal: bool = False) -> float:
     """Fused multiply-adds a second."""
     work, fmas = fma_work(device, real, rehearsal)
-    return fmas / (race({"peak": work}, 7)["peak"].seconds if device == "cpu" else kernel_seconds(work))
+    return fmas / seconds_on(device, {"peak": work}, 7)["peak"]

@@ -11,8 +11,7 @@ import numpy as np
 
 import gpufractal as gf
 from benchmarks import hardware
-from benchmarks.card_clock import kernel_seconds
-from benchmarks.results import Row, against_on_host, figure, not_measured, race, require
+from benchmarks.results import Row, against_on_host, figure, not_measured, require
 from benchmarks.run import DEVICES, Run
 from benchmarks.scenes import SCENES
 from gpufractal.families.escape.plan import EscapePlan
@@ -34,10 +33,7 @@ def _percent_of_peak(spec: gf.Spec, device: str, run: Run) -> float:
     spin, fmas = hardware.fma_work(device, "float64", run.rehearsal)
     usual = gf.compute(spec, ["smooth", "iterations"], device)
     require(bool((work() == usual["smooth"]).all()), "taking every step changed the counts")
-    if device == "cpu":
-        ours, peak = (timing.seconds for timing in race({"ours": work, "peak": spin}, run.pick(25, 2, 1)).values())
-    else:
-        ours, peak = kernel_seconds(work), kernel_seconds(spin)
+    ours, peak = hardware.seconds_on(device, {"ours": work, "peak": spin}, run.pick(25, 2, 1)).values()
     return 100 * (_FMAS_PER_STEP * int(usual["iterations"].sum()) / ours) / (fmas / peak)
 
 

@@ -27,6 +27,7 @@ class Scene:
     loop: Loop
     target: float | None = None  # `cpu` against the faster of numba and taichi
     target_with_avx512: float | None = None  # where that is higher
+    suits_float32: bool = False  # it is not too fine for that, and stays in its range
 
     @property
     def pixels(self) -> int:
@@ -52,11 +53,11 @@ _MAGNET = _spec(gf.Mandelbrot(formula="magnet-1"), "1.35+0.2i", "8", 200)
 SCENES = {
     scene.name: scene
     for scene in (
-        Scene("overview", _OVERVIEW, "smooth", Loop.MANDELBROT),
+        Scene("overview", _OVERVIEW, "smooth", Loop.MANDELBROT, suits_float32=True),
         Scene("seahorse", _SEAHORSE, "smooth", Loop.MANDELBROT, 12, 25),
-        Scene("distance", _JULIA, "distance", Loop.DISTANCE, 6),
-        Scene("trap", _JULIA, "trap", Loop.TRAP, 6),
-        Scene("newton", _NEWTON, "root", Loop.NEWTON, 6),
+        Scene("distance", _JULIA, "distance", Loop.DISTANCE, 6, suits_float32=True),
+        Scene("trap", _JULIA, "trap", Loop.TRAP, 6, suits_float32=True),
+        Scene("newton", _NEWTON, "root", Loop.NEWTON, 6, suits_float32=True),
         Scene("sin", _SIN, "iterations", Loop.SIN, 5),
         Scene("exp", _EXP, "iterations", Loop.EXP, 5),
         Scene("power", _POWER, "iterations", Loop.POWER, 5),

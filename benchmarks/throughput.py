@@ -14,9 +14,8 @@ from benchmarks.run import CARD, DEVICES, Run
 from benchmarks.scenes import SCENES, Scene
 
 Contestants = dict[str, Callable[[], np.ndarray]]
-HOST, RIVALS = "cpu float64", ("numba", "taichi")
+_HOST, _RIVALS = "cpu float64", ("numba", "taichi")
 _LEAST_AGREEMENT = 0.99
-_IN_FLOAT32 = {"overview", "distance", "trap", "newton"}  # the others are too fine for it, or leave its range
 
 
 def _ours(spec: gf.Spec, scene: Scene, device: str) -> np.ndarray:
@@ -40,7 +39,7 @@ def _stable_answer(scene: Scene) -> tuple[np.ndarray, np.ndarray]:
 
 def _contestants(scene: Scene, run: Run, absent: dict[str, str]) -> Contestants:
     found: Contestants = {}
-    named_types = ("float64", "float32") if scene.name in _IN_FLOAT32 else ("float64",)
+    named_types = ("float64", "float32") if scene.suits_float32 else ("float64",)
     for device in DEVICES:
         if reason := run.why_not(device):
             absent[device] = reason
@@ -86,8 +85,8 @@ def _one_scene(scene: Scene, run: Run) -> Iterator[Row]:
         row |= {"spread %": 100 * timing.spread, "Mpixel/s": scene.pixels / timing.seconds / 1e6}
         yield {**row, "% right": 100 * agreement[name]}
     yield from (not_measured({"scene": scene.name, "contestant": name}, reason) for name, reason in absent.items())
-    if (rivals := [name for name in RIVALS if name in timings]) and HOST in timings:
-        lead = min(timings[name].seconds for name in rivals) / timings[HOST].seconds
+    if (rivals := [name for name in _RIVALS if name in timings]) and _HOST in timings:
+        lead = min(timings[name].seconds for name in rivals) / timings[_HOST].seconds
         what = f"{scene.name}: `cpu` against {'the faster of ' * (len(rivals) > 1)}{' and '.join(rivals)}"
         target = (hardware.vector_bits() == 512 and scene.target_with_avx512) or scene.target
         yield against(f">= {target}", what, lead) if target else figure(what, lead)
