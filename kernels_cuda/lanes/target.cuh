@@ -75,7 +75,7 @@ INLINE double absolute(double x) { return ::fabs(x); }
 #define UNROLL _Pragma("GCC unroll 64")
 #define ROLLED _Pragma("GCC unroll 1")
 #define SELDOM(condition) __builtin_expect(condition, false)
-// Of a loop's condition: GCC takes one with several exits to be short, and gives its registers to the code around it.
+// Without it GCC takes a loop with several exits to be short, and gives its registers to the code around it.
 #define USUALLY(condition) __builtin_expect(condition, true)
 #define TABLE static const
 #define LIBM(name) __builtin_##name

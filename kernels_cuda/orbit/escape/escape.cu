@@ -245,7 +245,7 @@ struct EscapeOrbit {
     }
 
     INLINE mask at_most(int steps, const EscapeArguments& a, mask active) {
-        return checked_steps(a, active, [=](int spent, mask left) { return spent < steps && any_lane(left); });
+        return checked_steps(a, active, [=](int spent, mask left) { return USUALLY(spent < steps && any_lane(left)); });
     }
 
     INLINE mask run(const EscapeArguments& a, mask live) {

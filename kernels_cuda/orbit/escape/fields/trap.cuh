@@ -17,8 +17,8 @@ constexpr bool TRAP_IS_POINT = TRAP_SHAPE == POINT || TRAP_SHAPE == PICTURE;  //
 
 // The distance to the trap; for a point its square, which spares a root in every step.
 INLINE reals trap_measure(const TrapSettings& trap, Complex z) {
-    if (LANES > 1 && TRAP_IS_POINT && trap.is_at_origin)
-        return norm(z);  // the usual trap. A branch costs the host less
+    // A branch for the usual trap costs the host less than a subtraction.
+    if (USUALLY(LANES > 1 && TRAP_IS_POINT && trap.is_at_origin)) return norm(z);
     const Complex offset = z - pair(trap.center);
     if constexpr (TRAP_IS_POINT) return norm(offset);
     if constexpr (TRAP_SHAPE == CIRCLE || TRAP_SHAPE == RING) return absolute(square_root(norm(offset)) - trap.radius);
