@@ -158,22 +158,28 @@ constexpr real MOST_MODERATE = real(SINGLE ? 0x1p60 : 0x1p500);
 INLINE mask is_moderate(floats size) { return (size < MOST_MODERATE) & (size > 1 / MOST_MODERATE); }
 INLINE bool may_be_extreme(floats size) { return may_be_outside(size, 1 / MOST_MODERATE, MOST_MODERATE); }
 
-// About the exponent of the larger, as far as it and its negative both have a power of two.
-INLINE ints common_exponent(floats x, floats y) {
-    const ints e = SINGLE ? exponent_of(absolute(x) + absolute(y)) : greater(exponent_of(x), exponent_of(y));
-    return lesser(greater(e, ints(1 - EXPONENT_BIAS)), ints(EXPONENT_BIAS - 1));
-}
+// A power of two near the larger of two numbers, as far as it and its inverse are both normal.
+struct CommonScale {
+    static constexpr auto ONE = EXPONENT_BIAS * EXPONENT_UNIT;
+    ints bits;
 
-// (x^2 + y^2) / 4^twos.
-INLINE floats scaled_norm(floats x, floats y, ints twos) {
-    x = x * two_to(-twos), y = y * two_to(-twos);
-    return fused(x, x, y * y);
-}
+    INLINE CommonScale(floats x, floats y) {
+        bits = SINGLE ? exponent_bits(absolute(x) + absolute(y)) : greater(exponent_bits(x), exponent_bits(y));
+        bits = lesser(greater(bits, ints(EXPONENT_UNIT)), ints(2 * ONE - EXPONENT_UNIT));
+    }
+    INLINE floats power() const { return from_exponent_bits(bits); }
+    // (x^2 + y^2) / power^2.
+    template <class Number> INLINE Number norm(Number x, Number y) const {
+        const Number inverse(from_exponent_bits(2 * ONE - bits));
+        x = x * inverse, y = y * inverse;
+        return fused(x, x, y * y);
+    }
+};
 
 // Within 1.5 ulp. It has no branch, so that a formula and its derivative can share it.
 template <class Number> INLINE floats lane_hypot(Number x, Number y) {
-    const ints twos = common_exponent(rounded(x), rounded(y));
-    return square_root(scaled_norm(rounded(x), rounded(y), twos)) * two_to(twos);
+    const CommonScale scale(rounded(x), rounded(y));
+    return square_root(scale.norm(rounded(x), rounded(y))) * scale.power();
 }
 
 // ln hypot(x, y), within 2 ulp of the result or of 1, whichever is larger.
@@ -182,8 +188,11 @@ template <class Number> INLINE_ONCE floats lane_log_hypot(Number given_x, Number
     floats size = fused(x, x, y * y);
     ints twos = 0;
     const bool is_scaled = may_be_extreme(size);
-    if (SELDOM(is_scaled))
-        twos = select(is_moderate(size), twos, common_exponent(x, y)), size = scaled_norm(x, y, twos);
+    if (SELDOM(is_scaled)) {
+        CommonScale scale(x, y);
+        scale.bits = select(is_moderate(size), ints(CommonScale::ONE), scale.bits);
+        twos = exponent_of(scale.power()), size = scale.norm(x, y);
+    }
     const floats found = logarithm(size, twos + twos) * real(0.5);
     if (!is_scaled) return found;
     const floats infinity = two_to(ints(EXPONENT_BIAS + 1));

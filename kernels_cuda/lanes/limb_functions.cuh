@@ -78,9 +78,8 @@ OUTLINE OddAndEven<reals> lane_sinh_cosh(reals x) {
 }
 
 OUTLINE reals lane_hypot(reals x, reals y) {
-    const ints e = common_exponent(rounded(x), rounded(y));
-    x = x * reals(two_to(-e)), y = y * reals(two_to(-e));
-    return square_root(fused(x, x, y * y)) * reals(two_to(e));
+    const CommonScale scale(rounded(x), rounded(y));
+    return square_root(scale.norm(x, y)) * reals(scale.power());
 }
 INLINE reals lane_log_hypot(reals x, reals y) { return lane_log(lane_hypot(x, y)); }
 

@@ -119,6 +119,11 @@ INLINE ints exponent_of(const floats& x) {
                               : (IntVector)((Words)magnitude_bits(x.v[i]) >> MANTISSA_BITS)) -
                           EXPONENT_BIAS);
 }
+constexpr integer EXPONENT_UNIT = integer(1) << MANTISSA_BITS;
+INLINE ints exponent_bits(const floats& x) {
+    EACH_VECTOR(ints, (IntVector)x.v[i] & (2 * EXPONENT_BIAS + 1) * EXPONENT_UNIT);
+}
+INLINE floats from_exponent_bits(const ints& bits) { EACH_VECTOR(floats, (RealVector)bits.v[i]); }
 INLINE floats two_to(const ints& e) { EACH_VECTOR(floats, (RealVector)((e.v[i] + EXPONENT_BIAS) << MANTISSA_BITS)); }
 
 // A pack laid out in memory, where single lanes are cheap to reach.

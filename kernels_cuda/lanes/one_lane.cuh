@@ -30,12 +30,16 @@ INLINE ints exponent_of(floats x) { return ((high_word(x) & 0x7fffffff) >> (MANT
 // abs(x) >= a power of two, told from the exponent, since a card may compare in float64 very slowly. NaN may pass.
 INLINE mask reaches(floats x, real power) { return (high_word(x) & 0x7fffffff) >= high_word(power); }
 
-// 2^e for -EXPONENT_BIAS < e <= EXPONENT_BIAS, 0 just below that, and infinity just above.
-INLINE floats two_to(ints e) {
-    const int word = unsigned(e + EXPONENT_BIAS) << (MANTISSA_BITS % 32);
-    if constexpr (SINGLE) return float_from_word(word);
-    else return real(double_from_high_word(word));
+// The biased exponent, left in its place in the word, where each doubling adds EXPONENT_UNIT.
+constexpr int EXPONENT_UNIT = 1 << (MANTISSA_BITS % 32);
+INLINE ints exponent_bits(floats x) { return high_word(x) & (2 * EXPONENT_BIAS + 1) * EXPONENT_UNIT; }
+INLINE floats from_exponent_bits(ints bits) {
+    if constexpr (SINGLE) return float_from_word(bits);
+    else return real(double_from_high_word(bits));
 }
+
+// 2^e for -EXPONENT_BIAS < e <= EXPONENT_BIAS, 0 just below that, and infinity just above.
+INLINE floats two_to(ints e) { return from_exponent_bits(unsigned(e + EXPONENT_BIAS) * EXPONENT_UNIT); }
 
 // A number of several limbs has its own.
 template <class Value> INLINE Value rounded(Value value) { return value; }
