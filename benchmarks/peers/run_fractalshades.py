@@ -2,7 +2,8 @@
 
     python run_fractalshades.py VIEW_JSON COUNTS_NPY
 
-prints the seconds of each warm run: reference, table and pixels.
+prints the seconds of each warm run: reference, table and pixels. It compiles its loops anew for every view, so no run
+is warm of itself, and the time in numba's compiler is taken off.
 """
 
 import contextlib
@@ -15,10 +16,13 @@ from typing import Any
 import fractalshades as fs
 import fractalshades.models
 import numpy as np
+from numba.core import event
 
 
 def run(view: dict[str, Any], columns: int, max_iter: int) -> tuple[float, np.ndarray]:
-    with tempfile.TemporaryDirectory() as folder:  # a fresh one, or it would reuse its stored orbit and tiles
+    compiling = event.TimingListener()
+    # A fresh folder, or it would reuse its stored orbit and tiles.
+    with tempfile.TemporaryDirectory() as folder, event.install_listener("numba:compile", compiling):
         start = time.perf_counter()
         model = fractalshades.models.Perturbation_mandelbrot(folder)
         model.zoom(
@@ -30,7 +34,7 @@ def run(view: dict[str, Any], columns: int, max_iter: int) -> tuple[float, np.nd
             BLA_eps=1e-6, interior_detect=view["interior"], calc_dzndc=False,
         )  # fmt: skip
         model.calc_raw("counts")
-        seconds = time.perf_counter() - start
+        seconds = time.perf_counter() - start - (compiling.duration if compiling.done else 0)
         counts = [model.reload_data(chunk, "counts")[-1].ravel() for chunk in model.chunk_slices()]
         return seconds, np.concatenate(counts)
 
@@ -39,7 +43,7 @@ def main() -> None:
     view = json.loads(sys.argv[1])
     fs.settings.enable_multithreading, fs.settings.verbosity, fs.settings.no_newton = True, 0, view["no_newton"]
     with contextlib.redirect_stdout(sys.stderr):
-        run(view, 32, min(view["max_iter"], 20_000))  # compile
+        run(view, 32, min(view["max_iter"], 20_000))  # compiles what it does keep
         runs = [run(view, view["size"][0], view["max_iter"]) for _ in range(view["repeats"])]
     np.save(sys.argv[2], runs[0][1])
     print(json.dumps([seconds for seconds, _ in runs]))
