@@ -23,7 +23,7 @@ def draw() -> None:
         found = leads(peer)
         bars = axes.barh(list(found), list(found.values()), color=colour, label=f"against {peer}")
         axes.bar_label(bars, fmt="%g", padding=3)
-    axes.set_title("Times as fast as the best peer, on two CPU cores with AVX-512", loc="left")
+    axes.set_title("Times as fast as the best peer timed, on two CPU cores with AVX-512", loc="left")
     axes.legend(frameon=False, loc="center right")
     axes.invert_yaxis()
     axes.margins(x=0.06, y=0.02)
